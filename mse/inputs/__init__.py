@@ -1,0 +1,1 @@
+"""Tables, TOML files, plug-ins and other programs' formats."""

@@ -1,0 +1,136 @@
+"""The one table reader: a header, a key column of years or ages, and columns of numbers or labels."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mse.inputs.cells import decimal_mark, fold, is_number, number
+from mse.inputs.errors import InputError, suggest
+from mse.inputs.sheets import Rows, readings
+
+_KEY_NAMES = {"year": {"year", "years", "yr", "annee", "annees", "an"}, "age": {"age", "ages"}}
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    key: str  # "year" or "age": the name of the key column, whatever the file calls it
+    columns: tuple[str, ...]
+    rows: Rows
+    decimal: str
+
+    def find(self, column: str) -> int | None:
+        """The column's position. Case, accents and a unit in brackets do not matter."""
+        for names in (self.columns, [re.sub(r"\s*[(\[].*[)\]]$", "", name) for name in self.columns]):
+            found = [i for i, name in enumerate(names) if fold(name) == fold(column)]
+            if len(found) == 1:
+                return found[0]
+        return None
+
+    def position(self, column: str) -> int:
+        if (position := self.find(column)) is None:
+            raise InputError(self.path, "header", f"there is no column '{column}'", suggest(column, self.columns))
+        return position
+
+    def labels(self, column: str) -> list[str]:
+        position = self.position(column)
+        return [row[position] for _, row in self.rows]
+
+    def numbers(self, column: str) -> NDArray[np.float64]:
+        """The column's values, with NaN where one is missing."""
+        values = np.empty(len(self.rows))
+        for i, cell in enumerate(self.labels(column)):
+            try:
+                values[i] = number(cell, self.decimal)
+            except ValueError:
+                cure = f"Write a number with '{self.decimal}' as its decimal mark, or leave the cell empty."
+                raise self.error(i, column, f"'{cell}' is not a number", cure) from None
+        return values
+
+    def keys(self, unique: bool = True) -> NDArray[np.int64]:
+        values = self.numbers(self.key)
+        lines: dict[float, int] = {}
+        for i, value in enumerate(values):
+            if math.isnan(value) or value != round(value) or not 0 <= value < 10_000:
+                problem = f"'{self.labels(self.key)[i]}' is not a whole {self.key}"
+                raise self.error(i, self.key, problem, f"Give every row its {self.key}.")
+            if unique and value in lines:
+                cure = "Keep one row for it or, in a long table, choose one series with `where`."
+                raise self.error(i, self.key, f"{value:.0f} is also on line {lines[value]}", cure)
+            lines[value] = self.rows[i][0]
+        return values.astype(np.int64)
+
+    def where(self, wanted: Mapping[str, str]) -> Table:
+        """The rows that have these labels."""
+        table = self
+        for column, label in wanted.items():
+            labels = table.labels(column)
+            rows = [row for row, has in zip(table.rows, labels, strict=True) if fold(has) == fold(label)]
+            if not rows:
+                raise InputError(self.path, f"column '{column}'", f"no row has '{label}'", suggest(label, labels))
+            table = replace(table, rows=rows)
+        return table
+
+    def is_numeric(self, column: str) -> bool:
+        return any(is_number(cell, self.decimal) for cell in self.labels(column))
+
+    def error(self, row: int, column: str, problem: str, cure: str) -> InputError:
+        return InputError(self.path, f"line {self.rows[row][0]}, column '{column}'", problem, cure)
+
+
+def read_table(
+    path: Path, key: str = "year", *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
+) -> Table:
+    for delimiter, rows in readings(path, sheet, encoding):
+        if (body := _from_header(rows, key)) is not None:
+            columns, body = _rectangle(body, key, path)
+            return Table(path, key, columns, body, decimal or _decimal(body, delimiter, path))
+    raise InputError(path, "header", f"no column is named '{key}'", f"Add a header row with '{key}' and the others.")
+
+
+def _from_header(rows: Rows, key: str) -> Rows | None:
+    """The rows from the header on, turned if the years run across the page."""
+    for i, (line, row) in enumerate(rows[:-1]):
+        cells = [cell for cell in row[1:] if cell]
+        named = any(fold(cell) in _KEY_NAMES[key] for cell in row)
+        across = key == "year" and len(cells) > 1 and all(re.fullmatch(r"(1[89]|2[01])\d\d", cell) for cell in cells)
+        if across and not is_number(row[0]):
+            padded = [[key, *row[1:]]] + [other + [""] * (len(row) - len(other)) for _, other in rows[i + 1 :]]
+            return [(line, list(column)) for column in zip(*padded, strict=False) if any(column)]
+        numbers_follow = any(is_number(cell) for cell in rows[i + 1][1])
+        if named and sum(map(bool, row)) > 1 and numbers_follow:
+            return rows[i:]
+    return None
+
+
+def _rectangle(rows: Rows, key: str, path: Path) -> tuple[tuple[str, ...], Rows]:
+    """The column names and the rows under them, without blank columns, row numbers or closing notes."""
+    (header_line, header), body = rows[0], rows[1:]
+    while len(body) > 1 and not any(body[-1][1][1:]) and re.match(r"[^\W\d]|\*", body[-1][1][0]):
+        body = body[:-1]
+    kept = [i for i, name in enumerate(header) if name]
+    columns = tuple(key if fold(header[i]) in _KEY_NAMES[key] else header[i] for i in kept)
+    folded = [fold(name) for name in columns]
+    if twice := [name for name in columns if folded.count(fold(name)) > 1]:
+        raise InputError(path, f"line {header_line}", f"two columns are named '{twice[0]}'", "Rename or remove one.")
+    for line, row in body:
+        if stray := [cell for i, cell in enumerate(row) if cell and i > 0 and i not in kept]:
+            cure = "Name its column. If commas are also decimal marks here, save the file with semicolons."
+            raise InputError(path, f"line {line}", f"'{stray[0]}' is under no column name", cure)
+    return columns, [(line, [row[i] if i < len(row) else "" for i in kept]) for line, row in body]
+
+
+def _decimal(body: Rows, delimiter: str, path: Path) -> str:
+    mark, cell = decimal_mark((cell for _, row in body for cell in row), ",." if delimiter == ";" else ",")
+    if mark is None:
+        line = next(line for line, row in body if cell in row)
+        cure = 'Set `decimal = ","` or `decimal = "."` beside the file\'s name, or save it without thousands marks.'
+        raise InputError(path, f"line {line}", f"the mark in '{cell}' could be for decimals or thousands", cure)
+    return mark
