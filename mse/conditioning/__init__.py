@@ -1,0 +1,1 @@
+"""Data and stated parameters into operating models."""

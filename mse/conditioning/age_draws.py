@@ -1,0 +1,61 @@
+"""Draws of an age-structured stock's parameters, history and final state."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from mse.conditioning.age_model import AgeModel, Past
+from mse.conditioning.age_problem import AgeProblem
+from mse.conditioning.parameter_set import unpack_draws
+from mse.population.arrays import NUMPY, Array
+
+Draws = dict[str, Array]  # each with a first axis of draws
+_MOST_ROUNDS = 50
+
+
+def outcomes(model: AgeModel, past: Past) -> dict[str, Any]:
+    """What a projection and a report need of a history, each [..., n]."""
+    last_axis = {"spawning": past.spawning[:-1], "rate": past.rate, "recruits": past.numbers[:-1, ..., 0]}
+    series = {name: model.xp.moveaxis(values, 0, -1) for name, values in last_axis.items()}
+    surveys = {f"survey.{survey.name}": model.survey_biomass(survey, past) for survey in model.shape.surveys}
+    return {"numbers": past.numbers[-1], **series, **surveys}
+
+
+def rerun(problem: AgeProblem, vectors: Array) -> tuple[Draws, Array]:
+    """The history at each parameter vector, and whether the catch was taken in each year, [draw, year]."""
+    model = AgeModel(NUMPY, problem.shape, problem.constants | unpack_draws(problem.parameters.layout, vectors))
+    past = model.history()
+    draws = {"parameters": vectors, **outcomes(model, past)}
+    taken = past.killed.T >= problem.past.killed * (1 - 1e-6)
+    return {name: _rows(values, len(vectors)) for name, values in draws.items()}, _rows(taken, len(vectors))
+
+
+def surviving(problem: AgeProblem, propose: Any, count: int) -> tuple[Draws, float]:
+    """Draws whose stock could have given its catches, from batches of proposed vectors; and the share that could."""
+    kept, found, tried = [], 0, 0
+    while found < count:
+        draws, taken = rerun(problem, propose(count))
+        good = taken.all(axis=1)
+        kept.append({name: values[good] for name, values in draws.items()})
+        found, tried = found + good.sum(), tried + count
+        if found < count and (tried >= _MOST_ROUNDS * count or (not found and tried >= min(count * 3, 3000))):
+            year = problem.past.years[np.argmin(taken.all(axis=0))]
+            cure = "Raise `r0` or steepness, or check that catches and weights times numbers are in one unit."
+            raise problem.where("recruitment", "r0").error(f"the stock is too small to have given its catch of {year}", cure)
+    return {name: np.concatenate([batch[name] for batch in kept])[:count] for name in kept[0]}, found / tried
+
+
+def from_priors(problem: AgeProblem, count: int, generator: np.random.Generator) -> Draws:
+    """For a stock with no data to fit. With every parameter fixed, there is one draw."""
+    parameters = problem.parameters
+    for i in parameters.free:
+        if parameters.priors.kind[i] < 0:
+            cure = "Fix it, give it a distribution, or add an index to fit."
+            raise problem.where(*parameters.labels[i].split(".")).error("nothing determines this parameter", cure)
+    return surviving(problem, lambda n: parameters.draw(generator, n), count if len(parameters.free) else 1)[0]
+
+
+def _rows(values: Array, count: int) -> Array:
+    return np.array(np.broadcast_to(values, (count, values.shape[-1])))

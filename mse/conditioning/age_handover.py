@@ -1,0 +1,104 @@
+"""Draws of an age-structured stock as the arrays that the loop takes."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mse.conditioning.age_draws import Draws
+from mse.conditioning.age_model import AgeModel, SurveyShape
+from mse.conditioning.age_problem import AgeProblem
+from mse.conditioning.conditioned import ConditionedStock, Strengths, future_survey
+from mse.conditioning.parameter_set import Values, unpack_draws
+from mse.inputs.age_schema import ChangeSpec
+from mse.inputs.model_schema import SizesSpec
+from mse.population.age_dynamics import AgeDynamics, Schedule
+from mse.population.arrays import NUMPY, Array
+from mse.population.recruitment import StockRecruit
+from mse.population.selectivity import log_catchability
+from mse.simulation.model import Survey
+
+
+def hand_over(problem: AgeProblem, draws: Draws, best: Array | None, sizes: SizesSpec) -> ConditionedStock:
+    """`best` is the fitted parameter vector, if there is one. The future resamples its cohort strengths."""
+    spec, shape, layout = problem.spec, problem.shape, problem.parameters.layout
+    p = problem.constants | unpack_draws(layout, draws["parameters"])
+    model, count = AgeModel(NUMPY, shape, p), len(draws["parameters"])
+    r0, steepness = p["recruitment.r0"][:, 0], p["recruitment.steepness"][:, 0]
+    b0 = r0 * np.sum(model.unfished() * model.fecundity(), axis=-1)
+    before = np.broadcast_to(b0[:, None] * p["initial_depletion"], (count, shape.ages[0]))
+    dynamics = AgeDynamics(
+        numbers=draws["numbers"],
+        recruit_age=shape.ages[0],
+        earlier_spawning=np.hstack([before, draws["spawning"]])[:, ::-1][:, : max(shape.ages[0] - 1, 0)][:, ::-1],
+        recruitment=StockRecruit(shape.curve, r0, steepness, b0),
+        baseline=_schedule(problem, p, [], sizes),
+        schedules={start: _schedule(problem, p, changes, sizes) for start, changes in _periods(problem).items()},
+        baranov=shape.baranov,
+        max_rate=spec.max_harvest_rate,
+    )
+    surveys = {s.name: _survey(problem, model, s, draws) for s in shape.surveys if spec.surveys[s.name].projected}
+    sd = p["recruitment.sd"]
+    values = (p if best is None else unpack_draws(layout, best[None]))["recruitment.strengths"]
+    strengths = Strengths(sd, problem.birth_years, values, -(sd**2) / 2)
+    return ConditionedStock(dynamics, count, problem.past, draws["spawning"], draws["rate"], surveys, strengths)
+
+
+def catchability(problem: AgeProblem, model: AgeModel, survey: SurveyShape, biomass: Array) -> Array:
+    """Each draw's catchability: as stated, or else the value that fits the index."""
+    stated, index = problem.spec.surveys[survey.name].catchability, problem.past.indices[survey.name]
+    made = ~np.isnan(index)
+    if stated is not None and stated.fixed:
+        return np.array([stated.initial])
+    if stated is not None and not made.any():
+        place = problem.where("surveys", survey.name, "catchability")
+        raise place.error("there is no index to estimate this from", "Fix it, or give `index`.")
+    response = np.log(model.response(survey, biomass[:, made]))
+    return np.exp(log_catchability(np, np.log(index[made]), response, made[made]))
+
+
+def _survey(problem: AgeProblem, model: AgeModel, survey: SurveyShape, draws: Draws) -> Survey:
+    name = survey.name
+    return future_survey(
+        problem.spec.surveys[name],
+        problem.past.indices[name],
+        problem.past.years,
+        survey.timing,
+        catchability=catchability(problem, model, survey, draws[f"survey.{name}"]),
+        contracts_below=model.contracts_below(survey),
+        **{key: model.p[f"surveys.{name}.{key}"] for key in ("sd", "power", "contraction")},
+    )
+
+
+def _periods(problem: AgeProblem) -> dict[int, list[ChangeSpec]]:
+    """The changes in force from each projected year, counted from 0, in which they differ from the year before."""
+    first, spans = int(problem.past.years[-1]) + 1, []
+    for name, change in problem.spec.changes.items():
+        start = 0 if change.first_year is None else change.first_year - first
+        stop = np.inf if change.last_year is None else change.last_year + 1 - first
+        if not 0 <= start < stop:
+            cure = f"Changes are for the future: give years from {first} on, the earlier first."
+            raise problem.where("changes", name).error("the change's years are past or out of order", cure)
+        spans.append((start, stop, change))
+    turns = sorted({0, *(int(year) for span in spans for year in span[:2] if year < np.inf)})
+    return {turn: [change for start, stop, change in spans if start <= turn < stop] for turn in turns}
+
+
+def _schedule(problem: AgeProblem, p: Values, changes: list[ChangeSpec], sizes: SizesSpec) -> Schedule:
+    shape, block, changed = problem.shape, problem.shape.blocks[-1], dict(p)
+    for change in changes:
+        if change.fishery is not None:
+            block = next(other for other in shape.blocks if other.name == change.fishery)
+            changed[f"fishery.{block.name}.min_age"] = p[f"fishery.{block.name}.min_age"]
+        if change.min_age is not None:
+            changed[f"fishery.{block.name}.min_age"] = np.array([change.min_age])
+        for factor in ("mortality_factor", "length_factor"):
+            changed[factor] = changed[factor] * getattr(change, factor)
+    model = AgeModel(NUMPY, shape, changed)
+    gear, lengths = model.gear(block), model.classes
+    groups = [(lengths >= group.min) & (lengths <= group.max) for group in sizes.groups.values()]
+    surveys = [survey for survey in shape.surveys if problem.spec.surveys[survey.name].projected]
+    return Schedule(
+        *(np.atleast_2d(a) for a in (model.mortality, model.fecundity(), *gear[:3])),
+        surveys={survey.name: np.atleast_2d(model.survey_weight(survey)) for survey in surveys},
+        sizes=(gear.lengths @ np.array([lengths**0, lengths, lengths**2, *groups]).T).swapaxes(1, 2),
+    )

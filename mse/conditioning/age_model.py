@@ -1,0 +1,250 @@
+"""The age-structured model from its parameters to its history, for NumPy and JAX alike.
+
+`Shape` holds what changes the form of the computation. Every number is in the values `p`, so that models of one shape
+share one compiled function. Values are [..., 1] or [..., n], where the leading axes are draws.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mse.conditioning.parameter_set import Values
+from mse.population import life_history as life
+from mse.population.arrays import Array, Backend
+from mse.population.recruitment import relative_recruits
+from mse.population.selectivity import index_response, logistic, piecewise
+
+
+@dataclass(frozen=True)
+class CurveShape:
+    name: str  # the prefix of its values
+    by_length: bool
+    logistic: bool
+    knots: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class BlockShape:
+    name: str
+    selectivity: CurveShape  # the same as `retention` where vulnerability is an offset of it
+    retention: CurveShape | None
+
+
+@dataclass(frozen=True)
+class SurveyShape:
+    name: str
+    selectivity: CurveShape
+    timing: float
+    min_length: bool
+
+
+@dataclass(frozen=True)
+class Shape:
+    ages: tuple[int, int]
+    classes: tuple[float, ...]
+    equation: str
+    curve: str
+    one_cv: bool
+    maturity: CurveShape
+    blocks: tuple[BlockShape, ...]
+    surveys: tuple[SurveyShape, ...]
+    initial_ages: tuple[int, ...]
+
+    @property
+    def baranov(self) -> bool:
+        return self.equation == "baranov"
+
+
+class Gear(NamedTuple):
+    """One block of the fishery."""
+
+    vulnerability: Array  # [..., age], like the next two
+    catch_weight: Array
+    landed_weight: Array
+    lengths: Array  # [..., age, length]: of the fish killed, for each vulnerable fish
+    retained: Array  # [..., age, length]: the share of those that is landed
+
+
+class Past(NamedTuple):
+    numbers: Array  # [year, ..., age], with one more year than the history
+    spawning: Array  # [year, ...], likewise
+    rate: Array  # [year, ...]
+    killed: Array  # [year, ...]
+    b0: Array  # [..., 1]
+
+
+class AgeModel:
+    def __init__(self, backend: Backend, shape: Shape, p: Values) -> None:
+        self.backend, self.xp, self.shape, self.p = backend, backend.xp, shape, p
+        self.ages = np.arange(shape.ages[0], shape.ages[1] + 1.0)
+        self.classes = np.array(shape.classes)
+        self._keys: dict[float, Array] = {}
+        self.class_weight = self._weight(self.classes)[..., None, :]
+        unchanged = p["growth.linf"] / self._length(0.5 if shape.ages[0] == 0 else 0, 1)
+        self.mortality = p["mortality"] * p["mortality_factor"] * unchanged ** p["lorenzen"]
+        self.mature = self.curve(shape.maturity)
+
+    def curve(self, shape: CurveShape, shift: Any = 0.0) -> Array:
+        """[..., age, 1] for a curve by age; [..., 1, length] for one by length."""
+        xp, x = self.xp, self.classes if shape.by_length else self.ages
+
+        def value(key: str) -> Array:
+            return self.p[f"{shape.name}.{key}"]
+
+        curve = (x >= value("minimum")) * 1.0
+        if shape.logistic:
+            rising = logistic(xp, x, value("midpoint") - shift, value("slope"))
+            dome = rising * logistic(xp, -x, -value("falling_midpoint"), value("falling_slope"))
+            curve = curve * xp.where(value("domed") > 0, dome / xp.max(dome, axis=-1, keepdims=True), rising)
+        elif shape.knots:
+            curve = curve * piecewise(xp, x, np.array(shape.knots), value("values"), value("decline"))
+        return curve[..., None, :] if shape.by_length else curve[..., None]
+
+    def key(self, elapsed: float) -> Array:
+        """The share of each age in each length class, part-way through the year."""
+        if elapsed not in self._keys:
+            young = self.p["growth.cv"]
+            old = young if self.shape.one_cv else self.p["growth.cv_oldest"]
+            cv = young + (old - young) * np.linspace(0, 1, len(self.ages))
+            self._keys[elapsed] = life.length_key(self.backend, self._length(elapsed), cv, self.classes)
+        return self._keys[elapsed]
+
+    def fecundity(self) -> Array:
+        share = self._at_age(self.mature, 0)
+        spawns = self.xp.exp(-self.mortality * self.p["spawning_time"]) * (self.ages > 0)
+        return share * self._weight(self._length(0)) * spawns
+
+    def gear(self, block: BlockShape) -> Gear:
+        xp, name = self.xp, f"fishery.{block.name}"
+        elapsed = 0 if self.shape.equation == "start" else 0.5
+        selected = self.curve(block.selectivity, self.p[f"{name}.offset"])
+        retained = self.curve(block.retention) if block.retention else xp.ones((1, 1))
+        share = self._at_age(selected, elapsed)
+        lengths = self.key(elapsed)
+        weight = self._weight(self._length(elapsed))
+        if block.selectivity.by_length:
+            lengths = lengths * selected / (share[..., None] + 1e-100)
+            weight = xp.sum(lengths * self.class_weight, axis=-1)
+        kept = retained[..., 0]
+        if retained.shape[-1] > 1:
+            kept = xp.sum(lengths * retained * self.class_weight, -1) / (xp.sum(lengths * self.class_weight, -1) + 1e-100)
+        # Pope's pulse comes after half a year. Baranov's catch equation has its own deaths, but the sizes need these.
+        until = xp.exp(-self.mortality * elapsed)
+        weight = weight if self.shape.baranov else weight * until
+        vulnerability = share * (self.ages >= self.p[f"{name}.min_age"])
+        return Gear(vulnerability, weight, weight * kept, lengths * until[..., None], retained)
+
+    def survey_weight(self, survey: SurveyShape) -> Array:
+        """What a fish of each age adds to the survey's biomass."""
+        xp, p, name = self.xp, self.p, f"surveys.{survey.name}"
+        counted = xp.where(p[f"{name}.selective_index"][..., None] > 0, self.curve(survey.selectivity), 1.0)
+        counted = counted * xp.where(p[f"{name}.mature"][..., None] > 0, self._at_age(self.mature, 0)[..., None], 1.0)
+        if not (survey.min_length or survey.selectivity.by_length):
+            return counted[..., 0] * self._weight(self._length(survey.timing))
+        large = (self.classes >= p[f"{name}.min_length"])[..., None, :]
+        return xp.sum(counted * large * self.key(survey.timing) * self.class_weight, axis=-1)
+
+    def history(self) -> Past:
+        """From the first year to the start of the year after the last catch."""
+        xp, p, shape = self.xp, self.p, self.shape
+        gears = [self.gear(block) for block in shape.blocks]
+        vulnerability = self.by_year([gear.vulnerability for gear in gears])
+        fecundity, r0, lag = self.fecundity(), p["recruitment.r0"], shape.ages[0]
+        b0 = r0 * xp.sum(self.unfished() * fecundity, axis=-1, keepdims=True)
+        correction = xp.exp(-(p["recruitment.sd"] ** 2) / 2)
+        fishing = vulnerability[0] * p["initial_harvest_rate"]
+        numbers = life.survivorship(xp, life.survival(xp, shape.baranov, self.mortality, fishing))
+        numbers = numbers * p["initial_depletion"] * b0 / xp.sum(numbers * fecundity, axis=-1, keepdims=True)
+        placed = np.equal.outer(shape.initial_ages, self.ages) * 1.0
+        numbers = numbers * (1 + (p["recruitment.initial_strengths"] * correction - 1) @ placed)
+        multipliers = xp.moveaxis(p["recruitment.strengths"] * correction, -1, 0)[..., None]
+        catch_weight = self.by_year([gear.catch_weight for gear in gears])
+
+        def year(state: tuple[Array, ...], given: tuple[Array, ...]) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
+            (n, *earlier), (wanted, v, w, multiplier) = state, given
+            rate, killed = self._harvest(n, v, w, wanted)
+            alive = n * life.survival(xp, shape.baranov, self.mortality, v * rate)
+            older = xp.concatenate([alive[..., :-2], alive[..., -2:-1] + alive[..., -1:]], axis=-1)
+            spawning = n * fecundity if lag else older * fecundity[..., 1:]
+            parents, *earlier = *earlier, xp.sum(spawning, axis=-1, keepdims=True)
+            recruits = r0 * relative_recruits(xp, shape.curve, parents / b0, p["recruitment.steepness"]) * multiplier
+            recruits, _ = xp.broadcast_arrays(recruits, older[..., :1])
+            older = xp.broadcast_to(older, (*recruits.shape[:-1], older.shape[-1]))
+            return (xp.concatenate([recruits, older], axis=-1), *earlier), (n, rate[..., 0], killed[..., 0])
+
+        start = (numbers, *[p["initial_depletion"] * b0] * max(lag - 1, 0))
+        (last, *_), (past, rate, killed) = self.backend.scan(year, start, (p["killed"], vulnerability, catch_weight, multipliers))
+        numbers = xp.concatenate([xp.broadcast_to(past, (len(past), *last.shape)), last[None]])
+        return Past(numbers, xp.sum(numbers * fecundity, axis=-1), rate, killed, b0)
+
+    def unfished(self) -> Array:
+        """Numbers at age for one recruit."""
+        return life.survivorship(self.xp, self.xp.exp(-self.mortality))
+
+    def met_by(self, survey: SurveyShape, past: Past) -> Array:
+        """The numbers alive at the time of a survey, [year, ..., age]."""
+        if not survey.timing:
+            return past.numbers[:-1]
+        fishing = self.by_year([self.gear(block).vulnerability for block in self.shape.blocks]) * past.rate[..., None]
+        return past.numbers[:-1] * life.survival(self.xp, self.shape.baranov, self.mortality, fishing, survey.timing)
+
+    def survey_biomass(self, survey: SurveyShape, past: Past) -> Array:
+        """[..., year]"""
+        return self.xp.moveaxis(self.xp.sum(self.met_by(survey, past) * self.survey_weight(survey), axis=-1), 0, -1)
+
+    def survey_lengths(self, survey: SurveyShape, past: Past) -> Array:
+        """Numbers in each length class that a survey catches, [year, length], for one draw."""
+        return self.met_by(survey, past) @ (self.key(survey.timing) * self.curve(survey.selectivity))
+
+    def landed_lengths(self, past: Past) -> Array:
+        """Proportional to the numbers landed in each length class, [year, length], for one draw."""
+        landed: Any = 0.0
+        for i, gear in enumerate(map(self.gear, self.shape.blocks)):
+            by_age = gear.vulnerability[:, None] * gear.lengths * gear.retained
+            landed = landed + (self.p["block"] == i)[:, None] * (past.numbers[:-1] @ by_age)
+        return landed
+
+    def contracts_below(self, survey: SurveyShape) -> Array:
+        """The survey biomass under which the range contracts, [..., 1]."""
+        alive = self.unfished() * self.xp.exp(-self.mortality * survey.timing) * self.p["recruitment.r0"]
+        unfished = self.xp.sum(alive * self.survey_weight(survey), axis=-1, keepdims=True)
+        return unfished * self.p[f"surveys.{survey.name}.contraction_below"]
+
+    def response(self, survey: SurveyShape, biomass: Array) -> Array:
+        """What the survey's index is proportional to."""
+        power, contraction = (self.p[f"surveys.{survey.name}.{key}"] for key in ("power", "contraction"))
+        return index_response(self.xp, biomass, power, contraction, self.contracts_below(survey))
+
+    def by_year(self, of_blocks: list[Array]) -> Array:
+        return self.xp.stack(self.xp.broadcast_arrays(*of_blocks))[self.p["block"]]
+
+    def _harvest(self, numbers: Array, vulnerability: Array, weight: Array, wanted: Array) -> tuple[Array, Array]:
+        xp, highest = self.xp, self.p["max_harvest_rate"]
+
+        def killed(rate: Array) -> Array:
+            share = life.caught_share(xp, self.shape.baranov, self.mortality, vulnerability * rate)
+            return xp.sum(numbers * weight * share, axis=-1, keepdims=True)
+
+        available = xp.sum(numbers * vulnerability * weight, axis=-1, keepdims=True) + 1e-100
+        rate = xp.minimum(wanted / available, highest)
+        for _ in range(8 if self.shape.baranov else 0):  # Newton's method, which nears the root from below
+            total = self.mortality + vulnerability * rate
+            alive, dying = xp.exp(-total), -xp.expm1(-total) / total
+            change = vulnerability * (dying + vulnerability * rate * (alive - dying) / total)
+            slope = xp.sum(numbers * weight * change, axis=-1, keepdims=True) + 1e-100
+            rate = xp.minimum(rate + (wanted - killed(rate)) / slope, highest)
+        return rate, killed(rate)
+
+    def _length(self, elapsed: float, factor: Any = None) -> Array:
+        p = self.p
+        linf = p["growth.linf"] * (p["length_factor"] if factor is None else factor)
+        return life.length_at_age(self.xp, self.ages + elapsed, linf, p["growth.k"], p["growth.t0"])
+
+    def _weight(self, length: Array) -> Array:
+        return self.p["growth.weight_scale"] * length ** self.p["growth.weight_power"]
+
+    def _at_age(self, curve: Array, elapsed: float) -> Array:
+        return curve[..., 0] if curve.shape[-1] == 1 else self.xp.sum(curve * self.key(elapsed), axis=-1)

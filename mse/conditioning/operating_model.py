@@ -1,0 +1,93 @@
+"""A model file into an operating model."""
+
+from __future__ import annotations
+
+import zlib
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from mse.conditioning.age_draws import from_priors
+from mse.conditioning.age_handover import hand_over
+from mse.conditioning.age_problem import AgeProblem
+from mse.conditioning.conditioned import ConditionedStock
+from mse.conditioning.future import future_deviations
+from mse.conditioning.past_data import Where
+from mse.inputs.documents import Document
+from mse.inputs.model_schema import ModelSpec
+from mse.inputs.series import Series
+from mse.inputs.stock_schema import StockSpec
+from mse.population.arrays import Array, by_year
+from mse.simulation.model import Implementation, OperatingModel, Reference, Stock
+
+
+@dataclass(frozen=True)
+class Conditioned:
+    model: OperatingModel
+    stocks: dict[str, ConditionedStock]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [f"{name}: {warning}" for name, stock in self.stocks.items() for warning in stock.warnings]
+
+
+def condition(spec: ModelSpec, document: Document) -> Conditioned:
+    stocks = {}
+    for name, stock in spec.stocks.items():
+        problem = AgeProblem(stock, partial(document.place, "stocks", name))
+        generator = np.random.default_rng([spec.conditioning.seed, zlib.crc32(name.encode())])
+        stocks[name] = hand_over(problem, from_priors(problem, spec.conditioning.draws, generator), None, spec.sizes)
+    return Conditioned(assemble(spec, stocks, document), stocks)
+
+
+def assemble(spec: ModelSpec, stocks: dict[str, ConditionedStock], document: Document) -> OperatingModel:
+    ends = {name: int(stock.past.years[-1]) for name, stock in stocks.items()}
+    if len(set(ends.values())) > 1:
+        cure = "Add the missing catches, or set `last_year` under [every_stock]."
+        raise document.place("stocks").error(f"the stocks' histories end in different years: {ends}", cure)
+    first, last = min(int(stock.past.years[0]) for stock in stocks.values()), max(ends.values())
+    draws = max(stock.draws for stock in stocks.values())
+
+    def side_by_side(series: list[Array | None]) -> Array:
+        padded = [
+            Series(stock.past.years, stock.past.catch * np.nan if values is None else values).over(first, last)
+            for stock, values in zip(stocks.values(), series, strict=True)
+        ]
+        return np.stack(padded, axis=1)
+
+    surveys = dict.fromkeys(name for stock in stocks.values() for name in stock.surveys)
+    catch, settings = side_by_side([stock.past.catch for stock in stocks.values()]), spec.implementation
+    last_limit = catch[-1]
+    if settings.last_limit is not None:
+        split = catch[-1] if catch[-1].any() else np.ones(len(stocks))
+        last_limit = settings.last_limit * split / split.sum()
+    return OperatingModel(
+        stocks={name: _stock(spec.stocks[name], s, partial(document.place, "stocks", name)) for name, s in stocks.items()},
+        draws=draws,
+        first_year=first,
+        past_catch=catch,
+        past_indices={name: side_by_side([s.past.indices.get(name) for s in stocks.values()]) for name in surveys},
+        last_limit=last_limit,
+        deviations=future_deviations(spec.future, {name: s.strengths for name, s in stocks.items()}, draws, document),
+        implementation=Implementation(**settings.model_dump(exclude={"last_limit"})),
+        size_groups=tuple(spec.sizes.groups) if all(s.dynamics.has_lengths for s in stocks.values()) else (),
+        length_sample=spec.sizes.sample_size,
+    )
+
+
+def _stock(spec: StockSpec, stock: ConditionedStock, where: Where) -> Stock:
+    years = stock.past.years
+    future = np.array([years[-1] + 1, *(year for year in spec.kill_ratio if year > years[-1])])
+    if by_year(spec.kill_ratio, future).min() < 1:
+        cure = f"Less cannot be killed than is retained. Give a ratio of 1 or more from {future[0]}."
+        raise where("kill_ratio").error("the future kill ratio is under 1", cure)
+    basis: Array | str = spec.reference.basis
+    if span := spec.reference.years:
+        if span[0] < years[0] or span[1] > years[-1]:
+            cure = f"Choose years from {years[0]} to {years[-1]}."
+            raise where("reference", "years").error("these years are outside the history", cure)
+        basis = stock.spawning[:, (years >= span[0]) & (years <= span[1])].mean(axis=1)
+    reference = Reference(basis, spec.reference.limit, spec.reference.upper)
+    share = (spec.catch_share[0], spec.catch_share[1]) if spec.catch_share else None
+    return Stock(stock.dynamics, stock.surveys, reference, spec.kill_ratio, share)

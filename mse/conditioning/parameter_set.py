@@ -1,0 +1,92 @@
+"""A model's parameters as one vector: their bounds, their priors, and the unbounded scale on which they are fitted."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mse.inputs.parameters import DISTRIBUTIONS, Parameter
+from mse.population.arrays import Array
+
+Layout = tuple[tuple[str, int, int], ...]  # each name, its position, and its length, or -1 for a single value
+Values = dict[str, Any]
+_NORMAL, _LOGNORMAL, _UNIFORM, _LOGUNIFORM, _PRECISION_GAMMA = range(len(DISTRIBUTIONS))
+
+
+class Priors(NamedTuple):
+    """Arrays [parameter]. As numbers rather than code, they let variants of a model share one compiled function."""
+
+    initial: Array
+    free: Array
+    lower: Array
+    upper: Array
+    kind: Array  # a position in DISTRIBUTIONS, or -1 for none
+    a: Array
+    b: Array
+
+
+@dataclass(frozen=True)
+class ParameterSet:
+    layout: Layout
+    labels: tuple[str, ...]
+    priors: Priors
+
+    @classmethod
+    def of(cls, parameters: Mapping[str, Parameter | Mapping[Any, Parameter]]) -> ParameterSet:
+        """From single parameters, and from tables of them that become vectors."""
+        layout, flat = [], {}
+        for name, entry in parameters.items():
+            layout.append((name, len(flat), -1 if isinstance(entry, Parameter) else len(entry)))
+            flat |= {name: entry} if isinstance(entry, Parameter) else {f"{name}.{k}": p for k, p in entry.items()}
+        return cls(tuple(layout), tuple(flat), priors_of(list(flat.values())))
+
+    @property
+    def free(self) -> Array:
+        """The positions of the parameters that are not fixed."""
+        return np.flatnonzero(self.priors.free)
+
+    def draw(self, generator: np.random.Generator, draws: int) -> Array:
+        """[draw, parameter] from the priors, cut at their bounds."""
+        vectors = np.tile(self.priors.initial, (draws, 1))
+        for i in self.free:
+            distribution, transform, inverse = _distribution(self.priors.kind[i], self.priors.a[i], self.priors.b[i])
+            with np.errstate(divide="ignore"):
+                ends = distribution.cdf(inverse(np.array([self.priors.lower[i], self.priors.upper[i]])))
+            vectors[:, i] = transform(distribution.ppf(ends[0] + (ends[1] - ends[0]) * generator.random(draws)))
+        return vectors
+
+
+def priors_of(parameters: list[Parameter]) -> Priors:
+    stated = [p.prior or ("", 1.0, 1.0) for p in parameters]
+    return Priors(
+        np.array([p.initial for p in parameters], dtype=float),
+        np.array([not p.fixed for p in parameters]),
+        *np.array([p.bounds for p in parameters], dtype=float).reshape(-1, 2).T,
+        np.array([DISTRIBUTIONS.index(kind) if kind else -1 for kind, _, _ in stated]),
+        *np.array([(a, b) for _, a, b in stated], dtype=float).reshape(-1, 2).T,
+    )
+
+
+def unpack(layout: Layout, vector: Array) -> Values:
+    """Each name's part of [..., parameter]. A single value keeps a last axis of length 1, to broadcast over ages."""
+    return {name: vector[..., at : at + (1 if length < 0 else length)] for name, at, length in layout}
+
+
+def unpack_draws(layout: Layout, vectors: Array) -> Values:
+    """As `unpack` for [draw, parameter], but what all draws share gets one row."""
+    return {name: rows[:1] if (rows == rows[:1]).all() else rows for name, rows in unpack(layout, vectors).items()}
+
+
+def _distribution(kind: int, a: float, b: float) -> tuple[Any, Any, Any]:
+    """A scipy distribution, the function from its variable to the parameter, and that function's inverse."""
+    from scipy import stats
+
+    if kind == _PRECISION_GAMMA:
+        return stats.gamma(a, scale=1 / b), lambda precision: precision**-0.5, lambda sd: sd**-2.0
+    if kind in (_LOGNORMAL, _LOGUNIFORM):
+        logs = stats.norm(np.log(a), b) if kind == _LOGNORMAL else stats.uniform(np.log(a), np.log(b / a))
+        return logs, np.exp, np.log
+    return (stats.norm(a, b) if kind == _NORMAL else stats.uniform(a, b - a)), np.asarray, np.asarray

@@ -1,0 +1,53 @@
+"""A stock's catches and indices, read and checked, over the years of its history."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from mse.inputs import limits
+from mse.inputs.errors import InputError, Place
+from mse.inputs.stock_schema import CaughtStockSpec, SurveySpec
+from mse.population.arrays import Array, by_year
+
+Where = Callable[..., Place]  # from a key within the stock to where it was written
+
+
+@dataclass(frozen=True)
+class PastData:
+    years: Array
+    catch: Array  # retained
+    killed: Array
+    indices: dict[str, Array]  # NaN in a year without a survey
+
+
+def read_past(spec: CaughtStockSpec, surveys: Mapping[str, SurveySpec], where: Where) -> PastData:
+    series = spec.catch.read("catch", zero=True)
+    if not len(series.years):
+        raise InputError(spec.catch.file, "", "there are no catches", "Give the catch in each year, with 0 for none.")
+    first = int(series.years[0]) if spec.first_year is None else spec.first_year
+    last = int(series.years[-1]) if spec.last_year is None else spec.last_year
+    if not 0 <= last - first < limits.YEARS:
+        cure = f"It must cover 1 to {limits.YEARS} years. Check the years of the catches, `first_year` and `last_year`."
+        raise where("catch").error(f"the history runs from {first} to {last}", cure)
+    years, catch = np.arange(first, last + 1), series.over(first, last)
+    if len(missing := years[np.isnan(catch)]):
+        problem = f"there is no catch for {missing[0]}" + (f" and {len(missing) - 1} more" if len(missing) > 1 else "")
+        place = f"column '{spec.catch.column}'" if spec.catch.column else f"year {missing[0]}"
+        raise InputError(spec.catch.file, place, problem, f"Give every year from {first} to {last}, with 0 for none.")
+    indices = {}
+    for name, survey in surveys.items():
+        indices[name] = np.full(len(years), np.nan)
+        if survey.index:
+            index = survey.index.read("index")
+            if spec.last_year is None and len(index.years) and index.years[-1] > last:
+                cure = "Add the later catches, or set `last_year` to leave the later surveys out."
+                raise InputError(survey.index.file, f"year {index.years[-1]}", f"the catches end in {last}", cure)
+            indices[name] = index.over(first, last)
+            if np.isnan(indices[name]).all():
+                problem = f"the index has no value from {first} to {last}"
+                raise where("surveys", name, "index").error(problem, "Check its years, or remove `index`.")
+    catch = catch * by_year(spec.catch_factor, years)
+    return PastData(years, catch, catch * by_year(spec.kill_ratio, years), indices)

@@ -1,0 +1,1 @@
+"""Harvest control rules, steps and exceptional-circumstance checks."""

@@ -1,0 +1,54 @@
+"""Built-in exceptional-circumstance checks.
+
+Each returns a value [stock, replicate] that the check's `below`, `above` or `band` then tests. NaN means that the data
+are lacking, so the check is not assessed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from mse.management.declarations import Count, Span
+from mse.management.observations import Observations, latest
+from mse.population.arrays import Array
+
+
+def ratio(seen: Observations, *, index: str | None = None, years: Count = 3, reference_years: Span | None = None) -> Array:
+    """J: the recent index over its reference mean."""
+    return seen.recent_mean(index, years, or_latest=False) / seen.reference_mean(index, reference_years)
+
+
+def over_historical_low(seen: Observations, *, index: str | None = None, surveys: Count = 2, within: Count = 10) -> Array:
+    """The highest of the last few surveys, made `within` these years, over the lowest value of the history."""
+    return latest(seen.index(index)[-within:], surveys) / seen.historical_low(index)
+
+
+def years_without_survey(seen: Observations, *, index: str | None = None) -> Array:
+    """How many years running, up to the last one seen, have had no survey."""
+    series = seen.index(index)
+    missing, years = np.ones(series.shape[1:], dtype=bool), np.zeros(series.shape[1:])
+    for values in series[::-1]:
+        missing &= np.isnan(values)
+        if not missing.any():
+            return years
+        years += missing
+    return np.where(missing, np.nan, years)
+
+
+def mean_length(seen: Observations) -> Array:
+    """The mean length of the fish caught in the last year seen."""
+    return seen.mean_length[-1]
+
+
+def length_spread(seen: Observations) -> Array:
+    """The sd of the lengths of the fish caught in the last year seen."""
+    return seen.length_spread[-1]
+
+
+CHECKS: dict[str, Callable[..., Any]] = {
+    check.__name__: check for check in (ratio, over_historical_low, years_without_survey, mean_length, length_spread)
+}
+NEED_LENGTHS = (mean_length, length_spread)

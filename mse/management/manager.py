@@ -1,0 +1,106 @@
+"""Applies a procedure year by year. The closed loop and real advice both go through here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from mse.inputs.plugins import PluginFailure, describe_error
+from mse.management.declarations import Truth
+from mse.management.observations import Observations, Record
+from mse.management.procedure import Procedure, Stage
+from mse.population.arrays import Array, read_only
+
+Bands = dict[str, Array]  # by check: its lower and upper bounds, [2, year, stock]
+
+
+class Manager:
+    """Holds the decisions so far: `stages` is [year, stage, limit, replicate], with 1 limit or one for each stock."""
+
+    def __init__(self, procedure: Procedure, record: Record, years: int, last_limit: Array, bands: Bands) -> None:
+        stocks, replicates = record.catch.shape[1:]
+        self.procedure, self.record = procedure, record
+        self.first_year = record.last_historical_year + 1
+        self.shape = (stocks if procedure.by_stock else 1, replicates)
+        self.stages = np.empty((years, len(procedure.stage_names), *self.shape))
+        self.limits = np.empty((years + 1, *self.shape))  # the last historical limit, then each year's
+        self.limits[0] = last_limit if procedure.by_stock else last_limit.sum(axis=0)
+        self.check_values = np.full((len(procedure.checks), years, stocks, replicates), np.nan)
+        self.bounds = np.empty((2, len(procedure.checks), years, stocks, 1))
+        for i, check in enumerate(procedure.checks):
+            fixed = np.reshape([check.below, check.above], (2, 1, 1))
+            self.bounds[:, i, ..., 0] = bands[check.name][:, :years] if check.name in bands else fixed
+        stages = (procedure.rule, *procedure.steps, *procedure.checks, *procedure.in_season)
+        self._functions = {id(stage): (stage.plugin.bind(record.stocks), dict[str, Any]()) for stage in stages}
+        self._sees_truth = getattr(procedure.rule.plugin.function, "sees_truth", False)
+
+    def look(self, t: int) -> Observations:
+        return Observations(self.record, self.first_year + t, self.procedure.lag, self.limits[t])
+
+    def advise(self, t: int, seen: Observations, truth: Callable[[], Truth]) -> None:
+        """Run the rule and the steps or, between decisions, let their last answers stand."""
+        procedure, stages = self.procedure, self.stages[t]
+        if t % procedure.interval:
+            stages[:] = self.stages[t - 1]
+            return
+        self._set(stages[0], procedure.rule, seen, *([truth()] if self._sees_truth else []))
+        self._take_steps(procedure.steps, stages, 1, seen)
+
+    def check(self, t: int, seen: Observations) -> Array:
+        """Run the checks, their responses and the in-season steps. Returns what may be caught this year."""
+        stages, stage = self.stages[t], 1 + len(self.procedure.steps)
+        advised = stages[stage - 1]
+        strictest: Array | float = np.nan  # the lowest of the responses triggered so far
+        for i, check in enumerate(self.procedure.checks):
+            if check.applies(seen.year):
+                self.check_values[i, t] = self._call(check, seen)
+            if check.response != "record":
+                hit = self.triggered(i, t)
+                hit = hit if self.procedure.by_stock else hit.any(axis=0)
+                response = {"hold": self.limits[t], "cut": advised * (1 - check.cut), "close": 0.0}[check.response]
+                strictest = np.where(hit, np.fmin(response, strictest), strictest)
+                stages[stage] = np.where(np.isnan(strictest), advised, strictest)
+                stage += 1
+        self.limits[t + 1] = stages[stage - 1]
+        self._take_steps(self.procedure.in_season, stages, stage, seen)
+        return stages[-1]
+
+    def triggered(self, check: int | slice = slice(None), t: int | slice = slice(None)) -> Array:
+        """Whether checks were triggered: [check, year, stock, replicate], less the axes that are indexed."""
+        values = self.check_values[check, t]
+        return (values < self.bounds[0, check, t]) | (values > self.bounds[1, check, t])
+
+    def _take_steps(self, steps: tuple[Stage, ...], stages: Array, first: int, seen: Observations) -> None:
+        for i, step in enumerate(steps, first):
+            if step.applies(seen.year):
+                self._set(stages[i], step, seen, read_only(stages[i - 1]))
+            else:
+                stages[i] = stages[i - 1]
+
+    def _set(self, out: Array, stage: Stage, seen: Observations, *arguments: Any) -> None:
+        answer = self._call(stage, seen, *arguments)
+        if not (answer.min() >= 0 and answer.max() < np.inf):
+            bad = answer[~((answer >= 0) & (answer < np.inf))].flat[0]
+            raise self._failure(stage, seen, f"gave a limit of {bad:g}; a limit must be a number, zero or more")
+        out[:] = seen.as_limit(answer)
+
+    def _call(self, stage: Stage, seen: Observations, *arguments: Any) -> Array:
+        function, seen.memory = self._functions[id(stage)]
+        try:
+            answer = function(seen, *arguments)
+            if answer is None:
+                raise TypeError("the function returned nothing")
+            answer = np.asarray(answer, dtype=float)
+        except (Exception, SystemExit) as error:
+            raise self._failure(stage, seen, f"raised {describe_error(error)}") from error
+        stocks, replicates = len(seen.stocks), self.shape[1]
+        if answer.shape not in ((stocks, replicates), (1, replicates), (), (replicates,), (stocks, 1), (1, 1)):
+            wanted = f"[stock, replicate] = {(stocks, replicates)}, or [replicate] for the whole fishery"
+            raise self._failure(stage, seen, f"gave an array of shape {answer.shape}; it must be {wanted}")
+        return answer
+
+    def _failure(self, stage: Stage, seen: Observations, what: str) -> PluginFailure:
+        subject = "the rule" if stage is self.procedure.rule else f"'{stage.name}'"
+        return PluginFailure(f"in {seen.year}, {subject} {what}")

@@ -1,0 +1,165 @@
+"""What a procedure is allowed to see."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from mse.inputs.errors import suggest
+from mse.population.arrays import Array, read_only
+
+
+@dataclass(frozen=True)
+class Record:
+    """All data so far, real or simulated. Series are [year, stock, replicate], with NaN where nothing was observed."""
+
+    stocks: tuple[str, ...]
+    first_year: int
+    last_historical_year: int
+    catch_shares: Array  # [stock, 1]: the usual split of a mixed catch
+    indices: dict[str, Array]
+    catch: Array
+    mean_length: Array
+    length_spread: Array
+    size_shares: dict[str, Array]  # [year, replicate]
+    constants: dict[Any, Array] = field(default_factory=dict)  # statistics of the history, kept once computed
+
+    def of_replicate(self, k: int) -> Record:
+        return replace(
+            self,
+            catch_shares=self.catch_shares[:, 0],
+            indices={name: series[..., k] for name, series in self.indices.items()},
+            catch=self.catch[..., k],
+            mean_length=self.mean_length[..., k],
+            length_spread=self.length_spread[..., k],
+            size_shares={name: series[..., k] for name, series in self.size_shares.items()},
+            constants={},
+        )
+
+
+class Observations:
+    """The data on which one year's limit is set, for a block of replicates: read-only, and already lagged.
+
+    Series are [year, stock, replicate] and end with the last year seen; NaN marks a year without data. Summaries are
+    [stock, replicate]. An `index` of None means the model's first survey that goes on in the future.
+    """
+
+    year: int
+    """The year that the limit is for."""
+    stocks: tuple[str, ...]
+    """The stocks' names, in the order of the stock axis."""
+    last_limit: Array
+    """Last year's limit: [1, replicate] for a mixed catch, or [stock, replicate]."""
+    memory: dict[str, Any]
+    """The function's own notes. They last from year to year, and start empty for each block of replicates."""
+
+    def __init__(self, record: Record, year: int, lag: int, last_limit: Array) -> None:
+        self.year, self.stocks, self.last_limit, self.memory = year, record.stocks, read_only(last_limit), {}
+        self._record, self._lag = record, lag
+        self._end = max(year - lag - record.first_year + 1, 0)
+        self._known: dict[Any, Array] = {}
+
+    @property
+    def years(self) -> Array:
+        """The years of the series."""
+        return self._record.first_year + np.arange(self._end)
+
+    @property
+    def catch(self) -> Array:
+        """Retained catch."""
+        return read_only(self._record.catch[: self._end])
+
+    @property
+    def mean_length(self) -> Array:
+        """The mean length of the fish caught."""
+        return read_only(self._record.mean_length[: self._end])
+
+    @property
+    def length_spread(self) -> Array:
+        """The sd of their lengths."""
+        return read_only(self._record.length_spread[: self._end])
+
+    def index(self, index: str | None = None) -> Array:
+        """A survey's index."""
+        return read_only(_named(self._record.indices, index, "survey")[: self._end])
+
+    def size_share(self, size: str) -> Array:
+        """A size group's share by number of this year's mixed catch, [replicate], as sampled when the season opens."""
+        return read_only(_named(self._record.size_shares, size, "size group")[self.year - self._record.first_year])
+
+    def recent_mean(self, index: str | None = None, years: int = 3, *, or_latest: bool = True) -> Array:
+        """The geometric mean of the surveys in the last years seen. With none in them: the latest survey, or NaN."""
+        mean = _kept(self._known, (index, years), lambda: geometric_mean(self.index(index)[-years:]))
+        if or_latest and np.isnan(mean).any():
+            return np.where(np.isnan(mean), latest(self.index(index)), mean)
+        return mean
+
+    def reference_mean(self, index: str | None = None, years: list[int] | None = None) -> Array:
+        """The geometric mean of the index over its history, or from the first to the last of `years`."""
+        return self._of_history(geometric_mean, index, years)
+
+    def historical_low(self, index: str | None = None) -> Array:
+        """The lowest value of the index in its history."""
+        return self._of_history(lambda series: np.fmin.reduce(series, axis=0, initial=np.nan), index, None)
+
+    def by_stock(self, amount: float | Array) -> Array:
+        """An amount for the whole fishery, split as the mixed catch usually is. Amounts by stock pass unchanged."""
+        shares = self._record.catch_shares
+        if np.ndim(amount) == shares.ndim and np.shape(amount)[0] == len(shares):
+            return np.asarray(amount)
+        return amount * shares
+
+    def as_limit(self, amount: float | Array) -> Array:
+        """An amount for the whole fishery or by stock, in the form of this procedure's limit."""
+        if len(self.last_limit) > 1:
+            return self.by_stock(amount)
+        return np.sum(amount, axis=0, keepdims=True) if np.ndim(amount) == self.last_limit.ndim else np.asarray(amount)
+
+    def _of_history(self, statistic: Callable[[Array], Array], index: str | None, years: list[int] | None) -> Array:
+        record = self._record
+        first, last = years or (record.first_year, record.last_historical_year)
+        start, stop = max(first - record.first_year, 0), min(max(last - record.first_year + 1, 0), self._end)
+        key = (statistic is geometric_mean, index, start, stop)
+        store = record.constants if last <= record.last_historical_year else self._known
+        return _kept(store, key, lambda: statistic(self.index(index)[start:stop]))
+
+    def _of_replicate(self, k: int) -> Observations:
+        return Observations(self._record.of_replicate(k), self.year, self._lag, self.last_limit[:, k])
+
+
+def geometric_mean(series: Array) -> Array:
+    """Over the first axis, skipping NaN."""
+    logs = np.log(series)
+    total = logs.sum(axis=0)
+    if len(logs) and not np.isnan(total).any():
+        return np.exp(total / len(logs))
+    return np.exp(np.nansum(logs, axis=0) / np.sum(~np.isnan(logs), axis=0))
+
+
+def latest(series: Array, count: int = 1) -> Array:
+    """The highest of the last `count` values along the first axis, skipping NaN. NaN if there are fewer."""
+    highest, found = np.full(series.shape[1:], np.nan), np.zeros(series.shape[1:], dtype=np.int16)
+    for values in series[::-1]:
+        wanted = found < count
+        if not wanted.any():
+            return highest
+        highest = np.fmax(highest, values if wanted.all() else np.where(wanted, values, np.nan))
+        found += values == values
+    return np.where(found >= count, highest, np.nan)
+
+
+def _kept(store: dict[Any, Array], key: Any, compute: Callable[[], Array]) -> Array:
+    if key not in store:
+        store[key] = read_only(compute())
+    return store[key]
+
+
+def _named(series: dict[str, Array], name: str | None, what: str) -> Array:
+    if name is None and series:
+        return next(iter(series.values()))
+    if name not in series:
+        raise LookupError(f"the model has no {what} '{name or ''}'. {suggest(name or '', series)}")
+    return series[name]

@@ -1,0 +1,51 @@
+"""A management procedure: a rule, the steps after it, and the checks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from mse.inputs.plugins import Plugin
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str
+    plugin: Plugin
+    first_year: float = -math.inf
+    last_year: float = math.inf
+
+    def applies(self, year: int) -> bool:
+        return self.first_year <= year <= self.last_year
+
+
+@dataclass(frozen=True)
+class Check(Stage):
+    below: float = -math.inf
+    above: float = math.inf
+    band: tuple[float, ...] | None = None
+    response: str = "record"
+    cut: float = 0
+    description: str = field(default="", compare=False)
+
+
+@dataclass(frozen=True)
+class Procedure:
+    rule: Stage
+    steps: tuple[Stage, ...] = ()
+    checks: tuple[Check, ...] = ()
+    in_season: tuple[Stage, ...] = ()
+    by_stock: bool = False
+    lag: int = 1
+    interval: int = 1
+    description: str = field(default="", compare=False)
+
+    @property
+    def stage_names(self) -> list[str]:
+        """Everything that can set a year's limit, in order."""
+        responding = [check for check in self.checks if check.response != "record"]
+        return [stage.name for stage in (self.rule, *self.steps, *responding, *self.in_season)]
+
+    def plugins(self) -> Iterator[Plugin]:
+        return (stage.plugin for stage in (self.rule, *self.steps, *self.checks, *self.in_season))

@@ -1,0 +1,1 @@
+"""Life history, selectivity, recruitment, equilibrium and the kernels."""

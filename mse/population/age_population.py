@@ -1,0 +1,126 @@
+"""An age-structured stock in a block of replicates, moved through the years by the kernels."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mse.population import kernels
+from mse.population.arrays import TINY, Array
+from mse.population.interface import FIRST_SURVEY, SPAWNING, VULNERABLE
+from mse.population.life_history import survival
+
+if TYPE_CHECKING:
+    from mse.population.age_dynamics import AgeDynamics, Schedule
+
+
+def _padded(array: Array) -> Array:
+    wide = np.zeros((len(array), -(-array.shape[1] // kernels.LANES) * kernels.LANES))
+    wide[:, : array.shape[1]] = array
+    return wide
+
+
+class Packed:
+    """A schedule as the kernels take it."""
+
+    def __init__(self, schedule: Schedule, surveys: Sequence[str]) -> None:
+        self.schedule = schedule
+        self.mortality = np.array(schedule.mortality, order="C")
+        self.survival = _padded(np.exp(-schedule.mortality))
+        self.vulnerability = _padded(schedule.vulnerability)
+        self.catch_weight = _padded(schedule.catch_weight)
+        everyone = {SPAWNING: schedule.fecundity}
+        everyone |= {FIRST_SURVEY + i: schedule.surveys[name] for i, name in enumerate(surveys) if name in schedule.surveys}
+        vulnerable = {VULNERABLE: schedule.catch_weight}
+        if schedule.sizes is not None:
+            vulnerable |= dict(enumerate(schedule.sizes.swapaxes(0, 1), FIRST_SURVEY + len(surveys)))
+        plan, first = [], 0
+        for over_vulnerable, group in enumerate((everyone, vulnerable)):
+            for row, weights in group.items():
+                plan.append((first, len(weights) > 1, row, over_vulnerable))
+                first += len(weights)
+            plan += [(0, False, -1, over_vulnerable)] * (-len(group) % 4)
+        self.plan = np.array(plan, dtype=np.int64)
+        self.weights = _padded(np.concatenate([*everyone.values(), *vulnerable.values()]))
+
+
+class AgePopulation:
+    def __init__(self, dynamics: AgeDynamics, surveys: Sequence[str], deviations: Array) -> None:
+        years, replicates = deviations.shape
+        starts = dynamics.starts(years + 1)
+        packed = {start: Packed(dynamics.schedules[start], surveys) for start in set(starts)}
+        self.dynamics, self.deviations = dynamics, deviations
+        self.packed = [packed[start] for start in starts]
+        self.classes = dynamics.numbers.shape[1]
+        self.ages = self.classes // len(dynamics.sex_shares)
+        self.sex_shares = np.array(dynamics.sex_shares, dtype=float)
+        self.first_numbers = _padded(np.broadcast_to(dynamics.numbers, (replicates, self.classes)))
+        self.numbers = self.first_numbers.copy()
+        self.none = np.zeros(replicates)
+        self.baranov_survival = np.zeros_like(self.numbers) if dynamics.baranov else self.none
+
+    def start(self, sums: Array) -> None:
+        self.year, self.sums = 0, sums
+        self.numbers[:] = self.first_numbers
+        self.spawning = list(self.dynamics.earlier_spawning.T)
+        self.last_rate = self.none.copy()
+        self._measure()
+
+    def catch_at(self, rate: Array) -> Array:
+        rate = np.minimum(rate, self.dynamics.max_rate) + self.none
+        if self.dynamics.baranov:
+            return self._baranov(np.empty(0), rate)[1]
+        return rate * self.sums[VULNERABLE]
+
+    def harvest(self, wanted: Array) -> tuple[Array, Array]:
+        if self.dynamics.baranov:
+            return self._baranov(np.array(wanted), self.last_rate * (wanted > 0))
+        killed = np.minimum(wanted, self.dynamics.max_rate * self.sums[VULNERABLE])
+        return killed / (self.sums[VULNERABLE] + TINY), killed
+
+    def surveyed(self, survey: str, rate: Array, elapsed: float) -> Array:
+        now = self.packed[self.year].schedule
+        alive = survival(np, self.dynamics.baranov, now.mortality, now.vulnerability * rate[:, None], elapsed)
+        return np.sum(self.numbers[:, : self.classes] * alive * now.surveys[survey], axis=1)
+
+    def advance(self, rate: Array, sums: Array) -> None:
+        now, lag = self.packed[self.year], self.dynamics.recruit_age
+        self.spawning.append(self.sums[SPAWNING])
+        recruits = self._recruits(self.spawning[-lag]) if lag else self.none
+        alive = now.survival
+        if self.dynamics.baranov:
+            if rate is not self.last_rate:
+                self.catch_at(rate)
+            alive, rate = self.baranov_survival, self.none
+        self.sums = sums
+        self._run(alive, now.vulnerability, rate, recruits, self.ages, self.packed[self.year + 1])
+        if not lag:  # fish of age 0 come from the new year's own spawning
+            self.numbers[:, : self.classes : self.ages] = self._recruits(sums[SPAWNING])[:, None] * self.sex_shares
+        self.year += 1
+        if not lag:
+            self._measure()
+
+    def _recruits(self, spawning: Array) -> Array:
+        return self.dynamics.recruitment.recruits(spawning) * self.deviations[self.year]
+
+    def _measure(self) -> None:
+        now = self.packed[self.year]
+        self._run(now.survival, now.vulnerability, self.none, self.none, 0, now)
+
+    def _run(self, alive: Array, vulnerability: Array, rate: Array, recruits: Array, ages: int, then: Packed) -> None:
+        kernels.advance(
+            self.numbers, alive, vulnerability, rate, recruits, self.sex_shares, ages, self.dynamics.plus_group,
+            then.vulnerability, then.weights, then.plan, self.sums,
+        )  # fmt: skip
+
+    def _baranov(self, wanted: Array, rate: Array) -> tuple[Array, Array]:
+        """The last rate tried starts the next search, which is then exact at once for a rule that sets a rate."""
+        now, killed = self.packed[self.year], np.empty_like(rate)
+        kernels.baranov(
+            self.numbers, now.mortality, now.vulnerability, now.catch_weight, wanted, float(self.dynamics.max_rate),
+            rate, killed, self.baranov_survival,
+        )  # fmt: skip
+        self.last_rate = rate
+        return rate, killed

@@ -1,0 +1,61 @@
+"""The array namespace, so that a formula which NumPy and JAX both need is written once."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+T = TypeVar("T")
+TINY = 1e-300  # stands in for zero under a division
+
+
+class Backend(NamedTuple):
+    xp: Any  # numpy or jax.numpy
+    normal_cdf: Callable[[Any], Any]
+    scan: Callable[..., Any]  # with the meaning of jax.lax.scan, over a tuple of arrays
+
+
+def _normal_cdf(x: Array) -> Array:
+    from scipy.special import ndtr
+
+    return ndtr(x)
+
+
+def _scan(step: Callable[..., Any], carry: Any, inputs: tuple[Array, ...]) -> tuple[Any, tuple[Array, ...]]:
+    outputs = []
+    for values in zip(*inputs, strict=True):
+        carry, output = step(carry, values)
+        outputs.append(output)
+    return carry, tuple(np.stack(np.broadcast_arrays(*series)) for series in zip(*outputs, strict=True))
+
+
+NUMPY = Backend(np, _normal_cdf, _scan)
+
+
+def take(value: T, draws: Array) -> T:
+    """A dataclass at these draws. The first axis of every array in it is the draw, or 1 if all draws share it."""
+    result: Any = value
+    if isinstance(value, np.ndarray):
+        result = value if len(value) == 1 else value[draws]
+    elif dataclasses.is_dataclass(value) and not isinstance(value, type):
+        result = type(value)(*(take(getattr(value, field.name), draws) for field in dataclasses.fields(value)))
+    elif isinstance(value, dict):
+        result = {key: take(item, draws) for key, item in value.items()}
+    return result
+
+
+def read_only(array: Array) -> Array:
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def by_year(values: dict[int, float], years: Array, default: float = 1.0) -> Array:
+    """Each year's value, given values that hold from a year on. Earlier years have the default."""
+    starts = sorted(values)
+    return np.array([default, *(values[start] for start in starts)])[np.searchsorted(starts, years, side="right")]

@@ -1,0 +1,32 @@
+"""The shapes of selectivity, retention and maturity, and of an index's response to biomass."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from mse.population.arrays import Array
+
+
+def logistic(xp: Any, x: Array, midpoint: Array, slope: Array) -> Array:
+    return xp.exp(-xp.logaddexp(0, (midpoint - x) / slope))
+
+
+def piecewise(xp: Any, x: Array, knots: Array, values: Array, decline: Array) -> Array:
+    """Linear between the knots, and exponential outside them. `values` is [..., knot]."""
+    weights = np.array([np.interp(x, knots, unit) for unit in np.eye(len(knots))])
+    first_ratio = 1 + (values[..., 1:2] / values[..., :1] - 1) / max(knots[1] - knots[0], 1)
+    below = first_ratio ** np.minimum(x - knots[0], 0)
+    above = xp.exp(-decline * np.maximum(x - knots[-1], 0))
+    return (values @ weights) * xp.minimum(below, 1) * above / xp.max(values, axis=-1, keepdims=True)
+
+
+def index_response(xp: Any, biomass: Array, power: Array, contraction: Array, contracts_below: Array) -> Array:
+    """What an index is proportional to, under hyperstability or hyperdepletion and range contraction."""
+    return biomass**power / (contraction + (1 - contraction) * xp.minimum(biomass / contracts_below, 1))
+
+
+def log_catchability(xp: Any, log_index: Array, log_response: Array, used: Array) -> Array:
+    """The value that best fits an index, over the years (the last axis) that `used` marks."""
+    return xp.sum(used * (log_index - log_response), axis=-1) / xp.maximum(xp.sum(used, axis=-1), 1)

@@ -1,0 +1,1 @@
+"""The closed loop: observation, implementation, random streams and metrics."""

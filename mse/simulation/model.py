@@ -1,0 +1,89 @@
+"""An operating model as the loop receives it, whether it was fitted, stated or imported."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mse.population.arrays import Array
+from mse.population.interface import Dynamics
+from mse.simulation.deviations import Blocks, Lognormal
+
+
+@dataclass(frozen=True)
+class Survey:
+    """How an index is made from biomass. Arrays are [draw], or [1] if all draws share them."""
+
+    catchability: Array
+    sd: Array
+    power: Array
+    contraction: Array
+    contracts_below: Array  # a biomass
+    timing: float = 0
+    autocorrelation: float = 0
+    bias_correction: bool = False
+    every: int = 1
+    last_made: int = 0  # a year in the survey's cycle
+    missed_chance: float = 0
+    missed_years: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Reference:
+    basis: Array | str  # the reference biomass of each draw, or "b0" or "b_msy"
+    limit: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class Stock:
+    dynamics: Dynamics
+    surveys: dict[str, Survey]
+    reference: Reference
+    kill_ratio: dict[int, float]  # each holds from that year on
+    catch_share: tuple[float, float] | None  # None takes the rest
+
+
+@dataclass(frozen=True)
+class Implementation:
+    bias: float = 1
+    sd: float = 0
+    autocorrelation: float = 0
+    misidentified: float = 0
+
+
+@dataclass(frozen=True)
+class OperatingModel:
+    stocks: dict[str, Stock]
+    draws: int
+    first_year: int  # of the history
+    past_catch: Array  # [year, stock], retained
+    past_indices: dict[str, Array]  # [year, stock], with NaN for a year without a survey
+    last_limit: Array  # [stock]
+    deviations: Lognormal | Blocks
+    implementation: Implementation = Implementation()
+    size_groups: tuple[str, ...] = ()
+    length_sample: int | None = None
+
+    @property
+    def last_year(self) -> int:
+        """Of the history."""
+        return self.first_year + len(self.past_catch) - 1
+
+    @property
+    def has_lengths(self) -> bool:
+        return all(stock.dynamics.has_lengths for stock in self.stocks.values())
+
+    @property
+    def usual_shares(self) -> Array:
+        """Each stock's mean share of a mixed catch, [stock, 1]."""
+        return self.shares(np.full((len(self.stocks), 1), 0.5))
+
+    def shares(self, uniform: Array) -> Array:
+        """Shares of a mixed catch, from uniform numbers [..., stock, replicate]."""
+        low, high = np.array([stock.catch_share or (0, 0) for stock in self.stocks.values()]).T[..., None]
+        shares = low + (high - low) * uniform
+        takes_rest = np.array([[stock.catch_share is None] for stock in self.stocks.values()])
+        shares = np.where(takes_rest, 1 - shares.sum(axis=-2, keepdims=True), shares)
+        return shares / shares.sum(axis=-2, keepdims=True)

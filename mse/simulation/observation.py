@@ -1,0 +1,107 @@
+"""Turns the true state into the data that procedures see."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mse.management.observations import Record
+from mse.population.arrays import TINY, Array
+from mse.population.interface import (
+    FIRST_GROUP,
+    FIRST_SURVEY,
+    LENGTH,
+    LENGTH_SQUARED,
+    NUMBER,
+    VULNERABLE,
+    Population,
+)
+from mse.population.selectivity import index_response
+from mse.simulation.model import OperatingModel, Stock, Survey
+from mse.simulation.streams import Streams
+
+
+class Observer:
+    """Keeps the record of a block of replicates. Its errors are drawn once, and serve every procedure."""
+
+    def __init__(self, model: OperatingModel, stocks: Sequence[Stock], streams: Streams, years: Array) -> None:
+        self.past = len(model.past_catch)
+        self.surveys = list(model.past_indices)
+        self.first_size = FIRST_SURVEY + len(self.surveys)
+        self.has_lengths, self.sample = model.has_lengths, model.length_sample
+        shape = (self.past + len(years), len(stocks), len(streams.replicates))
+        self.indices = np.full((len(self.surveys), *shape), np.nan)
+        self.size_shares = np.full((len(model.size_groups), shape[0], shape[2]), np.nan)
+        self.record = Record(
+            tuple(model.stocks), model.first_year, model.last_year, model.usual_shares,
+            dict(zip(self.surveys, self.indices, strict=True)), *np.full((3, *shape), np.nan),
+            dict(zip(model.size_groups, self.size_shares, strict=True)),
+        )  # fmt: skip
+        self.record.catch[: self.past] = model.past_catch[..., None]
+        self.scale = np.full((len(years), len(self.surveys), *shape[1:]), np.nan)  # catchability times error
+        self.special: list[tuple[int, int, Survey]] = []  # surveys that are not a plain multiple of the year's sums
+        for i, name in enumerate(self.surveys):
+            self.indices[i, : self.past] = model.past_indices[name][..., None]
+            for s, (stock_name, stock) in enumerate(zip(model.stocks, stocks, strict=True)):
+                if survey := stock.surveys.get(name):
+                    self.scale[:, i, s] = _scale(survey, streams, years, name, stock_name)
+                    if survey.timing or np.any(survey.power != 1) or np.any(survey.contraction != 1):
+                        self.special.append((i, s, survey))
+        if self.sample:
+            self.group_noise = [streams.uniform(len(years), "size share", name) for name in model.size_groups]
+            self.length_noise = [
+                np.stack([streams.normal(len(years), what, stock) for stock in model.stocks], axis=1)
+                for what in ("mean length", "length spread")
+            ]
+
+    def before_season(self, t: int, sums: Array, shares: Array) -> None:
+        """Surveys at the start of the year, and the sizes that a mixed catch would have. `sums` is [stock, row, replicate]."""
+        now = self.past + t
+        np.multiply(sums[:, FIRST_SURVEY : self.first_size].swapaxes(0, 1), self.scale[t], out=self.indices[:, now])
+        for i, s, survey in self.special:
+            self._survey(t, i, s, survey, sums[s, FIRST_SURVEY + i] * (np.nan if survey.timing else 1))
+        self.record.catch[now] = self.record.mean_length[now] = self.record.length_spread[now] = np.nan
+        if len(self.size_shares):
+            self.size_shares[:, now] = self.group_shares(sums, shares)
+            if self.sample:
+                from scipy.stats import binom
+
+                for share, noise in zip(self.size_shares[:, now], self.group_noise, strict=True):
+                    share[:] = binom.ppf(noise[t], self.sample, np.clip(share, 0, 1)) / self.sample
+
+    def during_season(self, t: int, sums: Array, populations: Sequence[Population], rate: Array, catch: Array) -> None:
+        """The catch, its lengths, and surveys made part-way through the year."""
+        now = self.past + t
+        self.record.catch[now] = catch
+        for i, s, survey in self.special:
+            if survey.timing:
+                self._survey(t, i, s, survey, populations[s].surveyed(self.surveys[i], rate[s], survey.timing))
+        if self.has_lengths:
+            sizes = sums[:, self.first_size :]
+            mean = sizes[:, LENGTH] / sizes[:, NUMBER]
+            spread = np.sqrt(np.abs(sizes[:, LENGTH_SQUARED] / sizes[:, NUMBER] - mean * mean))
+            if self.sample:
+                mean += spread * self.length_noise[0][t] / np.sqrt(self.sample)
+                spread *= np.exp(self.length_noise[1][t] / np.sqrt(2 * self.sample))
+            self.record.mean_length[now], self.record.length_spread[now] = mean, spread
+
+    def group_shares(self, sums: Array, catch: Array) -> Array:
+        """Each size group's true share by number of a catch that is split among stocks in these proportions by weight."""
+        rate = catch / np.maximum(sums[:, VULNERABLE], 1e-100)
+        caught = (sums[:, self.first_size + FIRST_GROUP :] * rate[:, None]).sum(axis=0)
+        return caught / ((sums[:, self.first_size + NUMBER] * rate).sum(axis=0) + TINY)
+
+    def _survey(self, t: int, i: int, s: int, survey: Survey, biomass: Array) -> None:
+        response = index_response(np, biomass, survey.power, survey.contraction, survey.contracts_below)
+        self.indices[i, self.past + t, s] = response * self.scale[t, i, s]
+
+
+def _scale(survey: Survey, streams: Streams, years: Array, name: str, stock: str) -> Array:
+    """Catchability times error, [year, replicate], with NaN where no survey is made."""
+    noise = streams.autocorrelated(len(years), survey.autocorrelation, "index", name, stock)
+    scale = survey.catchability * np.exp(survey.sd * noise - survey.bias_correction * survey.sd**2 / 2)
+    scale[((years - survey.last_made) % survey.every != 0) | np.isin(years, survey.missed_years)] = np.nan
+    if survey.missed_chance:  # a missed survey is missed for every stock
+        scale[streams.uniform(len(years), "missed survey", name) < survey.missed_chance] = np.nan
+    return scale

@@ -1,0 +1,50 @@
+"""Named random numbers.
+
+A number depends only on the seed, the stream's name, the replicate and its position in the stream. A counter-based
+generator jumps straight to a replicate, so nothing depends on workers, blocks, procedures or the number of years.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import dataclass
+
+import numpy as np
+
+from mse.population.arrays import Array
+
+_PAGE = 8  # numbers that one replicate takes at a time; Philox makes four for each count
+
+
+@dataclass(frozen=True)
+class Streams:
+    seed: int
+    replicates: range
+    purpose: str = "run"  # streams for another purpose, such as setting bands, share nothing with the run's
+
+    def uniform(self, count: int, *name: str | int) -> Array:
+        """[count, replicate], strictly between 0 and 1."""
+        digest = hashlib.sha256(json.dumps([self.seed, self.purpose, *name]).encode()).digest()
+        key = np.frombuffer(digest, dtype="<u8", count=2)
+        pages = []
+        for page in range(-(-count // _PAGE)):
+            bits = np.random.Philox(key=key, counter=[self.replicates.start * _PAGE // 4, page, 0, 0])
+            pages.append(bits.random_raw(len(self.replicates) * _PAGE).reshape(-1, _PAGE).T)
+        return ((np.concatenate(pages)[:count] >> 12) + 0.5) / 2.0**52
+
+    def normal(self, count: int, *name: str | int) -> Array:
+        from scipy.special import ndtri
+
+        return ndtri(self.uniform(count, *name))
+
+    def choice(self, options: int, count: int, *name: str | int) -> Array:
+        """Whole numbers from 0 up to `options`, [count, replicate]."""
+        return (self.uniform(count, *name) * options).astype(np.int64)
+
+    def autocorrelated(self, years: int, correlation: float, *name: str | int) -> Array:
+        """A standard normal AR(1) series [year, replicate], stationary from its first year."""
+        series = self.normal(years, *name)
+        for t in range(1, years if correlation else 0):
+            series[t] = correlation * series[t - 1] + np.sqrt(1 - correlation**2) * series[t]
+        return series

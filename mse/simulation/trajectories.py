@@ -1,0 +1,52 @@
+"""What happened in a block of replicates, as metrics see it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from mse.population.arrays import Array
+
+_YEARLY = ("years", "spawning_biomass", "harvest_rate", "u_msy", "catch", "discards", "shortfall")
+_YEARLY_TOTALS = ("catch_limit", "previous_limit", "allowed_catch")
+_YEARLY_BY_NAME = ("index", "size_share", "triggered")
+
+
+@dataclass(frozen=True)
+class Trajectories:
+    """The true outcome of one procedure under one model, over the years that the metric counts. Read-only."""
+
+    stocks: tuple[str, ...]
+    years: Array
+    spawning_biomass: Array
+    """[year, stock, replicate] at the start of the year. The next five have the same axes."""
+    harvest_rate: Array
+    """The share of the vulnerable biomass killed or, with Baranov catches, F."""
+    u_msy: Array
+    """The harvest rate at MSY under that year's biology and fishery."""
+    catch: Array
+    """Retained catch."""
+    discards: Array
+    """Killed but not retained."""
+    shortfall: Array
+    """Retained catch that was sought but was not there to take."""
+    catch_limit: Array
+    """[year, replicate]: the whole fishery's limit. The next two have the same axes."""
+    previous_limit: Array
+    """The limit of the year before."""
+    allowed_catch: Array
+    """The limit after in-season steps such as a closure."""
+    index: dict[str, Array]
+    """By survey: the observed index, [year, stock, replicate]."""
+    size_share: dict[str, Array]
+    """By size group: its share by number of all fish caught, [year, replicate]."""
+    triggered: dict[str, Array]
+    """By check: whether it was triggered for any stock, [year, replicate]."""
+    points: dict[str, Array]
+    """Biomasses [stock, replicate]: b0, b_msy, b_ref, lrp, usr, and start for the first projected year."""
+
+    def window(self, first: int, last: int) -> Trajectories:
+        """From the first to the last of these projected years, counted from 1."""
+        cut = slice(first - 1, last)
+        arrays = {name: getattr(self, name)[cut] for name in _YEARLY + _YEARLY_TOTALS}
+        tables = {name: {key: array[cut] for key, array in getattr(self, name).items()} for name in _YEARLY_BY_NAME}
+        return replace(self, **arrays, **tables)
