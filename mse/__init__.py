@@ -1,0 +1,54 @@
+"""Management strategy evaluation for fisheries. The names listed here are the public API; all else is internal."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from mse.version import __version__
+
+if TYPE_CHECKING:
+    from mse.analysis.results import Results
+    from mse.api import run
+    from mse.batch.study import Study, load
+    from mse.inputs.errors import InputError
+    from mse.management.declarations import Truth, each_replicate, in_season, perfect_information
+    from mse.management.observations import Observations
+    from mse.simulation.trajectories import Trajectories
+
+__all__ = [
+    "InputError",
+    "Observations",
+    "Results",
+    "Study",
+    "Trajectories",
+    "Truth",
+    "__version__",
+    "each_replicate",
+    "in_season",
+    "load",
+    "perfect_information",
+    "run",
+]
+
+# Each name is imported on first use, so that the command line and the workers start quickly.
+_HOMES = {
+    "mse.analysis.results": ["Results"],
+    "mse.api": ["run"],
+    "mse.batch.study": ["Study", "load"],
+    "mse.inputs.errors": ["InputError"],
+    "mse.management.declarations": ["Truth", "each_replicate", "in_season", "perfect_information"],
+    "mse.management.observations": ["Observations"],
+    "mse.simulation.trajectories": ["Trajectories"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(module), name)
+    raise AttributeError(f"module 'mse' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

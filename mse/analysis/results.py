@@ -1,0 +1,162 @@
+"""Results as pandas tables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mse.analysis.ranking import Criteria, Standing, rank
+from mse.analysis.summary import Summary, summarise
+from mse.batch.reader import ResultsFile
+from mse.inputs.errors import InputError, suggest
+from mse.population.arrays import Array
+
+_QUANTILE_NAMES = ["q05", "q25", "median", "q75", "q95"]
+Axis = dict[str, Sequence[Any]]  # the columns that label one axis of an array
+
+
+class Results:
+    """A results file, or the folder that holds one. Tables are long, with a row for each combination of labels."""
+
+    def __init__(self, path: str | Path) -> None:
+        self._file = ResultsFile(Path(path))
+
+    @property
+    def path(self) -> Path:
+        """The results file."""
+        return self._file.path
+
+    @property
+    def caveats(self) -> list[str]:
+        """What must be said wherever these results appear, such as that data are reconstructed."""
+        return self._file.caveats
+
+    @property
+    def inputs(self) -> dict[str, Any]:
+        """The scenario, models and procedures as they were run, with `extends` resolved."""
+        return self._file.inputs()
+
+    def metrics(self) -> pd.DataFrame:
+        """Each metric's mean, median, quartiles and Monte Carlo error of the mean."""
+        names = ("mean", "median", "q25", "q75", "mc_error")
+        return _long([*self._cells(), self._measures()], {name: getattr(self._summary, name) for name in names})
+
+    def ranking(
+        self,
+        weights: Mapping[str, float] | None = None,
+        models: Mapping[str, float] | None = None,
+        thresholds: Mapping[str, float] | None = None,
+    ) -> pd.DataFrame:
+        """The procedures, best first.
+
+        `weights` by metric and `models`, the deciding models with their weights, replace the scenario's. `thresholds`
+        by objective change those named.
+        """
+        rows = [
+            (
+                i,
+                standing.procedure,
+                standing.passes,
+                "; ".join(str(test) for test in standing.tests if not test.passes),
+                standing.score,
+                standing.shortfall,
+                "; ".join(test.objective for test in standing.tests if test.close),
+            )
+            for i, standing in enumerate(self._standings(Criteria.of(self._file, weights, models, thresholds)), 1)
+        ]
+        return pd.DataFrame(rows, columns=["rank", "procedure", "passes", "reasons", "score", "shortfall", "close_calls"])
+
+    def replicates(self, model: str | None = None, procedure: str | None = None) -> pd.DataFrame:
+        """Each metric in each replicate."""
+        axes = [self._measures(), {"replicate": range(self._file.replicates)}]
+        return self._table({"value": "metrics"}, axes, model, procedure)
+
+    def quantiles(self, model: str | None = None, procedure: str | None = None) -> pd.DataFrame:
+        """Yearly quantiles of biomass, harvest rate, catch, limit, indices and size shares."""
+        values = self._file.read("quantiles", *self._index(model, procedure))
+        columns = dict(zip(_QUANTILE_NAMES, np.moveaxis(values, -1, 0), strict=True))
+        return _long([*self._cells(model, procedure), self._series(), self._years()], columns)
+
+    def history(self) -> pd.DataFrame:
+        """Yearly quantiles of each model's past."""
+        columns = dict(zip(_QUANTILE_NAMES, np.moveaxis(self._file.read("history"), -1, 0), strict=True))
+        return _long([self._cells()[0], self._series(), {"year": list(self._file.read("history_year"))}], columns)
+
+    def trajectories(self, model: str | None = None, procedure: str | None = None) -> pd.DataFrame:
+        """The replicates that were kept whole."""
+        axes = [self._series(), self._years(), {"replicate": list(self._file.read("sample"))}]
+        return self._table({"value": "trajectories"}, axes, model, procedure)
+
+    def stages(self, model: str | None = None, procedure: str | None = None) -> pd.DataFrame:
+        """The mean limit after the rule, each step and each response, and the share of replicates in which it set it."""
+        names = self._file.read("stage_name")
+        axes = [{"stage": range(names.shape[1])}, self._years()]
+        table = self._table({"mean_limit": "stage_limit", "set_by": "set_by"}, axes, model, procedure)
+        table["stage"] = names[pd.Index(self._file.procedures).get_indexer(table["procedure"]), table["stage"]]
+        return table
+
+    def triggers(self, model: str | None = None, procedure: str | None = None) -> pd.DataFrame:
+        """The chance that each check is triggered in each year, and by that year."""
+        columns = {"chance": "trigger_chance", "chance_so_far": "triggered_by"}
+        return self._table(columns, [{"check": self._file.checks}, self._years()], model, procedure)
+
+    def failures(self) -> pd.DataFrame:
+        """The models and procedures that failed, and why."""
+        table = _long(self._cells(), {"reason": self._file.failures})
+        return table[table["reason"] != ""].reset_index(drop=True)
+
+    def __repr__(self) -> str:
+        file = self._file
+        size = f"{len(file.models)} models × {len(file.procedures)} procedures × {file.replicates} replicates"
+        return "\n".join([f"<Results of '{file.about['name']}': {size}>", *self.caveats])
+
+    def _repr_html_(self) -> str:
+        from markupsafe import escape
+
+        return f"<pre style='white-space: pre-wrap'>{escape(repr(self))}</pre>{self.ranking().to_html(index=False)}"
+
+    @cached_property
+    def _summary(self) -> Summary:
+        return summarise(self._file)
+
+    def _standings(self, criteria: Criteria | None = None) -> list[Standing]:
+        return rank(self._file, self._summary, criteria or Criteria.of(self._file))
+
+    def _position(self, names: Sequence[str], name: str, what: str) -> int:
+        if name not in names:
+            raise InputError(self.path, "", f"there is no {what} '{name}'", suggest(name, names))
+        return names.index(name)
+
+    def _index(self, model: str | None, procedure: str | None) -> list[slice]:
+        wanted = ((self._file.models, model, "model"), (self._file.procedures, procedure, "procedure"))
+        found = [None if name is None else self._position(names, name, what) for names, name, what in wanted]
+        return [slice(None) if i is None else slice(i, i + 1) for i in found]
+
+    def _cells(self, model: str | None = None, procedure: str | None = None) -> list[Axis]:
+        models, procedures = self._index(model, procedure)
+        return [{"operating_model": self._file.models[models]}, {"procedure": self._file.procedures[procedures]}]
+
+    def _measures(self) -> Axis:
+        return {"metric": [m for m, _ in self._file.measures], "stock": [s for _, s in self._file.measures]}
+
+    def _series(self) -> Axis:
+        return {"variable": [v for v, _ in self._file.series], "stock": [s for _, s in self._file.series]}
+
+    def _years(self) -> Axis:
+        return {"year": list(self._file.years)}
+
+    def _table(self, datasets: dict[str, str], axes: Sequence[Any], model: str | None, procedure: str | None) -> pd.DataFrame:
+        columns = {column: self._file.read(name, *self._index(model, procedure)) for column, name in datasets.items()}
+        return _long([*self._cells(model, procedure), *axes], columns)
+
+
+def _long(axes: Sequence[Axis], columns: Mapping[str, Array]) -> pd.DataFrame:
+    """A row for each element that the first of the arrays has a value for."""
+    present = np.nonzero(pd.notna(next(iter(columns.values()))))
+    labels = {name: pd.Index(values)[where] for axis, where in zip(axes, present, strict=True) for name, values in axis.items()}
+    return pd.DataFrame(labels | {name: values[present] for name, values in columns.items()})

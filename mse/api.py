@@ -1,0 +1,60 @@
+"""Whole jobs, from inputs to files. The command line calls these too."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+import weakref
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from mse.batch.folder import claimed
+from mse.batch.progress import Progress
+from mse.batch.runner import Runner
+from mse.batch.study import Study, load
+from mse.batch.workers import Workers
+from mse.inputs.errors import InputError
+
+if TYPE_CHECKING:
+    from mse.analysis.results import Results
+
+
+def run(
+    scenario: Study | str | Path,
+    *,
+    out: str | Path | None = None,
+    replicates: int | None = None,
+    seed: int | None = None,
+    models: Sequence[str] | None = None,
+    procedures: Sequence[str] | None = None,
+    workers: int | None = None,
+    trajectories: bool = False,
+    report: bool = True,
+    progress: bool = True,
+) -> Results:
+    """Run a study.
+
+    With `out`, the results, tables and report are written there, and an interrupted run resumes. Without it, the
+    results last as long as the returned object. `workers` defaults to every core.
+    """
+    study = scenario if isinstance(scenario, Study) else load(scenario)
+    study = study.select(models, procedures)._with_settings(replicates=replicates, seed=seed)
+    if workers is not None and workers < 1:
+        raise InputError("the options", "workers", f"{workers} workers can do nothing", "Give 1 or more.")
+    folder = Path(tempfile.mkdtemp(prefix="mse-") if out is None else out)
+    with claimed(folder), Progress(progress) as shown:
+        path = Runner(study, folder, Workers(workers), shown, trajectories).run()
+        from mse.analysis.results import Results
+        from mse.report.tables import write_summaries
+
+        results = Results(path)
+        if out is None:
+            weakref.finalize(results, shutil.rmtree, folder, ignore_errors=True)
+            return results
+        write_summaries(results, folder)
+        if report:
+            from mse.report.study_report import write_report
+
+            write_report(results, folder)
+    return results

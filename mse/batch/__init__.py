@@ -1,0 +1,1 @@
+"""Scenarios into tasks, tasks onto workers, results into files."""

@@ -1,0 +1,43 @@
+"""How a long job tells its caller what it is doing."""
+
+from __future__ import annotations
+
+from types import TracebackType
+from typing import Any
+
+
+class Progress:
+    """Progress bars and notices on standard error, unless `shown` is false."""
+
+    def __init__(self, shown: bool = False) -> None:
+        self._bars: Any = None
+        if shown:
+            from rich import progress
+            from rich.console import Console
+
+            columns = (progress.TextColumn("{task.description}", markup=False), progress.BarColumn())
+            self._bars = progress.Progress(
+                *columns, progress.MofNCompleteColumn(), progress.TimeElapsedColumn(),
+                console=Console(stderr=True), refresh_per_second=4, redirect_stdout=False,
+            )  # fmt: skip
+
+    def __enter__(self) -> Progress:
+        if self._bars:
+            self._bars.start()
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
+        if self._bars:
+            self._bars.live.stop()
+
+    def stage(self, description: str, total: int) -> None:
+        if self._bars and total:
+            self._current = self._bars.add_task(description, total=total)
+
+    def advance(self, done: int = 1) -> None:
+        if self._bars:
+            self._bars.advance(self._current, done)
+
+    def tell(self, notice: str) -> None:
+        if self._bars:
+            self._bars.console.print(notice, markup=False, highlight=False, soft_wrap=True)

@@ -1,0 +1,132 @@
+"""Runs a study into a folder, computing only what the folder does not already hold."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from mse.batch.compatibility import mismatches
+from mse.batch.folder import RESULTS, set_aside
+from mse.batch.parts import Parts, part_name
+from mse.batch.progress import Progress
+from mse.batch.study import Study
+from mse.batch.tasks import BandTask, CellTask, Outcome
+from mse.batch.workers import Workers
+from mse.conditioning.operating_model import Conditioned, condition
+from mse.inputs import limits
+from mse.inputs.errors import raise_all
+from mse.inputs.saved import atomically, code_version, fingerprint
+from mse.management.manager import Bands
+from mse.simulation.streams import Streams
+
+T = TypeVar("T")
+SAMPLES = 5  # replicates whose whole trajectories are kept by default
+_MOST_PROCEDURES_IN_A_TASK = 25
+
+
+def prepare(study: Study, workers: Workers, progress: Progress) -> dict[str, Conditioned]:
+    """Condition the models that the study needs, and check that its parts fit together."""
+    banded = any(check.band for entry in study._procedures.values() for check in entry.procedure.checks)
+    entries = study._models | {name: entry for name, entry in study._core.items() if banded and name not in study._models}
+    conditioned = {name: condition(entry.spec, entry.document) for name, entry in entries.items()}
+    raise_all(list(mismatches(study, {name: each.model for name, each in conditioned.items()})))
+    return conditioned
+
+
+class Runner:
+    def __init__(self, study: Study, folder: Path, workers: Workers, progress: Progress, keep_all: bool = False) -> None:
+        self.study, self.folder, self.workers, self.progress = study, folder, workers, progress
+        self.kept = limits.REPLICATES if keep_all else SAMPLES
+        self.conditioned = prepare(study, workers, progress)
+        self.procedures = {name: entry.procedure for name, entry in study._procedures.items()}
+        self.parts = Parts(folder / ".parts")
+        self.failed: dict[str, str] = {}  # by part
+        code = code_version("inputs", "population", "management", "simulation", "batch")
+        self._shared = fingerprint(code, study._spec.seed, study._spec.years)
+        self._model_keys = {name: fingerprint(each.model) for name, each in self.conditioned.items()}
+        self._procedure_keys = {name: fingerprint(procedure) for name, procedure in self.procedures.items()}
+
+    def run(self) -> Path:
+        """The caller holds the folder."""
+        from mse.batch import store
+
+        band_parts = self._set_bands()
+        bands = {name: self._bands(name, part) for name, part in band_parts.items() if part not in self.failed}
+        cells = self._simulate(band_parts, bands)
+        failures = {}
+        for (model, procedure), names in cells.items():
+            if reasons := [self.failed[name] for name in (band_parts.get(procedure), *names) if name in self.failed]:
+                failures[model, procedure] = reasons[0]
+        path = self.folder / RESULTS
+        with atomically(path) as temporary:
+            finished = store.Finished(self.study, self.conditioned, bands, cells, failures, self.parts.load, self.kept)
+            store.write(temporary, finished)
+            if path.exists() and store.run_id(path) != store.run_id(temporary):
+                self.progress.tell(f"The folder held results of other inputs. They are now in {set_aside(self.folder)}.")
+        self.parts.keep_only({*band_parts.values(), *(name for names in cells.values() for name in names)})
+        return path
+
+    def _set_bands(self) -> dict[str, str]:
+        """The part that holds the bands of each procedure that has any."""
+        spec, names, missing = self.study._spec, {}, {}
+        replicates = range(spec.band_replicates)
+        for name, procedure in self.procedures.items():
+            if any(check.band for check in procedure.checks):
+                key = fingerprint(self._shared, [self._model_keys[m] for m in self.study._core], self._procedure_keys[name])
+                names[name] = part_name(key, replicates)
+                if not all(self.parts.plan(key, len(replicates), len(replicates)).values()):
+                    missing[names[name]] = procedure
+        core = {name: self.conditioned[name].model for name in self.study._core if missing}
+        streams = Streams(spec.seed, replicates, "bands")
+        tasks = [BandTask(core, chunk, streams, spec.years) for chunk in _chunks(missing, self.workers.count)]
+        self._do("Setting the bands of checks", tasks, len(missing))
+        return names
+
+    def _bands(self, procedure: str, part: str) -> Bands:
+        names = [check.name for check in self.procedures[procedure].checks if check.band]
+        return dict(zip(names, self.parts.load(part)["bands"], strict=True))
+
+    def _simulate(self, band_parts: Mapping[str, str], bands: Mapping[str, Bands]) -> dict[tuple[str, str], list[str]]:
+        """The parts of each model and procedure."""
+        spec, cells = self.study._spec, {}
+        missing: dict[tuple[str, range], dict[str, str]] = defaultdict(dict)
+        common = fingerprint(self._shared, self.study._metrics, self.kept)
+        for model in self.study.models:
+            for name in self.procedures:
+                key = fingerprint(common, self._model_keys[model], self._procedure_keys[name], band_parts.get(name))
+                plan = self.parts.plan(key, spec.replicates)
+                cells[model, name] = [part_name(key, replicates) for replicates in plan]
+                for replicates, saved in plan.items():
+                    if not saved and band_parts.get(name) not in self.failed:
+                        missing[model, replicates][part_name(key, replicates)] = name
+        tasks = []
+        for (model, replicates), names in missing.items():
+            procedures = {part: (self.procedures[name], bands.get(name, {})) for part, name in names.items()}
+            for chunk in _chunks(procedures, math.ceil(self.workers.count / len(missing))):
+                operating_model, streams = self.conditioned[model].model, Streams(spec.seed, replicates)
+                tasks.append(CellTask(operating_model, chunk, self.study._metrics, streams, spec.years, self.kept))
+        to_do, total = sum(map(len, missing.values())), sum(map(len, cells.values()))
+        if to_do < total and not self.failed:
+            self.progress.tell(f"Reusing {total - to_do} of {total} parts from an earlier run.")
+        self._do("Simulating", tasks, to_do)
+        return cells
+
+    def _do(self, description: str, tasks: Sequence[Callable[[], Outcome]], parts: int) -> None:
+        self.progress.stage(description, parts)
+        for outcome in self.workers.run(tasks):
+            for name, part in outcome.items():
+                if isinstance(part, str):
+                    self.failed[name] = part
+                else:
+                    self.parts.save(name, part)
+            self.progress.advance(len(outcome))
+
+
+def _chunks(items: dict[str, T], wanted: int) -> Iterator[dict[str, T]]:
+    """At least `wanted` pieces, if there are that many items."""
+    pieces = min(max(wanted, math.ceil(len(items) / _MOST_PROCEDURES_IN_A_TASK)), len(items))
+    pairs = list(items.items())
+    return (dict(pairs[i::pieces]) for i in range(pieces))

@@ -1,0 +1,148 @@
+"""The work that a worker does. A task carries all that it needs, and returns only arrays."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mse.inputs.plugins import PluginFailure
+from mse.management.manager import Bands
+from mse.management.procedure import Procedure
+from mse.population.arrays import TINY, Array
+from mse.simulation.futures import Futures
+from mse.simulation.loop import Projection
+from mse.simulation.metrics import Metric
+from mse.simulation.model import OperatingModel
+from mse.simulation.streams import Streams
+from mse.simulation.trajectories import Trajectories
+
+QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+ALL = "all"  # in place of a stock: the whole fishery
+Part = dict[str, Array]
+Outcome = dict[str, Part | str]  # by the part's name: its arrays, or why it failed
+
+
+@dataclass(frozen=True)
+class CellTask:
+    """Some procedures under one model, for a range of replicates."""
+
+    model: OperatingModel
+    procedures: dict[str, tuple[Procedure, Bands]]  # by the name of the part that each yields
+    metrics: Sequence[Metric]
+    streams: Streams
+    years: int
+    kept: int  # replicates under this number keep their whole trajectories
+
+    def __call__(self) -> Outcome:
+        futures = Futures(self.model, self.streams, self.years)
+        outcome: Outcome = {}
+        for name, (procedure, bands) in self.procedures.items():
+            try:
+                outcome[name] = self._summary(Projection(futures, procedure, bands))
+            except PluginFailure as failure:
+                outcome[name] = str(failure)
+        return outcome
+
+    def _summary(self, projection: Projection) -> Part:
+        run, manager, replicates = projection.trajectories(), projection.manager, self.streams.replicates
+        measures, values = _rows({metric.name: metric.measure(run) for metric in self.metrics}, run.stocks, 1)
+        kept = slice(max(self.kept - replicates.start, 0))
+        triggered = np.array([*run.triggered.values()], dtype=bool).reshape(-1, *run.catch_limit.shape)
+        triggered = np.concatenate([triggered, triggered.any(axis=0, keepdims=True)])
+        first_trigger = np.where(triggered.any(axis=1), triggered.argmax(axis=1), self.years)
+        # A stage set the limit if it changed it, and no later stage did.
+        unsettled, set_by = np.ones(run.catch_limit.shape, dtype=bool), []
+        for stage in range(manager.stages.shape[1] - 1, 0, -1):
+            changed = (manager.stages[:, stage] != manager.stages[:, stage - 1]).any(axis=1) & unsettled
+            unsettled ^= changed
+            set_by.append(_count(changed))
+        stage_totals = manager.stages.sum(axis=2).swapaxes(0, 1)
+        series = _series(run)
+        details = {"discards": run.discards, "shortfall": run.shortfall, "allowed_catch": run.allowed_catch}
+        names, trajectories = _rows({name: array[..., kept] for name, array in (series | details).items()}, run.stocks, 2)
+        part = {
+            "labels": np.array(json.dumps({"measures": measures, "series": names}).encode()),
+            "metrics": values,
+            "trajectories": trajectories,
+            "stage_trajectories": stage_totals[..., kept].astype(np.float32),
+            "set_by": np.array([_count(unsettled), *set_by[::-1]]),
+            "triggered": _count(triggered),
+            "ever_triggered": np.array([np.bincount(row, minlength=self.years + 1)[:-1].cumsum() for row in first_trigger]),
+            "short": _count(run.shortfall > 1e-9 * run.catch),
+        }
+        if replicates.start == 0:
+            part["quantiles"] = quantiles(_rows(series, run.stocks, 2)[1])
+            part["stage_limit"] = stage_totals.mean(axis=-1)
+            part["points"] = np.array([np.median(run.points[name], axis=-1) for name in POINTS])
+        return part
+
+
+POINTS = ("b0", "b_msy", "b_ref", "lrp", "usr")
+
+
+@dataclass(frozen=True)
+class BandTask:
+    """The bands of some procedures' checks, from separate futures of the core models."""
+
+    models: dict[str, OperatingModel]
+    procedures: dict[str, Procedure]  # by the name of the part that each yields
+    streams: Streams
+    years: int
+
+    def __call__(self) -> Outcome:
+        futures = {name: Futures(model, self.streams, self.years) for name, model in self.models.items()}
+        return {name: self._bands(procedure, futures) for name, procedure in self.procedures.items()}
+
+    def _bands(self, procedure: Procedure, futures: dict[str, Futures]) -> Part | str:
+        banded = {i: check.band for i, check in enumerate(procedure.checks) if check.band}
+        values = []
+        for name, block in futures.items():
+            try:
+                values.append(Projection(block, procedure).manager.check_values[list(banded)])
+            except PluginFailure as failure:
+                return f"{failure} (under {name}, while setting the bands of checks)"
+        pooled = np.concatenate(values, axis=-1)
+        return {"bands": np.array([np.moveaxis(quantiles(v, q), -1, 0) for v, q in zip(pooled, banded.values(), strict=True)])}
+
+
+def quantiles(values: Array, levels: Sequence[float] = QUANTILES) -> Array:
+    """Over the last axis, which the levels replace, skipping NaN. Sorts `values` in place."""
+    values.sort(axis=-1)
+    count = np.full((*values.shape[:-1], 1), values.shape[-1])
+    gaps = np.isnan(values[..., -1])
+    count[gaps] = (~np.isnan(values[gaps])).sum(axis=-1, keepdims=True)
+    position = np.maximum(count - 1, 0) * np.array(levels)
+    low, high = (np.take_along_axis(values, end(position).astype(int), axis=-1) for end in (np.floor, np.ceil))
+    return (low + (high - low) * (position % 1)).astype(values.dtype)
+
+
+def _series(run: Trajectories) -> dict[str, Array]:
+    return {
+        "spawning_biomass": run.spawning_biomass,
+        "relative_biomass": run.spawning_biomass / (run.points["b_ref"] + TINY),
+        "harvest_rate": run.harvest_rate,
+        "relative_harvest_rate": np.minimum(run.harvest_rate / (run.u_msy + TINY), 1e6),
+        "catch": run.catch,
+        "total_catch": run.catch.sum(axis=1),
+        "catch_limit": run.catch_limit,
+        **{f"index:{name}": index for name, index in run.index.items()},
+        **{f"size_share:{name}": share for name, share in run.size_share.items()},
+    }
+
+
+def _rows(arrays: dict[str, Array], stocks: Sequence[str], axes: int) -> tuple[list[tuple[str, str]], Array]:
+    """The arrays in single precision, a row for each name and stock. One with just `axes` axes has no stock axis."""
+    labels, rows = [], []
+    for name, array in arrays.items():
+        by_stock = array.ndim > axes
+        labels += [(name, stock) for stock in (stocks if by_stock else [ALL])]
+        rows += list(np.moveaxis(array, -2, 0)) if by_stock else [array]
+    return labels, np.array(rows, dtype=np.float32)
+
+
+def _count(happened: Array) -> Array:
+    """Over replicates."""
+    return np.bitwise_count(np.packbits(happened, axis=-1)).sum(axis=-1, dtype=np.int32)

@@ -1,0 +1,50 @@
+"""The `mse` command, and its exit statuses."""
+
+from __future__ import annotations
+
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from mse.cli import listing, run
+from mse.inputs.errors import InputError
+from mse.version import __version__
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command("run")(run.command)
+app.command("list")(listing.command)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"fishmse {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False,
+) -> None:
+    """Management strategy evaluation for fisheries."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):  # a Windows pipe cannot encode every name
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="mse")
+    except InputError as error:
+        _stop(2, f"Error: {error}")
+    except OSError as error:
+        _stop(1, f"Stopped: {error}. Finished work is kept; the same command resumes it.")
+    except SystemExit as stop:
+        if stop.code == 130:
+            _stop(1, "Interrupted. Finished work is kept; the same command resumes it.")
+        raise
+
+
+def _stop(status: int, message: str) -> NoReturn:
+    print(message, file=sys.stderr)
+    sys.exit(status)

@@ -1,0 +1,31 @@
+"""Options and printing that several commands share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The output folder. Default: results/NAME.")]
+Replicates = Annotated[int | None, typer.Option(metavar="N", help="How many futures to simulate.")]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="The seed of the random numbers.")]
+WorkerCount = Annotated[int | None, typer.Option("--workers", metavar="N", min=1, help="Processes. Default: every core.")]
+Report = Annotated[bool, typer.Option(help="Write report.html and the figures.")]
+
+
+def names(listed: str | None) -> list[str] | None:
+    return None if listed is None else [name.strip() for name in listed.split(",") if name.strip()]
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    cells = [list(header), *([f"{cell:.4g}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows)]
+    widths = [max(len(row[i]) for row in cells) for i in range(len(header))]
+    for row in cells:
+        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def print_caveats(caveats: Iterable[str]) -> None:
+    for caveat in caveats:
+        print(f"\nCaution: {caveat}")
