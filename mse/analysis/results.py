@@ -77,7 +77,7 @@ class Results:
         return self._table({"value": "metrics"}, axes, model, procedure)
 
     def quantiles(self, model: str | None = None, procedure: str | None = None) -> pd.DataFrame:
-        """Yearly quantiles of biomass, harvest rate, catch, limit, indices and size shares."""
+        """Yearly quantiles of biomass, harvest rate, catch, limit and the first survey."""
         values = self._file.read("quantiles", *self._index(model, procedure))
         columns = dict(zip(_QUANTILE_NAMES, np.moveaxis(values, -1, 0), strict=True))
         return _long([*self._cells(model, procedure), self._series(), self._years()], columns)

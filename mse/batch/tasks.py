@@ -13,6 +13,7 @@ from mse.management.manager import Bands
 from mse.management.procedure import Procedure
 from mse.population.arrays import TINY, Array
 from mse.simulation.futures import Futures
+from mse.simulation.kernels import count_setters
 from mse.simulation.loop import Projection
 from mse.simulation.metrics import Metric
 from mse.simulation.model import OperatingModel
@@ -50,28 +51,23 @@ class CellTask:
         run, manager, replicates = projection.trajectories(), projection.manager, self.streams.replicates
         measures, values = _rows({metric.name: metric.measure(run) for metric in self.metrics}, run.stocks, 1)
         kept = slice(max(self.kept - replicates.start, 0))
-        triggered = np.array([*run.triggered.values()], dtype=bool).reshape(-1, *run.catch_limit.shape)
-        triggered = np.concatenate([triggered, triggered.any(axis=0, keepdims=True)])
-        first_trigger = np.where(triggered.any(axis=1), triggered.argmax(axis=1), self.years)
-        # A stage set the limit if it changed it, and no later stage did.
-        unsettled, set_by = np.ones(run.catch_limit.shape, dtype=bool), []
-        for stage in range(manager.stages.shape[1] - 1, 0, -1):
-            changed = (manager.stages[:, stage] != manager.stages[:, stage - 1]).any(axis=1) & unsettled
-            unsettled ^= changed
-            set_by.append(_count(changed))
+        triggered = np.packbits(np.array([*run.triggered.values()], dtype=bool).reshape(-1, *run.catch_limit.shape), axis=-1)
+        triggered = np.concatenate([triggered, np.bitwise_or.reduce(triggered, keepdims=True)])
         stage_totals = manager.stages.sum(axis=2).swapaxes(0, 1)
         series = _series(run)
         details = {"discards": run.discards, "shortfall": run.shortfall, "allowed_catch": run.allowed_catch}
+        details |= {f"index:{name}": index for name, index in run.index.items()}
+        details |= {f"size_share:{name}": share for name, share in run.size_share.items()}
         names, trajectories = _rows({name: array[..., kept] for name, array in (series | details).items()}, run.stocks, 2)
         part = {
             "labels": np.array(json.dumps({"measures": measures, "series": names}).encode()),
             "metrics": values,
             "trajectories": trajectories,
             "stage_trajectories": stage_totals[..., kept].astype(np.float32),
-            "set_by": np.array([_count(unsettled), *set_by[::-1]]),
+            "set_by": count_setters(manager.stages),
             "triggered": _count(triggered),
-            "ever_triggered": np.array([np.bincount(row, minlength=self.years + 1)[:-1].cumsum() for row in first_trigger]),
-            "short": _count(run.shortfall > 1e-9 * run.catch),
+            "ever_triggered": _count(np.bitwise_or.accumulate(triggered, axis=1)),
+            "short": _count(np.packbits(run.shortfall > 1e-9 * run.catch, axis=-1)),
         }
         if replicates.start == 0:
             part["quantiles"] = quantiles(_rows(series, run.stocks, 2)[1])
@@ -120,6 +116,7 @@ def quantiles(values: Array, levels: Sequence[float] = QUANTILES) -> Array:
 
 
 def _series(run: Trajectories) -> dict[str, Array]:
+    """Those that get yearly quantiles. Sorting is dear, so the others are only in the kept trajectories."""
     return {
         "spawning_biomass": run.spawning_biomass,
         "relative_biomass": run.spawning_biomass / (run.points["b_ref"] + TINY),
@@ -128,8 +125,7 @@ def _series(run: Trajectories) -> dict[str, Array]:
         "catch": run.catch,
         "total_catch": run.catch.sum(axis=1),
         "catch_limit": run.catch_limit,
-        **{f"index:{name}": index for name, index in run.index.items()},
-        **{f"size_share:{name}": share for name, share in run.size_share.items()},
+        **{f"index:{name}": index for name, index in list(run.index.items())[:1]},
     }
 
 
@@ -144,5 +140,5 @@ def _rows(arrays: dict[str, Array], stocks: Sequence[str], axes: int) -> tuple[l
 
 
 def _count(happened: Array) -> Array:
-    """Over replicates."""
-    return np.bitwise_count(np.packbits(happened, axis=-1)).sum(axis=-1, dtype=np.int32)
+    """Over replicates, which are packed eight to a byte."""
+    return np.bitwise_count(happened).sum(axis=-1, dtype=np.int32)

@@ -9,8 +9,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from mse.management.declarations import Count, Span
 from mse.management.observations import Observations, latest
 from mse.population.arrays import Array
@@ -23,19 +21,12 @@ def ratio(seen: Observations, *, index: str | None = None, years: Count = 3, ref
 
 def over_historical_low(seen: Observations, *, index: str | None = None, surveys: Count = 2, within: Count = 10) -> Array:
     """The highest of the last few surveys, made `within` these years, over the lowest value of the history."""
-    return latest(seen.index(index)[-within:], surveys) / seen.historical_low(index)
+    return latest(seen.index(index)[-within:], surveys)[0] / seen.historical_low(index)
 
 
 def years_without_survey(seen: Observations, *, index: str | None = None) -> Array:
     """How many years running, up to the last one seen, have had no survey."""
-    series = seen.index(index)
-    missing, years = np.ones(series.shape[1:], dtype=bool), np.zeros(series.shape[1:])
-    for values in series[::-1]:
-        missing &= np.isnan(values)
-        if not missing.any():
-            return years
-        years += missing
-    return np.where(missing, np.nan, years)
+    return latest(seen.index(index))[1]
 
 
 def mean_length(seen: Observations) -> Array:

@@ -9,6 +9,7 @@ import numpy as np
 
 from mse.inputs.plugins import PluginFailure, describe_error
 from mse.management.declarations import Truth
+from mse.management.kernels import all_limits
 from mse.management.observations import Observations, Record
 from mse.management.procedure import Procedure, Stage
 from mse.population.arrays import Array, read_only
@@ -27,7 +28,7 @@ class Manager:
         self.stages = np.empty((years, len(procedure.stage_names), *self.shape))
         self.limits = np.empty((years + 1, *self.shape))  # the last historical limit, then each year's
         self.limits[0] = last_limit if procedure.by_stock else last_limit.sum(axis=0)
-        self.check_values = np.full((len(procedure.checks), years, stocks, replicates), np.nan)
+        self.check_values = np.empty((len(procedure.checks), years, stocks, replicates))
         self.bounds = np.empty((2, len(procedure.checks), years, stocks, 1))
         for i, check in enumerate(procedure.checks):
             fixed = np.reshape([check.below, check.above], (2, 1, 1))
@@ -54,8 +55,7 @@ class Manager:
         advised = stages[stage - 1]
         strictest: Array | float = np.nan  # the lowest of the responses triggered so far
         for i, check in enumerate(self.procedure.checks):
-            if check.applies(seen.year):
-                self.check_values[i, t] = self._call(check, seen)
+            self.check_values[i, t] = self._call(check, seen) if check.applies(seen.year) else np.nan
             if check.response != "record":
                 hit = self.triggered(i, t)
                 hit = hit if self.procedure.by_stock else hit.any(axis=0)
@@ -81,10 +81,10 @@ class Manager:
 
     def _set(self, out: Array, stage: Stage, seen: Observations, *arguments: Any) -> None:
         answer = self._call(stage, seen, *arguments)
-        if not (answer.min() >= 0 and answer.max() < np.inf):
+        if not all_limits(answer.ravel()):
             bad = answer[~((answer >= 0) & (answer < np.inf))].flat[0]
             raise self._failure(stage, seen, f"gave a limit of {bad:g}; a limit must be a number, zero or more")
-        out[:] = seen.as_limit(answer)
+        out[:] = answer if answer.shape == out.shape else seen.as_limit(answer)
 
     def _call(self, stage: Stage, seen: Observations, *arguments: Any) -> Array:
         function, seen.memory = self._functions[id(stage)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,6 +11,8 @@ import numpy as np
 
 from mse.inputs.errors import suggest
 from mse.population.arrays import Array, read_only
+
+_SHORT = 8  # years of an index whose product cannot overflow
 
 
 @dataclass(frozen=True)
@@ -94,7 +97,7 @@ class Observations:
         """The geometric mean of the surveys in the last years seen. With none in them: the latest survey, or NaN."""
         mean = _kept(self._known, (index, years), lambda: geometric_mean(self.index(index)[-years:]))
         if or_latest and np.isnan(mean).any():
-            return np.where(np.isnan(mean), latest(self.index(index)), mean)
+            return np.where(np.isnan(mean), latest(self.index(index))[0], mean)
         return mean
 
     def reference_mean(self, index: str | None = None, years: list[int] | None = None) -> Array:
@@ -116,7 +119,8 @@ class Observations:
         """An amount for the whole fishery or by stock, in the form of this procedure's limit."""
         if len(self.last_limit) > 1:
             return self.by_stock(amount)
-        return np.sum(amount, axis=0, keepdims=True) if np.ndim(amount) == self.last_limit.ndim else np.asarray(amount)
+        amounts = np.asarray(amount)
+        return np.add.reduce(amounts, keepdims=True) if amounts.ndim == self.last_limit.ndim else amounts
 
     def _of_history(self, statistic: Callable[[Array], Array], index: str | None, years: list[int] | None) -> Array:
         record = self._record
@@ -132,23 +136,24 @@ class Observations:
 
 def geometric_mean(series: Array) -> Array:
     """Over the first axis, skipping NaN."""
-    logs = np.log(series)
-    total = logs.sum(axis=0)
-    if len(logs) and not np.isnan(total).any():
-        return np.exp(total / len(logs))
-    return np.exp(np.nansum(logs, axis=0) / np.sum(~np.isnan(logs), axis=0))
+    from mse.management import kernels
+
+    if len(series) > _SHORT:
+        return np.exp(np.nansum(np.log(series), axis=0) / np.sum(~np.isnan(series), axis=0))
+    product, count = kernels.product_and_count(_columns(series))
+    return np.exp(np.log(product) / count).reshape(series.shape[1:])
 
 
-def latest(series: Array, count: int = 1) -> Array:
-    """The highest of the last `count` values along the first axis, skipping NaN. NaN if there are fewer."""
-    highest, found = np.full(series.shape[1:], np.nan), np.zeros(series.shape[1:], dtype=np.int16)
-    for values in series[::-1]:
-        wanted = found < count
-        if not wanted.any():
-            return highest
-        highest = np.fmax(highest, values if wanted.all() else np.where(wanted, values, np.nan))
-        found += values == values
-    return np.where(found >= count, highest, np.nan)
+def latest(series: Array, count: int = 1) -> tuple[Array, Array]:
+    """The highest of the last `count` values that are not NaN, and the years since the first of them. NaN if too few."""
+    from mse.management import kernels
+
+    highest, since = kernels.latest(_columns(series), count)
+    return highest.reshape(series.shape[1:]), since.reshape(series.shape[1:])
+
+
+def _columns(series: Array) -> Array:
+    return series.reshape(len(series), math.prod(series.shape[1:]))
 
 
 def _kept(store: dict[Any, Array], key: Any, compute: Callable[[], Array]) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -16,10 +17,26 @@ if TYPE_CHECKING:
     from mse.population.age_dynamics import AgeDynamics, Schedule
 
 
+def _aligned(*shape: int) -> Array:
+    """Zeros that start on a cache line, so that no vector straddles two."""
+    room = np.zeros(math.prod(shape) + 8)
+    start = -room.ctypes.data % 64 // 8
+    return room[start : start + math.prod(shape)].reshape(shape)
+
+
 def _padded(array: Array) -> Array:
-    wide = np.zeros((len(array), -(-array.shape[1] // kernels.LANES) * kernels.LANES))
+    wide = _aligned(len(array), -(-array.shape[1] // kernels.LANES) * kernels.LANES)
     wide[:, : array.shape[1]] = array
     return wide
+
+
+def _in_passes(weights: dict[int, Array], passes: int, each: int) -> tuple[Array, Array]:
+    """Weights by their row in the sums, as the kernel's weights and rows."""
+    padded = [_padded(array) for array in weights.values()]
+    table = _aligned(passes, max(map(len, padded)), each, padded[0].shape[1])
+    for i, array in enumerate(padded):
+        table[i // each, :, i % each] = array
+    return table, np.array([*weights, *[-1] * (passes * each - len(weights))], dtype=np.int64).reshape(passes, each)
 
 
 class Packed:
@@ -36,14 +53,10 @@ class Packed:
         vulnerable = {VULNERABLE: schedule.catch_weight}
         if schedule.sizes is not None:
             vulnerable |= dict(enumerate(schedule.sizes.swapaxes(0, 1), FIRST_SURVEY + len(surveys)))
-        plan, first = [], 0
-        for over_vulnerable, group in enumerate((everyone, vulnerable)):
-            for row, weights in group.items():
-                plan.append((first, len(weights) > 1, row, over_vulnerable))
-                first += len(weights)
-            plan += [(0, False, -1, over_vulnerable)] * (-len(group) % 4)
-        self.plan = np.array(plan, dtype=np.int64)
-        self.weights = _padded(np.concatenate([*everyone.values(), *vulnerable.values()]))
+        passes = max(-(-len(everyone) // kernels.OF_ALL), -(-len(vulnerable) // kernels.OF_VULNERABLE))
+        self.of_all, first_rows = _in_passes(everyone, passes, kernels.OF_ALL)
+        self.of_vulnerable, other_rows = _in_passes(vulnerable, passes, kernels.OF_VULNERABLE)
+        self.rows = np.hstack([first_rows, other_rows])
 
 
 class AgePopulation:
@@ -57,7 +70,7 @@ class AgePopulation:
         self.ages = self.classes // len(dynamics.sex_shares)
         self.sex_shares = np.array(dynamics.sex_shares, dtype=float)
         self.first_numbers = _padded(np.broadcast_to(dynamics.numbers, (replicates, self.classes)))
-        self.numbers = self.first_numbers.copy()
+        self.numbers, self.old = _padded(self.first_numbers), _padded(self.first_numbers)
         self.none = np.zeros(replicates)
         self.baranov_survival = np.zeros_like(self.numbers) if dynamics.baranov else self.none
 
@@ -94,7 +107,7 @@ class AgePopulation:
             if rate is not self.last_rate:
                 self.catch_at(rate)
             alive, rate = self.baranov_survival, self.none
-        self.sums = sums
+        self.sums, self.old, self.numbers = sums, self.numbers, self.old
         self._run(alive, now.vulnerability, rate, recruits, self.ages, self.packed[self.year + 1])
         if not lag:  # fish of age 0 come from the new year's own spawning
             self.numbers[:, : self.classes : self.ages] = self._recruits(sums[SPAWNING])[:, None] * self.sex_shares
@@ -111,8 +124,8 @@ class AgePopulation:
 
     def _run(self, alive: Array, vulnerability: Array, rate: Array, recruits: Array, ages: int, then: Packed) -> None:
         kernels.advance(
-            self.numbers, alive, vulnerability, rate, recruits, self.sex_shares, ages, self.dynamics.plus_group,
-            then.vulnerability, then.weights, then.plan, self.sums,
+            self.old, self.numbers, alive, vulnerability, rate, recruits, self.sex_shares, ages,
+            self.dynamics.plus_group, then.vulnerability, then.of_all, then.of_vulnerable, then.rows, self.sums,
         )  # fmt: skip
 
     def _baranov(self, wanted: Array, rate: Array) -> tuple[Array, Array]:

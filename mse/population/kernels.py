@@ -9,70 +9,54 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numba import njit
 
 from mse.population.arrays import Array
+from mse.population.compiling import compiled
 
-LANES = 16
-# Sums may be reordered for vector instructions. The order does not depend on the replicate or on the size of a block.
-_compiled = njit(cache=True, fastmath={"reassoc", "contract"}, error_model="numpy", nogil=True)
+LANES = 4
+OF_ALL, OF_VULNERABLE = 4, 8  # sums taken in one pass: as many as there are vector registers to hold them
 
 
-@_compiled
+@compiled
 def advance(
-    numbers: Array,
-    survival: Array,
-    vulnerability: Array,
-    rate: Array,
-    recruits: Array,
-    sex_shares: Array,
-    ages: int,
-    plus_group: bool,
-    next_vulnerability: Array,
-    weights: Array,
-    plan: Array,
-    sums: Array,
-) -> None:
-    """Age every replicate by a year, in place, and take the new year's sums. With `ages` 0, only take the sums.
+    old: Array, numbers: Array, survival: Array, vulnerability: Array, rate: Array, recruits: Array, sex_shares: Array,
+    ages: int, plus_group: bool, next_vulnerability: Array, of_all: Array, of_vulnerable: Array, rows: Array, sums: Array,
+) -> None:  # fmt: skip
+    """Age `old` by a year into `numbers`, and take the new year's sums. With `ages` 0, only take the sums.
 
-    `plan` has a row for each sum, in fours: its first row in `weights`, 1 if it has a row for each replicate, its row
-    in `sums` (-1 for none), and 1 if it is a sum over vulnerable fish.
+    `of_all` and `of_vulnerable` weigh all fish and vulnerable fish: [pass, replicate or 1, sum, class]. `rows` is
+    [pass, sum], and gives each sum's row in `sums`, or -1 for none.
     """
-    classes = numbers.shape[1]
-    work = np.zeros(classes)
-    for r in range(numbers.shape[0]):
-        n = numbers[r]
-        if ages:
-            s, v, u = survival[min(r, len(survival) - 1)], vulnerability[min(r, len(vulnerability) - 1)], rate[r]
+    # Unsigned indices spare the tests for negative ones, which would stop the loops from being vectorised.
+    unsigned = np.uint64
+    classes, one = unsigned(numbers.shape[1]), unsigned(1)
+    for r in range(unsigned(len(numbers))):
+        s, v, u = r * unsigned(len(survival) > 1), r * unsigned(len(vulnerability) > 1), rate[r]
+        for sex in range(len(sex_shares) if ages else 0):
+            first, last = unsigned(sex * ages), unsigned(sex * ages + ages - 1)
+            for c in range(first, last):
+                numbers[r, c + one] = old[r, c] * survival[s, c] * (1.0 - vulnerability[v, c] * u)
+            numbers[r, first] = recruits[r] * sex_shares[sex]
+            if plus_group:
+                numbers[r, last] += old[r, last] * survival[s, last] * (1.0 - vulnerability[v, last] * u)
+    for p in range(len(rows)):
+        a, b, row = of_all[p], of_vulnerable[p], rows[p]
+        for r in range(unsigned(len(numbers))):
+            i, j, v = r * unsigned(len(a) > 1), r * unsigned(len(b) > 1), r * unsigned(len(next_vulnerability) > 1)
+            a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = b4 = b5 = b6 = b7 = 0.0
             for c in range(classes):
-                work[c] = n[c] * s[c] * (1.0 - v[c] * u)
-            for sex in range(len(sex_shares)):
-                first = sex * ages
-                older, younger = n[first + 1 : first + ages], work[first : first + ages - 1]
-                for a in range(len(older)):
-                    older[a] = younger[a]
-                n[first] = recruits[r] * sex_shares[sex]
-                if plus_group:
-                    n[first + ages - 1] += work[first + ages - 1]
-        v = next_vulnerability[min(r, len(next_vulnerability) - 1)]
-        for c in range(classes):
-            work[c] = n[c] * v[c]
-        for k in range(0, len(plan), 4):
-            x = work if plan[k, 3] else n
-            w0, w1 = weights[plan[k, 0] + plan[k, 1] * r], weights[plan[k + 1, 0] + plan[k + 1, 1] * r]
-            w2, w3 = weights[plan[k + 2, 0] + plan[k + 2, 1] * r], weights[plan[k + 3, 0] + plan[k + 3, 1] * r]
-            s0 = s1 = s2 = s3 = 0.0
-            for c in range(classes):
-                s0 += x[c] * w0[c]
-                s1 += x[c] * w1[c]
-                s2 += x[c] * w2[c]
-                s3 += x[c] * w3[c]
-            for j, total in enumerate((s0, s1, s2, s3)):
-                if plan[k + j, 2] >= 0:
-                    sums[plan[k + j, 2], r] = total
+                n = numbers[r, c]
+                a0, a1, a2, a3 = a0 + n * a[i, 0, c], a1 + n * a[i, 1, c], a2 + n * a[i, 2, c], a3 + n * a[i, 3, c]
+                n *= next_vulnerability[v, c]
+                b0, b1, b2, b3 = b0 + n * b[j, 0, c], b1 + n * b[j, 1, c], b2 + n * b[j, 2, c], b3 + n * b[j, 3, c]
+                b4, b5, b6, b7 = b4 + n * b[j, 4, c], b5 + n * b[j, 5, c], b6 + n * b[j, 6, c], b7 + n * b[j, 7, c]
+            totals = (a0, a1, a2, a3, b0, b1, b2, b3, b4, b5, b6, b7)
+            for k in range(OF_ALL + OF_VULNERABLE):
+                if row[k] >= 0:
+                    sums[unsigned(row[k]), r] = totals[k]
 
 
-@_compiled
+@compiled
 def baranov(
     numbers: Array, mortality: Array, vulnerability: Array, weight: Array, wanted: Array, highest: float, rate: Array,
     killed: Array, survival: Array,
@@ -105,7 +89,7 @@ def baranov(
         rate[r], killed[r] = f, catch
 
 
-@_compiled
+@compiled
 def per_recruit(
     rate: Array, is_baranov: bool, mortality: Array, natural_survival: Array, vulnerability: Array, fecundity: Array,
     landed_weight: Array, sex_shares: Array, plus_group: bool,

@@ -11,6 +11,7 @@ from mse.management.procedure import Procedure
 from mse.population.arrays import Array, read_only
 from mse.population.interface import SPAWNING
 from mse.simulation.futures import Futures
+from mse.simulation.kernels import group_shares
 from mse.simulation.trajectories import Trajectories
 
 
@@ -78,8 +79,7 @@ class Projection:
     def _size_shares(self) -> Array:
         """Of the fish caught or, in a closed year, of those that a mixed catch would have met: [group, year, replicate]."""
         futures = self.futures
-        shares = np.empty((len(futures.model.size_groups), len(futures.years), futures.replicates))
-        for t in range(len(futures.years) if len(shares) else 0):
-            catch = np.where(self.killed[t].any(axis=0), self.killed[t], futures.fishery.shares[t])
-            shares[:, t] = futures.observer.group_shares(futures.sums[t], catch)
-        return shares
+        shares = np.empty((len(futures.years), len(futures.model.size_groups), futures.replicates))
+        for t in range(len(shares) if shares.size else 0):
+            group_shares(futures.sums[t], futures.observer.first_size, self.killed[t], futures.fishery.shares[t], shares[t])
+        return shares.swapaxes(0, 1)

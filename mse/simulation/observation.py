@@ -7,17 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from mse.management.observations import Record
-from mse.population.arrays import TINY, Array
-from mse.population.interface import (
-    FIRST_GROUP,
-    FIRST_SURVEY,
-    LENGTH,
-    LENGTH_SQUARED,
-    NUMBER,
-    VULNERABLE,
-    Population,
-)
+from mse.population.arrays import Array
+from mse.population.interface import FIRST_SURVEY, Population
 from mse.population.selectivity import index_response
+from mse.simulation import kernels
 from mse.simulation.model import OperatingModel, Stock, Survey
 from mse.simulation.streams import Streams
 
@@ -32,11 +25,11 @@ class Observer:
         self.has_lengths, self.sample = model.has_lengths, model.length_sample
         shape = (self.past + len(years), len(stocks), len(streams.replicates))
         self.indices = np.full((len(self.surveys), *shape), np.nan)
-        self.size_shares = np.full((len(model.size_groups), shape[0], shape[2]), np.nan)
+        self.size_shares = np.full((shape[0], len(model.size_groups), shape[2]), np.nan)
         self.record = Record(
             tuple(model.stocks), model.first_year, model.last_year, model.usual_shares,
             dict(zip(self.surveys, self.indices, strict=True)), *np.full((3, *shape), np.nan),
-            dict(zip(model.size_groups, self.size_shares, strict=True)),
+            dict(zip(model.size_groups, self.size_shares.swapaxes(0, 1), strict=True)),
         )  # fmt: skip
         self.record.catch[: self.past] = model.past_catch[..., None]
         self.scale = np.full((len(years), len(self.surveys), *shape[1:]), np.nan)  # catchability times error
@@ -62,12 +55,12 @@ class Observer:
         for i, s, survey in self.special:
             self._survey(t, i, s, survey, sums[s, FIRST_SURVEY + i] * (np.nan if survey.timing else 1))
         self.record.catch[now] = self.record.mean_length[now] = self.record.length_spread[now] = np.nan
-        if len(self.size_shares):
-            self.size_shares[:, now] = self.group_shares(sums, shares)
+        if self.size_shares.size:
+            kernels.group_shares(sums, self.first_size, shares, shares, self.size_shares[now])
             if self.sample:
                 from scipy.stats import binom
 
-                for share, noise in zip(self.size_shares[:, now], self.group_noise, strict=True):
+                for share, noise in zip(self.size_shares[now], self.group_noise, strict=True):
                     share[:] = binom.ppf(noise[t], self.sample, np.clip(share, 0, 1)) / self.sample
 
     def during_season(self, t: int, sums: Array, populations: Sequence[Population], rate: Array, catch: Array) -> None:
@@ -78,19 +71,11 @@ class Observer:
             if survey.timing:
                 self._survey(t, i, s, survey, populations[s].surveyed(self.surveys[i], rate[s], survey.timing))
         if self.has_lengths:
-            sizes = sums[:, self.first_size :]
-            mean = sizes[:, LENGTH] / sizes[:, NUMBER]
-            spread = np.sqrt(np.abs(sizes[:, LENGTH_SQUARED] / sizes[:, NUMBER] - mean * mean))
+            mean, spread = self.record.mean_length[now], self.record.length_spread[now]
+            kernels.length_moments(sums, self.first_size, mean, spread)
             if self.sample:
                 mean += spread * self.length_noise[0][t] / np.sqrt(self.sample)
                 spread *= np.exp(self.length_noise[1][t] / np.sqrt(2 * self.sample))
-            self.record.mean_length[now], self.record.length_spread[now] = mean, spread
-
-    def group_shares(self, sums: Array, catch: Array) -> Array:
-        """Each size group's true share by number of a catch that is split among stocks in these proportions by weight."""
-        rate = catch / np.maximum(sums[:, VULNERABLE], 1e-100)
-        caught = (sums[:, self.first_size + FIRST_GROUP :] * rate[:, None]).sum(axis=0)
-        return caught / ((sums[:, self.first_size + NUMBER] * rate).sum(axis=0) + TINY)
 
     def _survey(self, t: int, i: int, s: int, survey: Survey, biomass: Array) -> None:
         response = index_response(np, biomass, survey.power, survey.contraction, survey.contracts_below)
