@@ -82,7 +82,11 @@ class Criteria:
     ) -> Criteria:
         """The scenario's, unless others are given. With no core model among the results, all models decide."""
         about = file.about
-        for what, given, known in (("weights", weights, "metrics"), ("models", models, "models"), ("thresholds", thresholds, "objectives")):
+        for what, given, known in (
+            ("weights", weights, "metrics"),
+            ("models", models, "models"),
+            ("thresholds", thresholds, "objectives"),
+        ):
             for name, value in (given or {}).items():
                 if name not in about[known]:
                     raise InputError(file.path, what, f"'{name}' is not among the {known}", suggest(name, about[known]))
@@ -121,7 +125,9 @@ class Criteria:
     def shortfalls(self, objective: str, values: Array) -> Array:
         """How far values are from meeting an objective, as shares of its threshold."""
         at_least, at_most = (self.objectives[objective][key] for key in ("at_least", "at_most"))
-        return (values - at_most) / (abs(at_most) or 1) if at_least is None else (at_least - values) / (abs(at_least) or 1)
+        return (
+            (values - at_most) / (abs(at_most) or 1) if at_least is None else (at_least - values) / (abs(at_least) or 1)
+        )
 
 
 def order(shortfall: Array, score: Array) -> Array:
@@ -137,7 +143,9 @@ def rank(file: ResultsFile, summary: Summary, criteria: Criteria) -> list[Standi
     deciding = [file.models.index(name) for name in criteria.models]
     scores = criteria.scores(summary.mean[deciding][:, usable])
     standings = [
-        Standing(file.procedures[p], score, [_test(summary, criteria, name, deciding, p) for name in criteria.objectives])
+        Standing(
+            file.procedures[p], score, [_test(summary, criteria, name, deciding, p) for name in criteria.objectives]
+        )
         for p, score in zip(usable, scores.tolist(), strict=True)
     ]
     return [standings[i] for i in order(np.array([standing.shortfall for standing in standings]), scores)]
@@ -153,4 +161,6 @@ def _test(summary: Summary, criteria: Criteria, name: str, deciding: list[int], 
     threshold = objective["at_most"] if objective["at_least"] is None else objective["at_least"]
     model, stock = list(criteria.models)[m], criteria.measures[columns[c]][1]
     value, mean, error = (float(array[worst]) for array in (values, summary.mean, errors))
-    return Test(name, objective["metric"], statistic, threshold, value, mean, error, model, stock, float(shortfalls[m, c]))
+    return Test(
+        name, objective["metric"], statistic, threshold, value, mean, error, model, stock, float(shortfalls[m, c])
+    )

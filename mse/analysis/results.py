@@ -69,7 +69,9 @@ class Results:
             )
             for i, standing in enumerate(self._standings(Criteria.of(self._file, weights, models, thresholds)), 1)
         ]
-        return pd.DataFrame(rows, columns=["rank", "procedure", "passes", "reasons", "score", "shortfall", "close_calls"])
+        return pd.DataFrame(
+            rows, columns=["rank", "procedure", "passes", "reasons", "score", "shortfall", "close_calls"]
+        )
 
     def replicates(self, model: str | None = None, procedure: str | None = None) -> pd.DataFrame:
         """Each metric in each replicate."""
@@ -150,7 +152,9 @@ class Results:
     def _years(self) -> Axis:
         return {"year": list(self._file.years)}
 
-    def _table(self, datasets: dict[str, str], axes: Sequence[Any], model: str | None, procedure: str | None) -> pd.DataFrame:
+    def _table(
+        self, datasets: dict[str, str], axes: Sequence[Any], model: str | None, procedure: str | None
+    ) -> pd.DataFrame:
         columns = {column: self._file.read(name, *self._index(model, procedure)) for column, name in datasets.items()}
         return _long([*self._cells(model, procedure), *axes], columns)
 
@@ -158,5 +162,9 @@ class Results:
 def _long(axes: Sequence[Axis], columns: Mapping[str, Array]) -> pd.DataFrame:
     """A row for each element that the first of the arrays has a value for."""
     present = np.nonzero(pd.notna(next(iter(columns.values()))))
-    labels = {name: pd.Index(values)[where] for axis, where in zip(axes, present, strict=True) for name, values in axis.items()}
+    labels = {
+        name: pd.Index(values)[where]
+        for axis, where in zip(axes, present, strict=True)
+        for name, values in axis.items()
+    }
     return pd.DataFrame(labels | {name: values[present] for name, values in columns.items()})

@@ -24,7 +24,9 @@ def mismatches(study: Study, models: Mapping[str, OperatingModel]) -> Iterator[I
     for name, model in models.items():
         document = entries[name].document
         if traits[name] != traits[first_name]:
-            problem = f"its stocks, last year and unit are {traits[name]}, but those of {first_name} are {traits[first_name]}"
+            problem = (
+                f"its stocks, last year and unit are {traits[name]}, but those of {first_name} are {traits[first_name]}"
+            )
             yield document.place("stocks").error(problem, "Make them agree, or put the models in separate scenarios.")
         try:
             model.deviations.generate(Streams(0, range(1)), study._spec.years, Streams(0, range(1)).choice(1, 1)[0])

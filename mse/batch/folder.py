@@ -25,7 +25,9 @@ def claimed(folder: Path) -> Iterator[None]:
     except Timeout:
         raise InputError(folder, "", "another run is writing here", "Wait for it, or choose another --out.") from None
     except (FileExistsError, NotADirectoryError, PermissionError) as error:
-        raise InputError(folder, "", f"this cannot be an output folder ({error.strerror})", "Choose another --out.") from None
+        raise InputError(
+            folder, "", f"this cannot be an output folder ({error.strerror})", "Choose another --out."
+        ) from None
     try:
         for leftover in folder.glob(".*.partial"):
             leftover.unlink()

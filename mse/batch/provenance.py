@@ -79,7 +79,8 @@ def resolved_inputs(study: Study) -> tuple[dict[str, Any], dict[str, bytes]]:
             return kept(Path(value))
         if key == "function" and ".py:" in str(value):
             source = read_source(value)
-            return [f"{kept(source.path.with_name(f'{name}.py'))}:{source.name}" for name, _ in source.modules][0]
+            own, *_ = (kept(source.path.with_name(f"{name}.py")) for name, _ in source.modules)
+            return f"{own}:{source.name}"
         return value
 
     inputs = {

@@ -59,7 +59,9 @@ class ResultsFile:
                 if file.attrs.get("format") != "fishmse results" or "format_version" not in file.attrs:
                     raise InputError(self.path, "", "this is not a finished results file", again)
                 if (version := file.attrs["format_version"]) > FORMAT_VERSION:
-                    raise InputError(self.path, "", f"its format, {version}, is newer than this program", "Upgrade fishmse.")
+                    raise InputError(
+                        self.path, "", f"its format, {version}, is newer than this program", "Upgrade fishmse."
+                    )
                 if self.run_id not in (None, file.attrs["run_id"]):
                     cure = "Open it again, or find the first results under `earlier` beside it."
                     raise InputError(self.path, "", "another run has replaced this file since it was opened", cure)

@@ -30,14 +30,18 @@ _MOST_PROCEDURES_IN_A_TASK = 25
 def prepare(study: Study, workers: Workers, progress: Progress) -> dict[str, Conditioned]:
     """Condition the models that the study needs, and check that its parts fit together."""
     banded = any(check.band for entry in study._procedures.values() for check in entry.procedure.checks)
-    entries = study._models | {name: entry for name, entry in study._core.items() if banded and name not in study._models}
+    entries = study._models | {
+        name: entry for name, entry in study._core.items() if banded and name not in study._models
+    }
     conditioned = {name: condition(entry.spec, entry.document) for name, entry in entries.items()}
     raise_all(list(mismatches(study, {name: each.model for name, each in conditioned.items()})))
     return conditioned
 
 
 class Runner:
-    def __init__(self, study: Study, folder: Path, workers: Workers, progress: Progress, keep_all: bool = False) -> None:
+    def __init__(
+        self, study: Study, folder: Path, workers: Workers, progress: Progress, keep_all: bool = False
+    ) -> None:
         self.study, self.folder, self.workers, self.progress = study, folder, workers, progress
         self.kept = limits.REPLICATES if keep_all else SAMPLES
         self.conditioned = prepare(study, workers, progress)
@@ -65,7 +69,9 @@ class Runner:
             finished = store.Finished(self.study, self.conditioned, bands, cells, failures, self.parts.load, self.kept)
             store.write(temporary, finished)
             if path.exists() and store.run_id(path) != store.run_id(temporary):
-                self.progress.tell(f"The folder held results of other inputs. They are now in {set_aside(self.folder)}.")
+                self.progress.tell(
+                    f"The folder held results of other inputs. They are now in {set_aside(self.folder)}."
+                )
         self.parts.keep_only({*band_parts.values(), *(name for names in cells.values() for name in names)})
         return path
 
@@ -75,7 +81,9 @@ class Runner:
         replicates = range(spec.band_replicates)
         for name, procedure in self.procedures.items():
             if any(check.band for check in procedure.checks):
-                key = fingerprint(self._shared, [self._model_keys[m] for m in self.study._core], self._procedure_keys[name])
+                key = fingerprint(
+                    self._shared, [self._model_keys[m] for m in self.study._core], self._procedure_keys[name]
+                )
                 names[name] = part_name(key, replicates)
                 if not all(self.parts.plan(key, len(replicates), len(replicates)).values()):
                     missing[names[name]] = procedure

@@ -66,7 +66,9 @@ class _Writer:
         self.checks = [*self.about["checks"], ANY_CHECK]
         self.stages = [entry.procedure.stage_names for entry in self.study._procedures.values()]
         # Labels differ only between models, so one cell of each shows them all.
-        done = {model: names[0] for (model, procedure), names in run.parts.items() if (model, procedure) not in run.failures}
+        done = {
+            model: names[0] for (model, procedure), names in run.parts.items() if (model, procedure) not in run.failures
+        }
         labels = [_labels(run.load(name)) for name in done.values()]
         self.measures = list(dict.fromkeys(label for each in labels for label in each["measures"]))
         self.series = list(dict.fromkeys(label for each in labels for label in each["series"]))
@@ -117,15 +119,27 @@ class _Writer:
         }
         for name, values in axes.items():
             self._dataset(name, (), values).make_scale(name)
-        in_biomass = ("spawning_biomass", "catch", "total_catch", "catch_limit", "discards", "shortfall", "allowed_catch")
+        in_biomass = (
+            "spawning_biomass",
+            "catch",
+            "total_catch",
+            "catch_limit",
+            "discards",
+            "shortfall",
+            "allowed_catch",
+        )
         self._dataset("measure_metric", ("measure",), [metric for metric, _ in self.measures])
         self._dataset("measure_stock", ("measure",), [stock for _, stock in self.measures])
-        self._dataset("measure_units", ("measure",), [self.about["metrics"][m]["units"] or "1" for m, _ in self.measures])
+        self._dataset(
+            "measure_units", ("measure",), [self.about["metrics"][m]["units"] or "1" for m, _ in self.measures]
+        )
         self._dataset("series_variable", ("series",), [variable for variable, _ in self.series])
         self._dataset("series_stock", ("series",), [stock for _, stock in self.series])
         self._dataset("series_units", ("series",), [unit if v in in_biomass else "1" for v, _ in self.series])
         width = len(axes["stage"])
-        self._dataset("stage_name", ("procedure", "stage"), [names + [""] * (width - len(names)) for names in self.stages])
+        self._dataset(
+            "stage_name", ("procedure", "stage"), [names + [""] * (width - len(names)) for names in self.stages]
+        )
         self.cell_axes = {
             "metrics": (("measure", "replicate"), "see measure_units"),
             "quantiles": (("series", "year", "quantile"), "see series_units"),
@@ -144,10 +158,14 @@ class _Writer:
     def _cells(self, m: int, model: str, failures: dict[Cell, str]) -> None:
         datasets = {name: self.file[name] for name in self.cell_axes}
         procedures = list(self.study._procedures.items())
-        group = max(1, 10_000_000 // sum(dataset.size // dataset.shape[0] // len(procedures) for dataset in datasets.values()))
+        group = max(
+            1, 10_000_000 // sum(dataset.size // dataset.shape[0] // len(procedures) for dataset in datasets.values())
+        )
         for first in range(0, len(procedures), group):
             chunk = procedures[first : first + group]
-            arrays = {name: np.full((len(chunk), *d.shape[2:]), np.nan, dtype=np.float32) for name, d in datasets.items()}
+            arrays = {
+                name: np.full((len(chunk), *d.shape[2:]), np.nan, dtype=np.float32) for name, d in datasets.items()
+            }
             for p, (name, entry) in enumerate(chunk):
                 if (model, name) not in failures:
                     parts = [self.run.load(part) for part in self.run.parts[model, name]]
@@ -182,7 +200,9 @@ class _Writer:
         cell["shortfall_chance"][:] = chance("short")
 
     def _history(self) -> None:
-        dataset = self._dataset("history", ("operating_model", "series", "history_year", "quantile"), units="see series_units")
+        dataset = self._dataset(
+            "history", ("operating_model", "series", "history_year", "quantile"), units="see series_units"
+        )
         history = np.full(dataset.shape, np.nan)
         for m, (name, model) in enumerate(self.models.items()):
             known = {("total_catch", "all"): np.nansum(model.past_catch, axis=1)[None]}
@@ -192,7 +212,9 @@ class _Writer:
                 known |= {(f"index:{survey}", label): index[None, :, s] for survey, index in model.past_indices.items()}
             for key, values in known.items():
                 if key in self.series:
-                    history[m, self.series.index(key), -values.shape[1] :] = quantiles(values.T.astype(np.float32, order="C"))
+                    history[m, self.series.index(key), -values.shape[1] :] = quantiles(
+                        values.T.astype(np.float32, order="C")
+                    )
         dataset[:] = history
 
     def _bands(self) -> None:

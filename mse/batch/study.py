@@ -149,7 +149,9 @@ def _add(entries: dict[str, T], more: dict[str, T], place: Place) -> None:
     entries |= more
 
 
-def _chosen(kind: Kind, names: Sequence[str], entries: Mapping[str, Any], read: Callable[[Path], Any]) -> dict[str, Any]:
+def _chosen(
+    kind: Kind, names: Sequence[str], entries: Mapping[str, Any], read: Callable[[Path], Any]
+) -> dict[str, Any]:
     place = Place(f"the choice of {kind.replace('_', ' ')}")
     folders = [Path.cwd(), *dict.fromkeys(entry.document.path.parent for entry in entries.values())]
     chosen: dict[str, Any] = {}
@@ -164,7 +166,9 @@ def _chosen(kind: Kind, names: Sequence[str], entries: Mapping[str, Any], read: 
 def _cross_references(spec: ScenarioSpec, document: Document, core: Iterable[str] | None) -> Iterable[InputError]:
     for name, objective in spec.objectives.items():
         if (metric := objective.metric or name) not in spec.metrics:
-            yield document.place("objectives", name).error(f"there is no metric '{metric}'", suggest(metric, spec.metrics))
+            yield document.place("objectives", name).error(
+                f"there is no metric '{metric}'", suggest(metric, spec.metrics)
+            )
     for name, measured in spec.metrics.items():
         if measured.years and not 1 <= measured.years[0] <= measured.years[1] <= spec.years:
             cure = f"Count projected years from 1 to {spec.years}, or lengthen the scenario's `years`."

@@ -51,14 +51,18 @@ class CellTask:
         run, manager, replicates = projection.trajectories(), projection.manager, self.streams.replicates
         measures, values = _rows({metric.name: metric.measure(run) for metric in self.metrics}, run.stocks, 1)
         kept = slice(max(self.kept - replicates.start, 0))
-        triggered = np.packbits(np.array([*run.triggered.values()], dtype=bool).reshape(-1, *run.catch_limit.shape), axis=-1)
+        triggered = np.packbits(
+            np.array([*run.triggered.values()], dtype=bool).reshape(-1, *run.catch_limit.shape), axis=-1
+        )
         triggered = np.concatenate([triggered, np.bitwise_or.reduce(triggered, keepdims=True)])
         stage_totals = manager.stages.sum(axis=2).swapaxes(0, 1)
         series = _series(run)
         details = {"discards": run.discards, "shortfall": run.shortfall, "allowed_catch": run.allowed_catch}
         details |= {f"index:{name}": index for name, index in run.index.items()}
         details |= {f"size_share:{name}": share for name, share in run.size_share.items()}
-        names, trajectories = _rows({name: array[..., kept] for name, array in (series | details).items()}, run.stocks, 2)
+        names, trajectories = _rows(
+            {name: array[..., kept] for name, array in (series | details).items()}, run.stocks, 2
+        )
         part = {
             "labels": np.array(json.dumps({"measures": measures, "series": names}).encode()),
             "metrics": values,
@@ -101,7 +105,11 @@ class BandTask:
             except PluginFailure as failure:
                 return f"{failure} (under {name}, while setting the bands of checks)"
         pooled = np.concatenate(values, axis=-1)
-        return {"bands": np.array([np.moveaxis(quantiles(v, q), -1, 0) for v, q in zip(pooled, banded.values(), strict=True)])}
+        return {
+            "bands": np.array(
+                [np.moveaxis(quantiles(v, q), -1, 0) for v, q in zip(pooled, banded.values(), strict=True)]
+            )
+        }
 
 
 def quantiles(values: Array, levels: Sequence[float] = QUANTILES) -> Array:

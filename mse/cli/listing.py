@@ -12,7 +12,9 @@ from mse.inputs.errors import InputError, suggest
 
 
 def command(
-    kind: Annotated[str | None, typer.Argument(help="scenarios, models, procedures, rules, steps, checks or metrics.")] = None,
+    kind: Annotated[
+        str | None, typer.Argument(help="scenarios, models, procedures, rules, steps, checks or metrics.")
+    ] = None,
 ) -> None:
     """Show what is built in."""
     from mse.inputs.documents import parse_toml
@@ -22,7 +24,11 @@ def command(
     from mse.management.steps import STEPS
     from mse.simulation.metrics import METRICS
 
-    files = {"scenarios": built_in("scenarios"), "models": built_in("operating_models"), "procedures": built_in("procedures")}
+    files = {
+        "scenarios": built_in("scenarios"),
+        "models": built_in("operating_models"),
+        "procedures": built_in("procedures"),
+    }
     functions = {"rules": RULES, "steps": STEPS, "checks": CHECKS, "metrics": METRICS}
     kinds = [*files, *functions]
     if kind is not None and kind not in kinds:

@@ -11,7 +11,9 @@ import typer
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The output folder. Default: results/NAME.")]
 Replicates = Annotated[int | None, typer.Option(metavar="N", help="How many futures to simulate.")]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="The seed of the random numbers.")]
-WorkerCount = Annotated[int | None, typer.Option("--workers", metavar="N", min=1, help="Processes. Default: every core.")]
+WorkerCount = Annotated[
+    int | None, typer.Option("--workers", metavar="N", min=1, help="Processes. Default: every core.")
+]
 Report = Annotated[bool, typer.Option(help="Write report.html and the figures.")]
 
 

@@ -28,7 +28,7 @@ def rerun(problem: AgeProblem, vectors: Array) -> tuple[Draws, Array]:
     model = AgeModel(NUMPY, problem.shape, problem.constants | unpack_draws(problem.parameters.layout, vectors))
     past = model.history()
     draws = {"parameters": vectors, **outcomes(model, past)}
-    taken = past.killed.T >= problem.past.killed * (1 - 1e-6)
+    taken = problem.past.killed * (1 - 1e-6) <= past.killed.T
     return {name: _rows(values, len(vectors)) for name, values in draws.items()}, _rows(taken, len(vectors))
 
 
@@ -43,7 +43,9 @@ def surviving(problem: AgeProblem, propose: Any, count: int) -> tuple[Draws, flo
         if found < count and (tried >= _MOST_ROUNDS * count or (not found and tried >= min(count * 3, 3000))):
             year = problem.past.years[np.argmin(taken.all(axis=0))]
             cure = "Raise `r0` or steepness, or check that catches and weights times numbers are in one unit."
-            raise problem.where("recruitment", "r0").error(f"the stock is too small to have given its catch of {year}", cure)
+            raise problem.where("recruitment", "r0").error(
+                f"the stock is too small to have given its catch of {year}", cure
+            )
     return {name: np.concatenate([batch[name] for batch in kept])[:count] for name in kept[0]}, found / tried
 
 

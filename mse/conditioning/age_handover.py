@@ -98,7 +98,11 @@ def _schedule(problem: AgeProblem, p: Values, changes: list[ChangeSpec], sizes: 
     groups = [(lengths >= group.min) & (lengths <= group.max) for group in sizes.groups.values()]
     surveys = [survey for survey in shape.surveys if problem.spec.surveys[survey.name].projected]
     return Schedule(
-        *(np.atleast_2d(a) for a in (model.mortality, model.fecundity(), *gear[:3])),
+        mortality=np.atleast_2d(model.mortality),
+        fecundity=np.atleast_2d(model.fecundity()),
+        vulnerability=np.atleast_2d(gear.vulnerability),
+        catch_weight=np.atleast_2d(gear.catch_weight),
+        landed_weight=np.atleast_2d(gear.landed_weight),
         surveys={survey.name: np.atleast_2d(model.survey_weight(survey)) for survey in surveys},
         sizes=(gear.lengths @ np.array([lengths**0, lengths, lengths**2, *groups]).T).swapaxes(1, 2),
     )

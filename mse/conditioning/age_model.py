@@ -130,7 +130,9 @@ class AgeModel:
             weight = xp.sum(lengths * self.class_weight, axis=-1)
         kept = retained[..., 0]
         if retained.shape[-1] > 1:
-            kept = xp.sum(lengths * retained * self.class_weight, -1) / (xp.sum(lengths * self.class_weight, -1) + 1e-100)
+            kept = xp.sum(lengths * retained * self.class_weight, -1) / (
+                xp.sum(lengths * self.class_weight, -1) + 1e-100
+            )
         # Pope's pulse comes after half a year. Baranov's catch equation has its own deaths, but the sizes need these.
         until = xp.exp(-self.mortality * elapsed)
         weight = weight if self.shape.baranov else weight * until
@@ -176,7 +178,9 @@ class AgeModel:
             return (xp.concatenate([recruits, older], axis=-1), *earlier), (n, rate[..., 0], killed[..., 0])
 
         start = (numbers, *[p["initial_depletion"] * b0] * max(lag - 1, 0))
-        (last, *_), (past, rate, killed) = self.backend.scan(year, start, (p["killed"], vulnerability, catch_weight, multipliers))
+        (last, *_), (past, rate, killed) = self.backend.scan(
+            year, start, (p["killed"], vulnerability, catch_weight, multipliers)
+        )
         numbers = xp.concatenate([xp.broadcast_to(past, (len(past), *last.shape)), last[None]])
         return Past(numbers, xp.sum(numbers * fecundity, axis=-1), rate, killed, b0)
 

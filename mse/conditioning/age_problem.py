@@ -84,7 +84,9 @@ class AgeProblem:
     def _block(self, name: str, spec: BlockSpec) -> BlockShape:
         prefix = f"fishery.{name}."
         if spec.offset and spec.retention and not spec.retention.midpoint:
-            raise self.where("fishery", name, "offset").error("only a logistic curve can be moved", "Use `selectivity`.")
+            raise self.where("fishery", name, "offset").error(
+                "only a logistic curve can be moved", "Use `selectivity`."
+            )
         self._add(prefix, spec, "min_age", offset=spec.offset or 0)
         retention = self._curve(f"{prefix}retention", spec.retention) if spec.retention else None
         selectivity = self._curve(f"{prefix}selectivity", spec.selectivity) if spec.selectivity else retention

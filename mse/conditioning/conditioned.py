@@ -40,7 +40,7 @@ def future_survey(spec: SurveySpec, index: Array, years: Array, timing: float = 
     """`draws` holds the survey's arrays, each [draw or 1]."""
     made = years[~np.isnan(index)]
     return Survey(
-        **{name: np.ravel(values) for name, values in draws.items()},  # type: ignore[arg-type]
+        **{name: np.ravel(values) for name, values in draws.items()},
         timing=timing,
         autocorrelation=spec.autocorrelation,
         bias_correction=spec.bias_correction,

@@ -11,7 +11,9 @@ from mse.population.arrays import Array
 from mse.simulation.deviations import BlockRules, Blocks, Lognormal
 
 
-def future_deviations(spec: FutureSpec, past: dict[str, Strengths], draws: int, document: Document) -> Lognormal | Blocks:
+def future_deviations(
+    spec: FutureSpec, past: dict[str, Strengths], draws: int, document: Document
+) -> Lognormal | Blocks:
     return _blocks(spec, past, document) if spec.method == "blocks" else _lognormal(spec, past, draws, document)
 
 
@@ -44,8 +46,14 @@ def _blocks(spec: FutureSpec, past: dict[str, Strengths], document: Document) ->
         values = stock.values[:, np.isin(stock.years, years)]
         scales = {"history": np.exp(stock.log_correction)[:, None], "mean": 1 / values.mean(axis=1, keepdims=True)}
         multipliers.append(values * scales.get(spec.correction or "history", 1))
-    most = {key: value for key in ("max_strong", "max_episode", "max_exceptional") if (value := getattr(spec, key)) is not None}
-    strong, exceptional = (tuple(np.isin(years, listed).tolist()) for listed in (spec.strong_years, spec.exceptional_years))
+    most = {
+        key: value
+        for key in ("max_strong", "max_episode", "max_exceptional")
+        if (value := getattr(spec, key)) is not None
+    }
+    strong, exceptional = (
+        tuple(np.isin(years, listed).tolist()) for listed in (spec.strong_years, spec.exceptional_years)
+    )
     rules = BlockRules(spec.block, strong, exceptional, spec.quiet_years, min_gap=spec.min_gap, **most)
     if not len(rules.starts(0)):
         raise document.place("future", "quiet_years").error("every run of years has a strong one", "Shorten `block`.")

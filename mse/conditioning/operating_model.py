@@ -63,7 +63,9 @@ def assemble(spec: ModelSpec, stocks: dict[str, ConditionedStock], document: Doc
         split = catch[-1] if catch[-1].any() else np.ones(len(stocks))
         last_limit = settings.last_limit * split / split.sum()
     return OperatingModel(
-        stocks={name: _stock(spec.stocks[name], s, partial(document.place, "stocks", name)) for name, s in stocks.items()},
+        stocks={
+            name: _stock(spec.stocks[name], s, partial(document.place, "stocks", name)) for name, s in stocks.items()
+        },
         draws=draws,
         first_year=first,
         past_catch=catch,

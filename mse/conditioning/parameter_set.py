@@ -37,7 +37,8 @@ class ParameterSet:
     @classmethod
     def of(cls, parameters: Mapping[str, Parameter | Mapping[Any, Parameter]]) -> ParameterSet:
         """From single parameters, and from tables of them that become vectors."""
-        layout, flat = [], {}
+        layout = []
+        flat: dict[str, Parameter] = {}
         for name, entry in parameters.items():
             layout.append((name, len(flat), -1 if isinstance(entry, Parameter) else len(entry)))
             flat |= {name: entry} if isinstance(entry, Parameter) else {f"{name}.{k}": p for k, p in entry.items()}
@@ -61,13 +62,11 @@ class ParameterSet:
 
 def priors_of(parameters: list[Parameter]) -> Priors:
     stated = [p.prior or ("", 1.0, 1.0) for p in parameters]
-    return Priors(
-        np.array([p.initial for p in parameters], dtype=float),
-        np.array([not p.fixed for p in parameters]),
-        *np.array([p.bounds for p in parameters], dtype=float).reshape(-1, 2).T,
-        np.array([DISTRIBUTIONS.index(kind) if kind else -1 for kind, _, _ in stated]),
-        *np.array([(a, b) for _, a, b in stated], dtype=float).reshape(-1, 2).T,
-    )
+    lower, upper = np.array([p.bounds for p in parameters], dtype=float).reshape(-1, 2).T
+    a, b = np.array([prior[1:] for prior in stated], dtype=float).reshape(-1, 2).T
+    kind = np.array([DISTRIBUTIONS.index(prior[0]) if prior[0] else -1 for prior in stated])
+    initial, free = np.array([p.initial for p in parameters], dtype=float), np.array([not p.fixed for p in parameters])
+    return Priors(initial, free, lower, upper, kind, a, b)
 
 
 def unpack(layout: Layout, vector: Array) -> Values:

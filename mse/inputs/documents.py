@@ -144,5 +144,6 @@ def _with_value(table: Any, key: Key, value: Any) -> Any:
     if not key:
         return value
     copy = table.copy()
-    copy[key[0]] = _with_value(table[key[0]] if isinstance(table, list) else table.get(key[0], {}), key[1:], value)
+    inner = table.get(key[0], {}) if isinstance(table, dict) else table[key[0]]
+    copy[key[0]] = _with_value(inner, key[1:], value)
     return copy

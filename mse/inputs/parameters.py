@@ -39,7 +39,8 @@ class Parameter(Schema):
         return self.value is not None
 
     @property
-    def prior(self) -> tuple[str, float, float] | None:
+    def prior(self) -> tuple[Any, ...] | None:
+        """The distribution's name and its two numbers."""
         return next(((name, *getattr(self, name)) for name in DISTRIBUTIONS if getattr(self, name)), None)
 
     @property
@@ -91,7 +92,9 @@ def _within(low: float, high: float, closed: bool = False) -> AfterValidator:
     def narrow(parameter: Parameter) -> Parameter:
         allowed = f"{'at least' if closed else 'above'} {low:g}" + (f" and at most {high:g}" if high < math.inf else "")
         stated = parameter.uniform or parameter.loguniform
-        narrowed = parameter.model_copy(update={"lower": max(low, parameter.lower), "upper": min(high, parameter.upper)})
+        narrowed = parameter.model_copy(
+            update={"lower": max(low, parameter.lower), "upper": min(high, parameter.upper)}
+        )
         lower, upper = narrowed.bounds
         if lower >= upper or (stated and (stated[0] < low or stated[1] > high)):
             raise ValueError(f"the prior covers impossible values. The parameter must be {allowed}.")

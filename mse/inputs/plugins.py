@@ -93,7 +93,9 @@ def _imports(text: str, path: Path) -> set[str]:
     try:
         nodes = list(ast.walk(ast.parse(text)))
     except SyntaxError as error:
-        raise InputError(path, f"line {error.lineno}", f"this is not valid Python ({error.msg})", "Correct it.") from None
+        raise InputError(
+            path, f"line {error.lineno}", f"this is not valid Python ({error.msg})", "Correct it."
+        ) from None
     plain = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
     return plain | {node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module}
 

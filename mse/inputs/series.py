@@ -127,6 +127,8 @@ def _long_lengths(table: Table, length: str, others: list[str]) -> tuple[Array, 
 
 
 @functools.lru_cache(maxsize=64)
-def _parsed(path: Path, content: bytes, key: str, sheet: str | None, encoding: str | None, decimal: str | None) -> Table:
+def _parsed(
+    path: Path, content: bytes, key: str, sheet: str | None, encoding: str | None, decimal: str | None
+) -> Table:
     """Variants of a model share their tables. The content is part of the key, so an edited file is read again."""
     return read_table(path, key, sheet=sheet, encoding=encoding, decimal=decimal)

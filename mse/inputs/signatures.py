@@ -68,7 +68,9 @@ def _checked(function: Callable[..., Any], parameter: str, value: Any, document:
     by_stock = isinstance(value, dict) and not _accepts(adapter, {})
     try:
         if by_stock:
-            return ByStock({stock: _checked(function, parameter, value[stock], document, (*key, stock)) for stock in value})
+            return ByStock(
+                {stock: _checked(function, parameter, value[stock], document, (*key, stock)) for stock in value}
+            )
         return adapter.validate_python(value)
     except ValidationError as error:
         raise explain({**error.errors()[0], "loc": key}, document) from None

@@ -14,12 +14,16 @@ from mse.management.observations import Observations, latest
 from mse.population.arrays import Array
 
 
-def ratio(seen: Observations, *, index: str | None = None, years: Count = 3, reference_years: Span | None = None) -> Array:
+def ratio(
+    seen: Observations, *, index: str | None = None, years: Count = 3, reference_years: Span | None = None
+) -> Array:
     """J: the recent index over its reference mean."""
     return seen.recent_mean(index, years, or_latest=False) / seen.reference_mean(index, reference_years)
 
 
-def over_historical_low(seen: Observations, *, index: str | None = None, surveys: Count = 2, within: Count = 10) -> Array:
+def over_historical_low(
+    seen: Observations, *, index: str | None = None, surveys: Count = 2, within: Count = 10
+) -> Array:
     """The highest of the last few surveys, made `within` these years, over the lowest value of the history."""
     return latest(seen.index(index)[-within:], surveys)[0] / seen.historical_low(index)
 

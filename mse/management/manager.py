@@ -58,7 +58,7 @@ class Manager:
             self.check_values[i, t] = self._call(check, seen) if check.applies(seen.year) else np.nan
             if check.response != "record":
                 hit = self.triggered(i, t)
-                hit = hit if self.procedure.by_stock else hit.any(axis=0)
+                hit = hit if self.procedure.by_stock else np.logical_or.reduce(hit)
                 response = {"hold": self.limits[t], "cut": advised * (1 - check.cut), "close": 0.0}[check.response]
                 strictest = np.where(hit, np.fmin(response, strictest), strictest)
                 stages[stage] = np.where(np.isnan(strictest), advised, strictest)

@@ -73,7 +73,9 @@ def hockey_stick(
 ) -> Array:
     """A harvest rate on the surveyed biomass, falling to zero as J goes from `upper` to `lower`."""
     recent = seen.recent_mean(index, years)
-    return harvest_rate * ramp(recent / seen.reference_mean(index, reference_years), lower, upper) * recent / catchability
+    return (
+        harvest_rate * ramp(recent / seen.reference_mean(index, reference_years), lower, upper) * recent / catchability
+    )
 
 
 def no_fishing(seen: Observations) -> Array:

@@ -64,5 +64,6 @@ def small_fish(seen: Observations, limit: Array, *, size: str, share: Share) -> 
 
 
 STEPS: dict[str, Callable[..., Any]] = {
-    step.__name__: step for step in (fixed, multiplier, ramp_cap, cap, floor, absolute_change, relative_change, small_fish)
+    step.__name__: step
+    for step in (fixed, multiplier, ramp_cap, cap, floor, absolute_change, relative_change, small_fish)
 }

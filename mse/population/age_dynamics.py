@@ -59,8 +59,9 @@ class AgeDynamics:
         from mse.population import kernels
 
         given = (schedule.mortality, np.exp(-schedule.mortality), schedule.vulnerability, schedule.fecundity)
-        arrays = [np.array(array, dtype=float, order="C") for array in (*given, schedule.landed_weight)]
-        return lambda rate: kernels.per_recruit(rate, self.baranov, *arrays, np.array(self.sex_shares), self.plus_group)
+        m, s, v, eggs, w = (np.array(array, dtype=float, order="C") for array in (*given, schedule.landed_weight))
+        shares = np.array(self.sex_shares)
+        return lambda rate: kernels.per_recruit(rate, self.baranov, m, s, v, eggs, w, shares, self.plus_group)
 
     def msy(self, schedule: Schedule | None = None) -> Msy:
         per_recruit = self.per_recruit(schedule or self.baseline)

@@ -49,7 +49,9 @@ class Packed:
         self.vulnerability = _padded(schedule.vulnerability)
         self.catch_weight = _padded(schedule.catch_weight)
         everyone = {SPAWNING: schedule.fecundity}
-        everyone |= {FIRST_SURVEY + i: schedule.surveys[name] for i, name in enumerate(surveys) if name in schedule.surveys}
+        everyone |= {
+            FIRST_SURVEY + i: schedule.surveys[name] for i, name in enumerate(surveys) if name in schedule.surveys
+        }
         vulnerable = {VULNERABLE: schedule.catch_weight}
         if schedule.sizes is not None:
             vulnerable |= dict(enumerate(schedule.sizes.swapaxes(0, 1), FIRST_SURVEY + len(surveys)))

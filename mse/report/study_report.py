@@ -6,15 +6,14 @@ from pathlib import Path
 
 from mse.analysis.results import Results
 from mse.report.page import save_figure, write_page
-from mse.report.trade_offs import trade_off
+from mse.report.trade_offs import main_pairs, trade_off
 
 
 def write_report(results: Results, folder: Path) -> Path:
-    about, measures = results._file.about, results._file.measures
-    weighted = [f"{metric}/{stock}" for metric, stock in measures if about["metrics"][metric]["weight"]]
+    about = results._file.about
     pictures = {
-        f"{other} against {weighted[0]}": save_figure(trade_off(results, weighted[0], other), folder, f"trade-off-{other}")
-        for other in weighted[1:]
+        f"{y} against {x}": save_figure(trade_off(results, x, y), folder, f"trade-off-{y}")
+        for x, y in main_pairs(results)
     }
     content = {"ranking": results.ranking(), "failures": results.failures(), "pictures": pictures}
     titles = {"title": about["title"], "description": about["description"], "caveats": results.caveats}

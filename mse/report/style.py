@@ -15,7 +15,15 @@ from matplotlib.figure import Figure
 from mse.population.arrays import Array
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#F0E442"
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+    "#F0E442",
+)
 GREY = "#666666"
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, "#000000", GREY)
 LINES = ("-", "--", "-.", ":")
@@ -94,4 +102,6 @@ def label_points(axes: Axes, x: Array, y: Array, names: Sequence[str]) -> None:
         boxes.append((px + dx[best], py + dy[best], half, 4.5))
         line = {"arrowstyle": "-", "color": "#AAAAAA", "linewidth": 0.5, "shrinkA": 0} if reach[best] > 5 else None
         offset = (dx[best], dy[best])
-        axes.annotate(name, at, offset, textcoords="offset points", ha="center", va="center", fontsize=7, arrowprops=line)
+        axes.annotate(
+            name, at, offset, textcoords="offset points", ha="center", va="center", fontsize=7, arrowprops=line
+        )

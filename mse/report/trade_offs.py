@@ -37,8 +37,25 @@ def goodness(results: Results, position: int) -> int:
 
 def pareto_front(x: Array, y: Array) -> Array:
     """The points that no other matches on both and beats on one, where higher is better, in order of x."""
-    beaten = ((x[:, None] >= x) & (y[:, None] >= y) & ((x[:, None] > x) | (y[:, None] > y))).any(axis=0)
-    return np.array([i for i in np.argsort(x) if not beaten[i]], dtype=int)
+    return np.array(
+        [i for i in np.argsort(x) if not np.any((x >= x[i]) & (y >= y[i]) & ((x > x[i]) | (y > y[i])))], dtype=int
+    )
+
+
+def main_pairs(results: Results) -> list[tuple[str, str]]:
+    """The first weighted metric against each tested or weighted one that sets procedures apart in the first model."""
+    file, mean = results._file, results._summary.mean[0]
+    metrics, tested = file.about["metrics"], [objective["metric"] for objective in file.about["objectives"].values()]
+    weighted = [name for name in metrics if metrics[name]["weight"]]
+    spread = np.nan_to_num(np.fmax.reduce(mean) - np.fmin.reduce(mean))
+    widest = {
+        name: max(own, key=lambda i: spread[i])
+        for name in dict.fromkeys([*weighted[:1], *tested, *weighted] if weighted else metrics)
+        if (own := [i for i, (metric, _) in enumerate(file.measures) if metric == name])
+    }
+    first, *others = list(widest.values()) or [0]
+    others = [i for i in others if spread[i] > 0] or others[:1]
+    return [("/".join(file.measures[first]), "/".join(file.measures[i])) for i in others]
 
 
 @styled
@@ -54,9 +71,12 @@ def trade_off(results: Results, x: str, y: str, model: str | None = None) -> Fig
     figure, (axes,) = panels(1, 1, (7.5, 4.6), results.caveats, f"Trade-off under {file.models[m]}")
     front = pareto_front(xs * goodness(results, i), ys * goodness(results, j))
     axes.plot(xs[front], ys[front], color=GREY, linewidth=0.8, linestyle="--", label="Pareto front")
-    for chosen, colour, marker, label in ((passes, BLUE, "o", "Meets every objective"), (~passes, RED, "^", "Misses an objective")):
+    for chosen, colour, marker, label in (
+        (passes, BLUE, "o", "Meets every objective"),
+        (~passes, RED, "^", "Misses an objective"),
+    ):
         if chosen.any():
-            axes.scatter(xs[chosen], ys[chosen], 28, colour, marker, label=label, zorder=3)
+            axes.scatter(xs[chosen], ys[chosen], s=28, c=colour, marker=marker, label=label, zorder=3)
     axes.set(xlabel=textwrap.fill(measure_label(results, i), 90), ylabel=textwrap.fill(measure_label(results, j), 55))
     axes.margins(0.12)
     named = np.arange(len(shown)) if len(shown) <= _MOST_NAMED else np.arange(5)

@@ -100,7 +100,9 @@ def choose_years(rules: BlockRules, streams: Streams, years: int) -> Array:
     waiting = np.arange(len(streams.replicates))
     for attempt in range(_MOST_ATTEMPTS):
         uniform = streams.uniform(len(options), "recruitment years", attempt)[:, waiting]
-        starts = np.array([allowed[(u * len(allowed)).astype(int)] for allowed, u in zip(options, uniform, strict=True)])
+        starts = np.array(
+            [allowed[(u * len(allowed)).astype(int)] for allowed, u in zip(options, uniform, strict=True)]
+        )
         series = (starts[:, None] + np.arange(rules.block)[:, None]).reshape(-1, len(waiting))[:years]
         chosen[:, waiting] = series
         waiting = waiting[~rules.accept(series)]

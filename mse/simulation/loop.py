@@ -57,7 +57,7 @@ class Projection:
         references = np.array([(stock.reference.limit, stock.reference.upper) for stock in futures.stocks])
         points = {"b0": futures.b0, "b_msy": futures.b_msy, "b_ref": futures.b_ref, "start": spawning[0]}
         points |= {"lrp": futures.b_ref * references[:, :1], "usr": futures.b_ref * references[:, 1:]}
-        triggered = manager.triggered().any(axis=2)
+        triggered = np.logical_or.reduce(manager.triggered(), axis=2)
         return Trajectories(
             stocks=observer.record.stocks,
             years=read_only(futures.years),
@@ -81,5 +81,7 @@ class Projection:
         futures = self.futures
         shares = np.empty((len(futures.years), len(futures.model.size_groups), futures.replicates))
         for t in range(len(shares) if shares.size else 0):
-            group_shares(futures.sums[t], futures.observer.first_size, self.killed[t], futures.fishery.shares[t], shares[t])
+            group_shares(
+                futures.sums[t], futures.observer.first_size, self.killed[t], futures.fishery.shares[t], shares[t]
+            )
         return shares.swapaxes(0, 1)

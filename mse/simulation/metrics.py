@@ -33,7 +33,9 @@ class Metric:
         except (Exception, SystemExit) as error:
             raise PluginFailure(f"metric '{self.name}' raised {describe_error(error)}") from error
         if values.shape not in ((stocks, replicates), (replicates,)):
-            raise PluginFailure(f"metric '{self.name}' gave shape {values.shape}, not [stock, replicate] or [replicate]")
+            raise PluginFailure(
+                f"metric '{self.name}' gave shape {values.shape}, not [stock, replicate] or [replicate]"
+            )
         if not np.isfinite(values).all():
             raise PluginFailure(f"metric '{self.name}' gave a value that is not a finite number")
         return values

@@ -26,9 +26,10 @@ class Observer:
         shape = (self.past + len(years), len(stocks), len(streams.replicates))
         self.indices = np.full((len(self.surveys), *shape), np.nan)
         self.size_shares = np.full((shape[0], len(model.size_groups), shape[2]), np.nan)
+        catch, mean_length, length_spread = np.full((3, *shape), np.nan)
         self.record = Record(
             tuple(model.stocks), model.first_year, model.last_year, model.usual_shares,
-            dict(zip(self.surveys, self.indices, strict=True)), *np.full((3, *shape), np.nan),
+            dict(zip(self.surveys, self.indices, strict=True)), catch, mean_length, length_spread,
             dict(zip(model.size_groups, self.size_shares.swapaxes(0, 1), strict=True)),
         )  # fmt: skip
         self.record.catch[: self.past] = model.past_catch[..., None]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from mse.population.arrays import Array
 
@@ -47,6 +48,6 @@ class Trajectories:
     def window(self, first: int, last: int) -> Trajectories:
         """From the first to the last of these projected years, counted from 1."""
         cut = slice(first - 1, last)
-        arrays = {name: getattr(self, name)[cut] for name in _YEARLY + _YEARLY_TOTALS}
+        arrays: dict[str, Any] = {name: getattr(self, name)[cut] for name in _YEARLY + _YEARLY_TOTALS}
         tables = {name: {key: array[cut] for key, array in getattr(self, name).items()} for name in _YEARLY_BY_NAME}
-        return replace(self, **arrays, **tables)
+        return replace(self, **(arrays | tables))

@@ -1,0 +1,39 @@
+import ast
+from pathlib import Path
+
+import mse
+
+PACKAGE = Path(mse.__file__).parent
+LAYERS = [
+    "cli",
+    "api",
+    "report",
+    "analysis",
+    "batch",
+    "conditioning",
+    "simulation",
+    "management",
+    "population",
+    "inputs",
+    "version",
+]
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom | ast.Import):
+            yield from [node.module] if isinstance(node, ast.ImportFrom) else [alias.name for alias in node.names]
+
+
+def test_imports_point_down_and_only_conditioning_has_jax():
+    for path in PACKAGE.glob("*/*.py"):
+        own = path.parent.name
+        for name in (name.split(".") for name in imports(path)):
+            if name[0] == "mse" and own != "cli":
+                assert LAYERS.index(name[1]) >= LAYERS.index(own), f"{path} imports {name}"
+            assert name[0] not in ("jax", "numpyro") or own == "conditioning", path
+
+
+def test_every_public_name_loads_and_is_documented():
+    for name in set(mse.__all__) - {"__version__"}:
+        assert getattr(mse, name).__doc__, name
