@@ -33,7 +33,11 @@ def prepare(study: Study, workers: Workers, progress: Progress) -> dict[str, Con
     entries = study._models | {
         name: entry for name, entry in study._core.items() if banded and name not in study._models
     }
-    conditioned = {name: condition(entry.spec, entry.document) for name, entry in entries.items()}
+    conditioned = {}
+    progress.stage("Conditioning models", len(entries))
+    for name, entry in entries.items():
+        conditioned[name] = condition(entry.spec, entry.document)
+        progress.advance()
     raise_all(list(mismatches(study, {name: each.model for name, each in conditioned.items()})))
     return conditioned
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from mse.conditioning.age_model import AgeModel, Past
 from mse.conditioning.age_problem import AgeProblem
-from mse.conditioning.parameter_set import unpack_draws
 from mse.population.arrays import NUMPY, Array
 
 Draws = dict[str, Array]  # each with a first axis of draws
@@ -25,7 +24,7 @@ def outcomes(model: AgeModel, past: Past) -> dict[str, Any]:
 
 def rerun(problem: AgeProblem, vectors: Array) -> tuple[Draws, Array]:
     """The history at each parameter vector, and whether the catch was taken in each year, [draw, year]."""
-    model = AgeModel(NUMPY, problem.shape, problem.constants | unpack_draws(problem.parameters.layout, vectors))
+    model = AgeModel(NUMPY, problem.shape, problem.values(vectors))
     past = model.history()
     draws = {"parameters": vectors, **outcomes(model, past)}
     taken = problem.past.killed * (1 - 1e-6) <= past.killed.T
@@ -49,14 +48,14 @@ def surviving(problem: AgeProblem, propose: Any, count: int) -> tuple[Draws, flo
     return {name: np.concatenate([batch[name] for batch in kept])[:count] for name in kept[0]}, found / tried
 
 
-def from_priors(problem: AgeProblem, count: int, generator: np.random.Generator) -> Draws:
+def from_priors(problem: AgeProblem, count: int, generator: np.random.Generator) -> tuple[Draws, float]:
     """For a stock with no data to fit. With every parameter fixed, there is one draw."""
     parameters = problem.parameters
     for i in parameters.free:
         if parameters.priors.kind[i] < 0:
             cure = "Fix it, give it a distribution, or add an index to fit."
             raise problem.where(*parameters.labels[i].split(".")).error("nothing determines this parameter", cure)
-    return surviving(problem, lambda n: parameters.draw(generator, n), count if len(parameters.free) else 1)[0]
+    return surviving(problem, lambda n: parameters.draw(generator, n), count if len(parameters.free) else 1)
 
 
 def _rows(values: Array, count: int) -> Array:

@@ -8,7 +8,7 @@ from mse.conditioning.age_draws import Draws
 from mse.conditioning.age_model import AgeModel, SurveyShape
 from mse.conditioning.age_problem import AgeProblem
 from mse.conditioning.conditioned import ConditionedStock, Strengths, future_survey
-from mse.conditioning.parameter_set import Values, unpack_draws
+from mse.conditioning.parameter_set import Values
 from mse.inputs.age_schema import ChangeSpec
 from mse.inputs.model_schema import SizesSpec
 from mse.population.age_dynamics import AgeDynamics, Schedule
@@ -18,10 +18,12 @@ from mse.population.selectivity import log_catchability
 from mse.simulation.model import Survey
 
 
-def hand_over(problem: AgeProblem, draws: Draws, best: Array | None, sizes: SizesSpec) -> ConditionedStock:
+def hand_over(
+    problem: AgeProblem, draws: Draws, best: Array | None, sizes: SizesSpec, warnings: list[str]
+) -> ConditionedStock:
     """`best` is the fitted parameter vector, if there is one. The future resamples its cohort strengths."""
-    spec, shape, layout = problem.spec, problem.shape, problem.parameters.layout
-    p = problem.constants | unpack_draws(layout, draws["parameters"])
+    spec, shape = problem.spec, problem.shape
+    p = problem.values(draws["parameters"])
     model, count = AgeModel(NUMPY, shape, p), len(draws["parameters"])
     r0, steepness = p["recruitment.r0"][:, 0], p["recruitment.steepness"][:, 0]
     b0 = r0 * np.sum(model.unfished() * model.fecundity(), axis=-1)
@@ -37,10 +39,12 @@ def hand_over(problem: AgeProblem, draws: Draws, best: Array | None, sizes: Size
         max_rate=spec.max_harvest_rate,
     )
     surveys = {s.name: _survey(problem, model, s, draws) for s in shape.surveys if spec.surveys[s.name].projected}
-    sd = p["recruitment.sd"]
-    values = (p if best is None else unpack_draws(layout, best[None]))["recruitment.strengths"]
+    sd = p["recruitment.sd"][:, 0]
+    values = (p if best is None else problem.values(best[None]))["recruitment.strengths"]
     strengths = Strengths(sd, problem.birth_years, values, -(sd**2) / 2)
-    return ConditionedStock(dynamics, count, problem.past, draws["spawning"], draws["rate"], surveys, strengths)
+    return ConditionedStock(
+        dynamics, count, problem.past, draws["spawning"], draws["rate"], surveys, strengths, warnings
+    )
 
 
 def catchability(problem: AgeProblem, model: AgeModel, survey: SurveyShape, biomass: Array) -> Array:
@@ -97,12 +101,13 @@ def _schedule(problem: AgeProblem, p: Values, changes: list[ChangeSpec], sizes: 
     gear, lengths = model.gear(block), model.classes
     groups = [(lengths >= group.min) & (lengths <= group.max) for group in sizes.groups.values()]
     surveys = [survey for survey in shape.surveys if problem.spec.surveys[survey.name].projected]
+    sizes_at_age = gear.lengths @ np.array([lengths**0, lengths, lengths**2, *groups]).T
     return Schedule(
-        mortality=np.atleast_2d(model.mortality),
-        fecundity=np.atleast_2d(model.fecundity()),
-        vulnerability=np.atleast_2d(gear.vulnerability),
-        catch_weight=np.atleast_2d(gear.catch_weight),
-        landed_weight=np.atleast_2d(gear.landed_weight),
-        surveys={survey.name: np.atleast_2d(model.survey_weight(survey)) for survey in surveys},
-        sizes=(gear.lengths @ np.array([lengths**0, lengths, lengths**2, *groups]).T).swapaxes(1, 2),
+        mortality=model.mortality,
+        fecundity=model.fecundity(),
+        vulnerability=gear.vulnerability,
+        catch_weight=gear.catch_weight,
+        landed_weight=gear.landed_weight,
+        surveys={survey.name: model.survey_weight(survey) for survey in surveys},
+        sizes=sizes_at_age.swapaxes(1, 2),
     )

@@ -6,8 +6,10 @@ share one compiled function. Values are [..., 1] or [..., n], where the leading 
 
 from __future__ import annotations
 
+import functools
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,6 +18,8 @@ from mse.population import life_history as life
 from mse.population.arrays import Array, Backend
 from mse.population.recruitment import relative_recruits
 from mse.population.selectivity import index_response, logistic, piecewise
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -76,18 +80,30 @@ class Past(NamedTuple):
     b0: Array  # [..., 1]
 
 
+def _once(method: Callable[..., T]) -> Callable[..., T]:
+    """JAX would trace and differentiate each repeat of a call."""
+
+    @functools.wraps(method)
+    def remembered(model: AgeModel, *arguments: Hashable) -> T:
+        if (method, arguments) not in model._known:
+            model._known[method, arguments] = method(model, *arguments)
+        return model._known[method, arguments]
+
+    return remembered
+
+
 class AgeModel:
     def __init__(self, backend: Backend, shape: Shape, p: Values) -> None:
         self.backend, self.xp, self.shape, self.p = backend, backend.xp, shape, p
         self.ages = np.arange(shape.ages[0], shape.ages[1] + 1.0)
         self.classes = np.array(shape.classes)
-        self._keys: dict[float, Array] = {}
+        self._known: dict[Any, Any] = {}
         self.class_weight = self._weight(self.classes)[..., None, :]
         unchanged = p["growth.linf"] / self._length(0.5 if shape.ages[0] == 0 else 0, 1)
         self.mortality = p["mortality"] * p["mortality_factor"] * unchanged ** p["lorenzen"]
         self.mature = self.curve(shape.maturity)
 
-    def curve(self, shape: CurveShape, shift: Any = 0.0) -> Array:
+    def curve(self, shape: CurveShape, shift: Any = 0.0, falling: bool = True) -> Array:
         """[..., age, 1] for a curve by age; [..., 1, length] for one by length."""
         xp, x = self.xp, self.classes if shape.by_length else self.ages
 
@@ -96,32 +112,39 @@ class AgeModel:
 
         curve = (x >= value("minimum")) * 1.0
         if shape.logistic:
-            rising = logistic(xp, x, value("midpoint") - shift, value("slope"))
-            dome = rising * logistic(xp, -x, -value("falling_midpoint"), value("falling_slope"))
-            curve = curve * xp.where(value("domed") > 0, dome / xp.max(dome, axis=-1, keepdims=True), rising)
+            shaped = logistic(xp, x, value("midpoint") - shift, value("slope"))
+            if falling:  # without a dome, the falling limb is far away
+                shaped = shaped * logistic(xp, -x, -value("falling_midpoint"), value("falling_slope"))
+                shaped = shaped / xp.where(value("domed") > 0, xp.max(shaped, axis=-1, keepdims=True), 1)
+            curve = curve * shaped
         elif shape.knots:
             curve = curve * piecewise(xp, x, np.array(shape.knots), value("values"), value("decline"))
         return curve[..., None, :] if shape.by_length else curve[..., None]
 
+    @_once
     def key(self, elapsed: float) -> Array:
         """The share of each age in each length class, part-way through the year."""
-        if elapsed not in self._keys:
-            young = self.p["growth.cv"]
-            old = young if self.shape.one_cv else self.p["growth.cv_oldest"]
-            cv = young + (old - young) * np.linspace(0, 1, len(self.ages))
-            self._keys[elapsed] = life.length_key(self.backend, self._length(elapsed), cv, self.classes)
-        return self._keys[elapsed]
+        young = self.p["growth.cv"]
+        old = young if self.shape.one_cv else self.p["growth.cv_oldest"]
+        cv = young + (old - young) * np.linspace(0, 1, len(self.ages))
+        return life.length_key(self.backend, self._length(elapsed), cv, self.classes)
 
     def fecundity(self) -> Array:
         share = self._at_age(self.mature, 0)
         spawns = self.xp.exp(-self.mortality * self.p["spawning_time"]) * (self.ages > 0)
         return share * self._weight(self._length(0)) * spawns
 
+    def retention(self, block: BlockShape) -> Array:
+        if block.retention is None:
+            return self.xp.ones((1, 1))
+        return self.curve(block.retention, falling=block.selectivity != block.retention)
+
+    @_once
     def gear(self, block: BlockShape) -> Gear:
         xp, name = self.xp, f"fishery.{block.name}"
         elapsed = 0 if self.shape.equation == "start" else 0.5
         selected = self.curve(block.selectivity, self.p[f"{name}.offset"])
-        retained = self.curve(block.retention) if block.retention else xp.ones((1, 1))
+        retained = self.retention(block)
         share = self._at_age(selected, elapsed)
         lengths = self.key(elapsed)
         weight = self._weight(self._length(elapsed))
@@ -139,10 +162,15 @@ class AgeModel:
         vulnerability = share * (self.ages >= self.p[f"{name}.min_age"])
         return Gear(vulnerability, weight, weight * kept, lengths * until[..., None], retained)
 
+    @_once
+    def selected_by(self, survey: SurveyShape) -> Array:
+        return self.curve(survey.selectivity)
+
+    @_once
     def survey_weight(self, survey: SurveyShape) -> Array:
         """What a fish of each age adds to the survey's biomass."""
         xp, p, name = self.xp, self.p, f"surveys.{survey.name}"
-        counted = xp.where(p[f"{name}.selective_index"][..., None] > 0, self.curve(survey.selectivity), 1.0)
+        counted = xp.where(p[f"{name}.selective_index"][..., None] > 0, self.selected_by(survey), 1.0)
         counted = counted * xp.where(p[f"{name}.mature"][..., None] > 0, self._at_age(self.mature, 0)[..., None], 1.0)
         if not (survey.min_length or survey.selectivity.by_length):
             return counted[..., 0] * self._weight(self._length(survey.timing))
@@ -184,6 +212,7 @@ class AgeModel:
         numbers = xp.concatenate([xp.broadcast_to(past, (len(past), *last.shape)), last[None]])
         return Past(numbers, xp.sum(numbers * fecundity, axis=-1), rate, killed, b0)
 
+    @_once
     def unfished(self) -> Array:
         """Numbers at age for one recruit."""
         return life.survivorship(self.xp, self.xp.exp(-self.mortality))
@@ -201,7 +230,7 @@ class AgeModel:
 
     def survey_lengths(self, survey: SurveyShape, past: Past) -> Array:
         """Numbers in each length class that a survey catches, [year, length], for one draw."""
-        return self.met_by(survey, past) @ (self.key(survey.timing) * self.curve(survey.selectivity))
+        return self.met_by(survey, past) @ (self.key(survey.timing) * self.selected_by(survey))
 
     def landed_lengths(self, past: Past) -> Array:
         """Proportional to the numbers landed in each length class, [year, length], for one draw."""

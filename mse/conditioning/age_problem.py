@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from mse.conditioning.age_model import BlockShape, CurveShape, Shape, SurveyShape
-from mse.conditioning.parameter_set import ParameterSet, Values
+from mse.conditioning.parameter_set import ParameterSet, Values, unpack_draws
 from mse.conditioning.past_data import Where, read_past
 from mse.inputs.age_schema import AgeStockSpec, AgeSurveySpec, BlockSpec, CurveSpec
 from mse.inputs.parameters import Parameter, fixed
+from mse.population.arrays import Array
 
 
 class AgeProblem:
@@ -43,10 +44,24 @@ class AgeProblem:
             surveys=tuple(self._survey(name, survey) for name, survey in spec.surveys.items()),
             initial_ages=tuple(recruitment.initial_strengths),
         )
+        # Derivatives are dear to compile, so what is fixed stays out of the vector. Variants often fix steepness, and
+        # they can share a compiled function only if it stays in.
+        for name, entry in list(self._parameters.items()):
+            members = [entry] if isinstance(entry, Parameter) else entry.values()
+            if all(member.fixed for member in members) and name not in ("recruitment.r0", "recruitment.steepness"):
+                self.constants[name] = np.array([member.initial for member in members])
+                del self._parameters[name]
         self.parameters = ParameterSet.of(self._parameters)
+        if spec.status_year is not None and spec.status_year not in self.past.years:
+            raise where("status_year").error("this year is outside the history", "Choose a year that has a catch.")
         if later_starts and later_starts[-1] > self.past.years[-1]:
             cure = "Start it within the history, or use `changes` for the future."
             raise where("fishery", blocks[-1][0], "first_year").error("the block starts after the last catch", cure)
+
+    def values(self, vectors: Array) -> Values:
+        """For parameter vectors [draw, parameter]: every value with a first axis of draws, or of 1 if they agree."""
+        shared = {name: v if name in ("killed", "block") else v[None] for name, v in self.constants.items()}
+        return shared | unpack_draws(self.parameters.layout, vectors)
 
     def _add(self, prefix: str, spec: Any, *keys: str, **others: float) -> None:
         for key, value in ({key: getattr(spec, key) for key in keys} | others).items():

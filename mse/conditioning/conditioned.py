@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import zlib
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 
-from mse.conditioning.past_data import PastData
+from mse.conditioning.assessment import Assessment
+from mse.conditioning.past_data import PastData, Where
+from mse.inputs.model_schema import ConditioningSpec, SizesSpec
 from mse.inputs.stock_schema import SurveySpec
 from mse.population.arrays import Array
 from mse.population.interface import Dynamics
@@ -34,6 +38,29 @@ class ConditionedStock:
     surveys: dict[str, Survey]  # those that go on in the future
     strengths: Strengths
     warnings: list[str] = field(default_factory=list)  # shown wherever its results appear
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a stock's conditioning takes from the rest of its model file."""
+
+    name: str
+    conditioning: ConditioningSpec
+    sizes: SizesSpec
+    where: Where
+
+    @property
+    def seed(self) -> list[int]:
+        """Stocks draw independently; variants of one stock share their random numbers."""
+        return [self.conditioning.seed, zlib.crc32(self.name.encode())]
+
+
+class Conditioner(Protocol):
+    def stock(self) -> ConditionedStock:
+        """Fit if need be, and hand over."""
+
+    def assess(self, peels: int) -> Assessment:
+        """Describe the fit, with a retrospective analysis of this many years."""
 
 
 def future_survey(spec: SurveySpec, index: Array, years: Array, timing: float = 0, **draws: Array) -> Survey:

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import zlib
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from mse.conditioning.age_draws import from_priors
-from mse.conditioning.age_handover import hand_over
-from mse.conditioning.age_problem import AgeProblem
-from mse.conditioning.conditioned import ConditionedStock
+from mse.conditioning.age_conditioner import AgeConditioner
+from mse.conditioning.conditioned import ConditionedStock, Conditioner, Setting
 from mse.conditioning.future import future_deviations
 from mse.conditioning.past_data import Where
 from mse.inputs.documents import Document
@@ -32,12 +29,18 @@ class Conditioned:
         return [f"{name}: {warning}" for name, stock in self.stocks.items() for warning in stock.warnings]
 
 
+def conditioners(spec: ModelSpec, document: Document) -> dict[str, Conditioner]:
+    """One for each stock. Making them reads and checks the data, but fits nothing."""
+    return {
+        name: AgeConditioner(
+            stock, Setting(name, spec.conditioning, spec.sizes, partial(document.place, "stocks", name))
+        )
+        for name, stock in spec.stocks.items()
+    }
+
+
 def condition(spec: ModelSpec, document: Document) -> Conditioned:
-    stocks = {}
-    for name, stock in spec.stocks.items():
-        problem = AgeProblem(stock, partial(document.place, "stocks", name))
-        generator = np.random.default_rng([spec.conditioning.seed, zlib.crc32(name.encode())])
-        stocks[name] = hand_over(problem, from_priors(problem, spec.conditioning.draws, generator), None, spec.sizes)
+    stocks = {name: conditioner.stock() for name, conditioner in conditioners(spec, document).items()}
     return Conditioned(assemble(spec, stocks, document), stocks)
 
 

@@ -79,6 +79,40 @@ def unpack_draws(layout: Layout, vectors: Array) -> Values:
     return {name: rows[:1] if (rows == rows[:1]).all() else rows for name, rows in unpack(layout, vectors).items()}
 
 
+def bounded(xp: Any, priors: Priors, z: Array) -> tuple[Array, Array]:
+    """The parameters at a point of the unbounded scale, and the log of each one's derivative there."""
+    has_lower, has_upper = xp.isfinite(priors.lower), xp.isfinite(priors.upper)
+    lower, upper = xp.where(has_lower, priors.lower, 0), xp.where(has_upper, priors.upper, 1)
+    both, one = has_lower & has_upper, has_lower ^ has_upper
+    log_share, log_rest, distance = -xp.logaddexp(0, -z), -xp.logaddexp(0, z), xp.exp(xp.where(one, z, 0))
+    x = xp.where(both, lower + (upper - lower) * xp.exp(log_share), z)
+    x = xp.where(one, xp.where(has_lower, lower + distance, upper - distance), x)
+    log_slope = xp.where(both, xp.log(xp.where(both, upper - lower, 1)) + log_share + log_rest, xp.where(one, z, 0))
+    return xp.where(priors.free, x, priors.initial), log_slope * priors.free
+
+
+def unbounded(priors: Priors, x: Array) -> Array:
+    """The inverse of `bounded`, with 0 for a fixed parameter."""
+    with np.errstate(all="ignore"):
+        above, below = np.log(x - priors.lower), np.log(priors.upper - x)
+        has_lower, has_upper = np.isfinite(priors.lower), np.isfinite(priors.upper)
+        z = np.select([has_lower & has_upper, has_lower, has_upper], [above - below, above, below], x)
+    return np.where(priors.free, z, 0)
+
+
+def penalty(xp: Any, priors: Priors, x: Array, density: bool = False) -> Array:
+    """Minus the log prior of each parameter, less a constant.
+
+    Unless `density`, a prior stated in logs is a density of the log, so that its mode is at its centre.
+    """
+    kind = xp.where(priors.free, priors.kind, -1)
+    in_logs, gamma = (kind == _LOGNORMAL) | (kind == _LOGUNIFORM), kind == _PRECISION_GAMMA
+    log_x, b = xp.log(xp.where(in_logs | gamma, x, 1)), xp.where(kind == _UNIFORM, 1, priors.b)
+    distance = xp.where(kind == _LOGNORMAL, log_x - xp.log(xp.where(in_logs, priors.a, 1)), x - priors.a) / b
+    total = xp.where((kind == _NORMAL) | (kind == _LOGNORMAL), distance**2 / 2, 0) + density * in_logs * log_x
+    return total + xp.where(gamma, (2 * priors.a + 1) * log_x + b * xp.exp(-2 * log_x), 0)
+
+
 def _distribution(kind: int, a: float, b: float) -> tuple[Any, Any, Any]:
     """A scipy distribution, the function from its variable to the parameter, and that function's inverse."""
     from scipy import stats

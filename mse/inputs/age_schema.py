@@ -136,7 +136,8 @@ class BlockSpec(Schema):
     retention: CurveSpec | None = None
     """The share of killed fish that is landed. It shapes landed lengths and MSY; `kill_ratio` sets the amount."""
     offset: float | None = None
-    """In place of `selectivity`: vulnerability is the retention curve moved this much younger or smaller."""
+    """In place of `selectivity`: vulnerability is the retention curve moved this much younger or smaller.
+    A falling limb of that curve then shapes vulnerability only."""
     min_age: int = 0
     """No younger fish is vulnerable."""
 
@@ -199,6 +200,8 @@ class AgeStockSpec(CaughtStockSpec):
     """Indices of biomass."""
     changes: dict[str, ChangeSpec] = {}
     """Future changes, applied in order."""
+    status_year: int | None = None
+    """The year of `ssb` and `depletion` in the estimates. The default is the last."""
     starts: Annotated[Count, Field(le=100)] = 1
     """How many starting points a fit tries."""
 

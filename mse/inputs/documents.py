@@ -19,7 +19,7 @@ Key = tuple[str | int, ...]
 # A parameter's table, like one that names a file, is a single value: a variant replaces it rather than adding to it.
 _PARAMETER_KEYS = {"value", "start", "normal", "lognormal", "uniform", "loguniform", "precision_gamma"}
 # A table in which one of these keys changes is a different thing, and keeps nothing of the old one.
-_IDENTITIES = ("function", "kind", "method")
+_IDENTITIES = ("function", "kind")
 
 
 @dataclass(frozen=True)
@@ -120,15 +120,16 @@ def _merged(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
         before = old.get(key)
         if value is False and isinstance(before, dict):
             del result[key]
-        elif isinstance(value, dict) and isinstance(before, dict) and not _replaces(value, before):
+        elif isinstance(value, dict) and isinstance(before, dict) and not _replaces(key, value, before):
             result[key] = _merged(before, value)
         else:
             result[key] = value
     return result
 
 
-def _replaces(new: dict[str, Any], old: dict[str, Any]) -> bool:
-    changed = any(key in new and key in old and new[key] != old[key] for key in _IDENTITIES)
+def _replaces(name: str, new: dict[str, Any], old: dict[str, Any]) -> bool:
+    identities = ("method",) if name == "future" else _IDENTITIES
+    changed = any(key in new and key in old and new[key] != old[key] for key in identities)
     parameter = bool(_PARAMETER_KEYS & new.keys()) and old.keys() <= _PARAMETER_KEYS | {"lower", "upper"}
     return changed or parameter or "file" in new
 

@@ -100,6 +100,17 @@ class UnitsSpec(Schema):
 
 
 class ConditioningSpec(Schema):
+    method: Literal["mode", "normal", "nuts"] | None = None
+    """Draw about the mode by the delta method; draw normal parameters and rerun the history; or sample with NUTS.
+    The default is `mode`, but `nuts` for a production model."""
+    chains: Annotated[int, Field(ge=2, le=64)] = 4
+    """NUTS chains."""
+    warmup: Annotated[int, Field(ge=20, le=100_000)] = 500
+    """Iterations of each chain that tune the sampler and are thrown away."""
+    samples: Annotated[int, Field(ge=20, le=100_000)] = 1000
+    """Iterations of each chain that are kept."""
+    acceptance: Annotated[float, Field(gt=0, lt=1)] = 0.9
+    """The acceptance rate that NUTS aims for. A higher one takes smaller steps, with fewer divergences."""
     draws: Annotated[int, Field(ge=1, le=limits.DRAWS)] = 1000
     """How many draws the replicates choose among."""
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 1

@@ -57,13 +57,17 @@ class SeriesFile(TableFile):
 
     def read(self, what: str, *, zero: bool = False) -> Series:
         """The series, whose values must be above zero or, with `zero`, not below it."""
-        return read_series(*locate(self.table(), self.column), what, zero=zero)
+        return self.table().remembered(
+            (self.column, zero), lambda table: read_series(*locate(table, self.column), what, zero=zero)
+        )
 
 
 class LengthsFile(TableFile):
     def read(self) -> tuple[Array, Series]:
         """The length classes, and numbers by year and class with NaN for a blank cell."""
-        table = self.table()
+        return self.table().remembered("lengths", self._read)
+
+    def _read(self, table: Table) -> tuple[Array, Series]:
         others = [name for name in table.columns if name != "year" and fold(name) not in map(fold, self.where)]
         if length := next((name for name in others if fold(name).startswith(("length", "longueur"))), None):
             return _long_lengths(table, length, [name for name in others if name != length])

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ from mse.inputs.cells import decimal_mark, fold, is_number, number
 from mse.inputs.errors import InputError, suggest
 from mse.inputs.sheets import Rows, readings
 
+T = TypeVar("T")
 _KEY_NAMES = {"year": {"year", "years", "yr", "annee", "annees", "an"}, "age": {"age", "ages"}}
 
 
@@ -25,6 +27,13 @@ class Table:
     columns: tuple[str, ...]
     rows: Rows
     decimal: str
+    _read: dict[Any, Any] = field(default_factory=dict, init=False, compare=False)
+
+    def remembered(self, key: Hashable, read: Callable[[Table], T]) -> T:
+        """Variants of a model read the same series, so each is parsed once."""
+        if key not in self._read:
+            self._read[key] = read(self)
+        return self._read[key]
 
     def find(self, column: str) -> int | None:
         """The column's position. Case, accents and a unit in brackets do not matter."""

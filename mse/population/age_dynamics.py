@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -49,6 +49,10 @@ class AgeDynamics:
     @property
     def has_lengths(self) -> bool:
         return self.baseline.sizes is not None
+
+    def steady(self) -> AgeDynamics:
+        """With the biology and fishery of the end of the history for ever, and no surveys or sizes."""
+        return replace(self, schedules={0: replace(self.baseline, surveys={}, sizes=None)})
 
     def starts(self, years: int) -> list[int]:
         """For each projected year, the key of its schedule."""

@@ -1,4 +1,4 @@
-"""The search for maximum sustainable yield."""
+"""The searches for maximum sustainable yield and replacement yield."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mse.population.arrays import Array
-from mse.population.interface import Msy
+from mse.population.interface import FIRST_SURVEY, SPAWNING, Dynamics, Msy
 
 _GOLDEN = (5**0.5 - 1) / 2
 
@@ -28,3 +28,18 @@ def find_msy(equilibrium: Callable[[Array], tuple[Array, Array]], draws: int, hi
     catch, biomass = equilibrium(inner)
     viable = (catch > 0) & (biomass > 0)
     return Msy(inner * viable, np.where(viable, catch, 0), np.where(viable, biomass, 0))
+
+
+def replacement_yield(dynamics: Dynamics, spawning: Array, years: int = 10) -> Array:
+    """The constant catch killed that leaves each draw at this spawning biomass in `years`, with average recruitment."""
+    population = dynamics.project([], np.ones((years, len(spawning))))
+    sums = np.zeros((years, FIRST_SURVEY, len(spawning)))
+    low, high = np.zeros(len(spawning)), 10 * np.maximum(dynamics.b0, spawning)
+    for _ in range(40):
+        catch = (low + high) / 2
+        population.start(sums[0])
+        for year in range(1, years):
+            population.advance(population.harvest(catch)[0], sums[year])
+        above = sums[-1, SPAWNING] > spawning
+        low, high = np.where(above, catch, low), np.where(above, high, catch)
+    return low

@@ -10,7 +10,7 @@ from mse.population.arrays import Array
 
 
 def logistic(xp: Any, x: Array, midpoint: Array, slope: Array) -> Array:
-    return xp.exp(-xp.logaddexp(0, (midpoint - x) / slope))
+    return 1 / (1 + xp.exp(xp.minimum((midpoint - x) / slope, 100)))
 
 
 def piecewise(xp: Any, x: Array, knots: Array, values: Array, decline: Array) -> Array:

@@ -49,5 +49,7 @@ class Trajectories:
         """From the first to the last of these projected years, counted from 1."""
         cut = slice(first - 1, last)
         arrays: dict[str, Any] = {name: getattr(self, name)[cut] for name in _YEARLY + _YEARLY_TOTALS}
-        tables = {name: {key: array[cut] for key, array in getattr(self, name).items()} for name in _YEARLY_BY_NAME}
+        tables: dict[str, Any] = {
+            name: {key: array[cut] for key, array in getattr(self, name).items()} for name in _YEARLY_BY_NAME
+        }
         return replace(self, **(arrays | tables))

@@ -1,0 +1,146 @@
+"""Conditions an age-structured stock: from its priors alone, or by a fit if it has data."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from mse.conditioning.age_data import fit_inputs
+from mse.conditioning.age_draws import Draws, from_priors, rerun
+from mse.conditioning.age_handover import catchability, hand_over
+from mse.conditioning.age_likelihood import Comparison, lengths_name
+from mse.conditioning.age_model import AgeModel
+from mse.conditioning.age_problem import AgeProblem
+from mse.conditioning.assessment import Assessment, LengthFit
+from mse.conditioning.cache import Fit, cached
+from mse.conditioning.conditioned import ConditionedStock, Setting
+from mse.inputs.age_schema import AgeStockSpec
+from mse.population.age_dynamics import AgeDynamics
+from mse.population.arrays import NUMPY, Array
+from mse.population.equilibrium import replacement_yield
+
+
+class AgeConditioner:
+    def __init__(self, spec: AgeStockSpec, setting: Setting) -> None:
+        self.problem, self.setting = AgeProblem(spec, setting.where), setting
+        self.shape, self.data = fit_inputs(self.problem)
+        self.fitted = bool(len(self.problem.parameters.free) and (self.shape.indices or self.shape.lengths))
+
+    def stock(self) -> ConditionedStock:
+        return hand_over(self.problem, self._draws, self._best, self.setting.sizes, self._fit.warnings)
+
+    def assess(self, peels: int) -> Assessment:
+        problem, draws = self.problem, self._draws
+        best = np.median(draws["parameters"], axis=0) if self._best is None else self._best
+        comparison = Comparison(NUMPY, self.shape, self.data, best)
+        drawn = self._quantities(draws)
+        estimates = self._quantities(rerun(problem, best[None])[0]) if self.fitted else drawn
+        model, years = comparison.model, problem.past.years
+        indices, lengths = {}, {}
+        for survey in problem.shape.surveys:
+            if problem.spec.surveys[survey.name].index:
+                biomass = model.survey_biomass(survey, comparison.past)
+                predicted = catchability(problem, model, survey, biomass[None]) * model.response(survey, biomass)
+                label = survey.name if survey in self.shape.indices and self.fitted else f"{survey.name} (not fitted)"
+                indices[label] = (problem.past.indices[survey.name], predicted)
+        for (source, _), data in zip(self.shape.lengths, self.data.lengths, strict=True):
+            sampled, blank = data.observed.any(axis=1), np.where(data.present @ data.grouping > 0, 1, np.nan)
+            proportions = (blank * data.observed)[sampled], (blank * comparison.proportions(source, data))[sampled]
+            lengths[lengths_name(source)] = LengthFit(data.centres, years[sampled], *proportions)
+        return Assessment(
+            years=years,
+            quantities={name: (float(np.median(estimates[name])), values) for name, values in drawn.items()},
+            series={
+                "Spawning biomass": draws["spawning"],
+                "Harvest rate": draws["rate"],
+                "Recruits": draws["recruits"],
+            },
+            best=comparison.past.spawning[:-1],
+            indices=indices,
+            diagnostics=self._fit.diagnostics,
+            warnings=self._fit.warnings,
+            peels=[self._peel(best, n) for n in range(1, peels + 1) if self.fitted],
+            lengths=lengths,
+            curves=_curves(model),
+        )
+
+    @cached_property
+    def _fit(self) -> Fit:
+        if not self.fitted:
+            generator = np.random.default_rng(self.setting.seed)
+            draws, survived = from_priors(self.problem, self.setting.conditioning.draws, generator)
+            lost = f"only {survived:.0%} of the draws could have given the catches, so the rest were left out."
+            draws["parameters"] = draws["parameters"][:, self.problem.parameters.free]
+            return Fit(draws, {"share of draws that survive": survived}, [lost] if survived < 0.8 else [])
+
+        def compute() -> Fit:
+            from mse.conditioning.age_fit import fit
+
+            return fit(self.problem, self.shape, self.data, self.setting)
+
+        return cached(self._inputs(), compute)
+
+    def _inputs(self) -> object:
+        """All that a fit depends on. How an unfitted survey errs is not part of it."""
+        unfitted = [survey.name for survey in self.shape.model.surveys if survey not in self.shape.indices]
+        idle = {f"surveys.{name}.{key}" for name in unfitted for key in ("sd", "power", "contraction")}
+        data = self.data._replace(
+            constants={key: value for key, value in self.data.constants.items() if key not in idle}
+        )
+        settings = self.setting.conditioning.model_dump() | {"method": self.setting.conditioning.method or "mode"}
+        return self.shape, data, settings, self.setting.seed, self.problem.spec.starts
+
+    def _whole(self, free: Array) -> Array:
+        vectors = np.tile(self.data.priors.initial, (*free.shape[:-1], 1))
+        vectors[..., self.problem.parameters.free] = free
+        return vectors
+
+    @cached_property
+    def _draws(self) -> Draws:
+        return self._fit.arrays | {"parameters": self._whole(self._fit.arrays["parameters"])}
+
+    @property
+    def _best(self) -> Array | None:
+        return self._whole(self._fit.arrays["best"]) if self.fitted else None
+
+    def _peel(self, best: Array, years: int) -> Array:
+        def compute() -> Fit:
+            from mse.conditioning.age_fit import peeled_biomass
+
+            return Fit({"spawning": peeled_biomass(self.shape, self.data, best, years)}, {}, [])
+
+        return cached((self._inputs(), years), compute).arrays["spawning"]
+
+    def _quantities(self, draws: Draws) -> dict[str, Array]:
+        problem, parameters = self.problem, self.problem.parameters
+        dynamics = hand_over(problem, draws, None, self.setting.sizes, []).dynamics
+        assert isinstance(dynamics, AgeDynamics)
+        model = AgeModel(NUMPY, problem.shape, problem.values(draws["parameters"]))
+        status = -1 if problem.spec.status_year is None else problem.spec.status_year - problem.past.years[0]
+        msy, ssb = dynamics.msy(), draws["spawning"][:, status]
+        quantities = {"ssb0": dynamics.b0, "steepness": model.p["recruitment.steepness"][:, 0], "msy": msy.catch}
+        quantities |= {"u_msy": msy.rate, "ssb_msy": msy.biomass, "ssb": ssb, "depletion": ssb / dynamics.b0}
+        quantities |= {
+            "harvest_rate": draws["rate"][:, status],
+            "replacement_yield": replacement_yield(dynamics.steady(), draws["spawning"][:, -1]),
+        }
+        for survey in problem.shape.surveys:
+            name = "q" if len(problem.shape.surveys) == 1 else f"q_{survey.name}"
+            quantities[name] = catchability(problem, model, survey, draws[f"survey.{survey.name}"])
+        quantities |= {parameters.labels[i]: draws["parameters"][:, i] for i in parameters.free}
+        return quantities
+
+
+def _curves(model: AgeModel) -> dict[str, tuple[str, Array, Array]]:
+    curves = {f"survey {s.name}": model.curve(s.selectivity) for s in model.shape.surveys}
+    for block in model.shape.blocks:
+        prefix = f"fishery.{block.name}"
+        selected = model.curve(block.selectivity, model.p[f"{prefix}.offset"])
+        old_enough = 1 if block.selectivity.by_length else (model.ages >= model.p[f"{prefix}.min_age"])[:, None]
+        curves |= {f"fishery {block.name}": selected * old_enough, f"retention {block.name}": model.retention(block)}
+    return {
+        name: ("Age", model.ages, curve[:, 0]) if curve.shape[1] == 1 else ("Length", model.classes, curve[0])
+        for name, curve in curves.items()
+        if np.ptp(curve) > 0
+    }

@@ -1,0 +1,111 @@
+"""The indices and length compositions that an age-structured fit compares with, as arrays."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mse.conditioning.age_model import Shape, SurveyShape
+from mse.conditioning.age_problem import AgeProblem
+from mse.conditioning.parameter_set import Layout, Priors, Values, priors_of
+from mse.inputs.age_schema import AgeSurveySpec, LengthsSpec
+from mse.inputs.errors import InputError, Place
+from mse.inputs.parameters import Parameter
+from mse.population.arrays import Array
+
+
+@dataclass(frozen=True)
+class FitShape:
+    model: Shape
+    layout: Layout
+    indices: tuple[SurveyShape, ...]
+    lengths: tuple[tuple[SurveyShape | None, str], ...]  # the survey, or None for the catch; and the likelihood
+
+
+class IndexData(NamedTuple):
+    logs: Array  # [year], 0 where not used
+    used: Array
+    sd: Array  # 0 for the survey's own parameter
+    catchability: Priors
+
+
+class LengthData(NamedTuple):
+    observed: Array  # [year, group] proportions
+    present: Array  # [year, class]: 0 for a blank cell or a year without a sample
+    grouping: Array  # [class, group]
+    centres: Array  # [group]
+    weight: Array
+
+
+class FitData(NamedTuple):
+    constants: Values
+    priors: Priors
+    indices: tuple[IndexData, ...]
+    lengths: tuple[LengthData, ...]
+
+    def peeled(self, years: int) -> FitData:
+        """Without the data and catches of the last years. The shapes stay, so nothing is compiled again."""
+        kept = np.arange(len(self.constants["killed"]))[::-1] >= years
+        return self._replace(
+            constants=self.constants | {"killed": self.constants["killed"] * kept},
+            indices=tuple(index._replace(used=index.used * kept) for index in self.indices),
+            lengths=tuple(
+                data._replace(observed=data.observed * kept[:, None], present=data.present * kept[:, None])
+                for data in self.lengths
+            ),
+        )
+
+
+def fit_inputs(problem: AgeProblem) -> tuple[FitShape, FitData]:
+    indices = {}
+    lengths: dict[tuple[SurveyShape | None, str], LengthData] = {}
+    for shape, (name, survey) in zip(problem.shape.surveys, problem.spec.surveys.items(), strict=True):
+        if survey.index and survey.fit:
+            indices[shape] = _index(survey, problem.past.indices[name], problem.where("surveys", name, "sd"))
+        if survey.lengths:
+            place = problem.where("surveys", name, "lengths")
+            lengths[shape, survey.lengths.likelihood] = _lengths(survey.lengths, problem, place)
+    if spec := problem.spec.catch_lengths:
+        lengths[None, spec.likelihood] = _lengths(spec, problem, problem.where("catch_lengths"))
+    data = FitData(problem.constants, problem.parameters.priors, tuple(indices.values()), tuple(lengths.values()))
+    return FitShape(problem.shape, problem.parameters.layout, tuple(indices), tuple(lengths)), data
+
+
+def _index(spec: AgeSurveySpec, index: Array, place: Place) -> IndexData:
+    if spec.fit_sd is None and spec.sd.value == 0:
+        raise place.error("an index cannot be fitted with an sd of 0", "Give `fit_sd`, or set fit = false.")
+    catchability = priors_of([spec.catchability or Parameter(start=1.0)])
+    return IndexData(np.nan_to_num(np.log(index)), ~np.isnan(index) * 1.0, np.array(spec.fit_sd or 0.0), catchability)
+
+
+def _lengths(spec: LengthsSpec, problem: AgeProblem, place: Place) -> LengthData:
+    (classes, series), years, own = spec.data.read(), problem.past.years, np.array(problem.shape.classes)
+    counts = series.over(years[0], years[-1])
+    first, last = classes[0] if spec.first is None else spec.first, classes[-1] if spec.last is None else spec.last
+    centres = classes[(classes >= first) & (classes <= last)]
+    inside = own[(own > centres[0] - 1e-6) & (own < centres[-1] + 1e-6)] if len(centres) > 1 else own
+    if len(inside) != len(centres) or not np.allclose(inside, centres):
+        problem_text = (
+            f"the classes fitted, {first:g} to {last:g}, are not the model's, {own[0]:g}, {own[1]:g} to {own[-1]:g}"
+        )
+        cure = "Set the stock's `lengths` and `length_step` to match the table, or narrow `first` and `last`."
+        raise place.error(problem_text, cure)
+
+    def grouping(lengths: Array) -> Array:
+        pooled = np.clip(lengths, centres[0] if spec.minus_group else None, centres[-1] if spec.plus_group else np.inf)
+        return np.isclose(pooled[:, None], centres) * 1.0
+
+    observed = np.nan_to_num(counts) @ grouping(classes)
+    totals = observed.sum(axis=1, keepdims=True)
+    if not totals.any():
+        cure = "Check the table's years, and `first` and `last`."
+        raise InputError(
+            spec.data.file, "", f"no fish of {first:g} to {last:g} is measured in {years[0]}-{years[-1]}", cure
+        )
+    nearest = np.abs(own[:, None] - classes).argmin(axis=1)
+    present = ~np.isnan(counts[:, nearest]) & (totals > 0)
+    return LengthData(
+        observed / np.where(totals > 0, totals, 1), present * 1.0, grouping(own), centres, np.array(spec.weight)
+    )

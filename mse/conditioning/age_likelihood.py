@@ -1,0 +1,83 @@
+"""The objective of an age-structured fit, for NumPy and JAX alike."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from mse.conditioning.age_data import FitData, FitShape, IndexData, LengthData
+from mse.conditioning.age_model import AgeModel, Past, SurveyShape
+from mse.conditioning.parameter_set import penalty, unpack
+from mse.population.arrays import Array, Backend
+from mse.population.selectivity import log_catchability
+
+_UNTAKEN_CATCH = 1e4  # without this penalty, a fit can find a small stock that never paid for its catches
+
+
+class Comparison:
+    """The model at one parameter vector, beside the data."""
+
+    def __init__(self, backend: Backend, shape: FitShape, data: FitData, vector: Array) -> None:
+        self.xp, self.shape, self.data, self.vector = backend.xp, shape, data, vector
+        self.model = AgeModel(backend, shape.model, data.constants | unpack(shape.layout, vector))
+        self.past: Past = self.model.history()
+
+    def log_index(self, survey: SurveyShape, data: IndexData) -> tuple[Array, Array]:
+        """The predicted log index, and the log catchability in it."""
+        xp = self.xp
+        logs = xp.log(self.model.response(survey, self.model.survey_biomass(survey, self.past)) + 1e-100)
+        fitted = log_catchability(xp, data.logs, logs, data.used)
+        log_q = xp.where(data.catchability.free, fitted, xp.log(data.catchability.initial))
+        return logs + log_q, log_q
+
+    def proportions(self, survey: SurveyShape | None, data: LengthData) -> Array:
+        """Predicted proportions [year, group], over the cells that were observed."""
+        numbers = self.model.survey_lengths(survey, self.past) if survey else self.model.landed_lengths(self.past)
+        grouped = (numbers * data.present) @ data.grouping
+        return grouped / (self.xp.sum(grouped, axis=1, keepdims=True) + 1e-100)
+
+    def terms(self, density: bool = False) -> dict[str, Array]:
+        """The parts of minus the log posterior."""
+        xp, wanted = self.xp, self.data.constants["killed"]
+        terms = {"priors": xp.sum(penalty(xp, self.data.priors, self.vector, density))}
+        for survey, index in zip(self.shape.indices, self.data.indices, strict=True):
+            predicted, log_q = self.log_index(survey, index)
+            sd = xp.where(index.sd > 0, index.sd, self.model.p[f"surveys.{survey.name}.sd"])
+            terms[f"index {survey.name}"] = xp.sum(index.used * (xp.log(sd) + ((index.logs - predicted) / sd) ** 2 / 2))
+            terms["priors"] = terms["priors"] + xp.sum(penalty(xp, index.catchability, xp.exp(log_q)))
+        for (source, likelihood), lengths in zip(self.shape.lengths, self.data.lengths, strict=True):
+            logs = xp.log(self.proportions(source, lengths) + 1e-12)
+            terms[lengths_name(source)] = lengths.weight * _LIKELIHOODS[likelihood](xp, lengths.observed, logs)
+        terms["untaken catch"] = _UNTAKEN_CATCH * xp.sum(xp.log((wanted + 1e-30) / (self.past.killed + 1e-30)) ** 2)
+        return terms
+
+
+def lengths_name(survey: SurveyShape | None) -> str:
+    return f"lengths of survey {survey.name}" if survey else "lengths of the catch"
+
+
+def _multinomial(xp: Any, observed: Array, logs: Array) -> Array:
+    return -xp.sum(observed * logs)
+
+
+def _adjusted_lognormal(xp: Any, observed: Array, logs: Array) -> Array:
+    """Punt and Kennedy's (1997), with its sd at the conditional estimate. Cells with no fish are left out."""
+    used = observed > 0
+    log_observed, count = xp.log(xp.where(used, observed, 1)), xp.sum(used)
+    variance = xp.sum(observed * (log_observed - logs) ** 2) / xp.maximum(count, 1)
+    return count * (xp.log(variance + 1e-12) + 1) / 2 - xp.sum(log_observed) / 2
+
+
+def _multivariate_logistic(xp: Any, observed: Array, logs: Array) -> Array:
+    """Schnute and Richards' (1995), with its sd at the conditional estimate. Cells with no fish are left out."""
+    used = observed > 0
+    residuals, cells = used * (xp.log(xp.where(used, observed, 1)) - logs), xp.sum(used, axis=1, keepdims=True)
+    centred = residuals - used * xp.sum(residuals, axis=1, keepdims=True) / xp.maximum(cells, 1)
+    count = xp.sum(xp.maximum(cells - 1, 0))
+    return count * (xp.log(xp.sum(centred**2) / xp.maximum(count, 1) + 1e-12) + 1) / 2
+
+
+_LIKELIHOODS = {
+    "multinomial": _multinomial,
+    "adjusted_lognormal": _adjusted_lognormal,
+    "multivariate_logistic": _multivariate_logistic,
+}

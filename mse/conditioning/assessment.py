@@ -1,0 +1,37 @@
+"""A description of one stock's fit, for tables and reports, whatever the kind of model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from mse.population.arrays import Array
+
+
+@dataclass(frozen=True)
+class LengthFit:
+    classes: Array
+    years: Array
+    observed: Array  # [year, class] proportions, NaN for a blank cell
+    predicted: Array
+
+
+@dataclass(frozen=True)
+class Assessment:
+    years: Array
+    quantities: dict[str, tuple[float, Array]]  # the estimate, and the draws that the loop would use
+    series: dict[str, Array]  # [draw, year]; the first is the biomass
+    best: Array  # the estimated biomass, [year]
+    indices: dict[str, tuple[Array, Array]]  # observed and predicted, [year]
+    diagnostics: dict[str, Any]
+    warnings: list[str]
+    peels: list[Array] = field(default_factory=list)  # `best` with 1, 2, ... years of data left off
+    lengths: dict[str, LengthFit] = field(default_factory=dict)
+    curves: dict[str, tuple[str, Array, Array]] = field(default_factory=dict)  # what x is, x, and y
+
+    @property
+    def mohns_rho(self) -> float:
+        """The mean relative difference of each peel's last biomass from the full fit's in that year."""
+        return float(np.mean([peel[-1] / self.best[len(peel) - 1] - 1 for peel in self.peels]))

@@ -1,0 +1,48 @@
+"""Fits kept on disk under a fingerprint of their inputs and of the code that made them."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import json
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from platformdirs import user_cache_path
+
+from mse.inputs.saved import code_version, fingerprint, load_arrays, save_arrays
+from mse.population.arrays import Array
+
+
+@dataclass(frozen=True)
+class Fit:
+    arrays: dict[str, Array]
+    diagnostics: dict[str, Any]  # numbers for the report
+    warnings: list[str]
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("MSE_CACHE") or user_cache_path("fishmse", appauthor=False))
+
+
+def cached(inputs: Any, compute: Callable[[], Fit]) -> Fit:
+    """A missing or damaged entry is computed again. A cache that cannot be written only costs time."""
+    path = cache_folder() / f"{fingerprint(inputs, code_version('conditioning', 'population'))}.npz"
+    with contextlib.suppress(OSError):
+        return _read(path, path.stat().st_mtime_ns)
+    fit = compute()
+    with contextlib.suppress(OSError):
+        save_arrays(path, {**fit.arrays, "notes": np.array(json.dumps([fit.diagnostics, fit.warnings]).encode())})
+    return fit
+
+
+@functools.lru_cache(maxsize=8)
+def _read(path: Path, modified: int) -> Fit:
+    if (arrays := load_arrays(path)) is None:
+        raise OSError(f"{path} is damaged")
+    notes = json.loads(arrays.pop("notes").item())
+    return Fit(arrays, *notes)

@@ -1,0 +1,11 @@
+"""JAX in 64 bits. Import this only when a fit runs."""
+
+import jax
+import jax.numpy as jnp
+from jax.scipy.special import ndtr
+
+from mse.population.arrays import Backend
+
+jax.config.update("jax_enable_x64", True)
+
+JAX = Backend(jnp, ndtr, jax.lax.scan)
