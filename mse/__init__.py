@@ -9,7 +9,7 @@ from mse.version import __version__
 
 if TYPE_CHECKING:
     from mse.analysis.results import Results
-    from mse.api import run
+    from mse.api import condition, run
     from mse.batch.study import Study, load
     from mse.inputs.errors import InputError
     from mse.management.declarations import Truth, each_replicate, in_season, perfect_information
@@ -24,6 +24,7 @@ __all__ = [
     "Trajectories",
     "Truth",
     "__version__",
+    "condition",
     "each_replicate",
     "in_season",
     "load",
@@ -34,7 +35,7 @@ __all__ = [
 # Each name is imported on first use, so that the command line and the workers start quickly.
 _HOMES = {
     "mse.analysis.results": ["Results"],
-    "mse.api": ["run"],
+    "mse.api": ["condition", "run"],
     "mse.batch.study": ["Study", "load"],
     "mse.inputs.errors": ["InputError"],
     "mse.management.declarations": ["Truth", "each_replicate", "in_season", "perfect_information"],

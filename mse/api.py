@@ -12,11 +12,13 @@ from typing import TYPE_CHECKING
 from mse.batch.folder import claimed
 from mse.batch.progress import Progress
 from mse.batch.runner import Runner
-from mse.batch.study import Study, load
+from mse.batch.study import Study, load, load_model
 from mse.batch.workers import Workers
 from mse.inputs.errors import InputError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from mse.analysis.results import Results
 
 
@@ -58,3 +60,32 @@ def run(
 
             write_report(results, folder)
     return results
+
+
+def condition(
+    model: str | Path,
+    *,
+    out: str | Path | None = None,
+    method: str | None = None,
+    retrospective: int | None = None,
+    report: bool = True,
+) -> pd.DataFrame:
+    """Fit an operating model, and return its estimates. The table's `attrs` hold `diagnostics` and `caveats`.
+
+    With `out`, the estimates and a report are written there. `retrospective` is 5 years with a report, and else none.
+    """
+    from mse.analysis.estimates import assess, caveats, estimates
+
+    name, entry = load_model(model, {} if method is None else {"conditioning": {"method": method}})
+    assessments = assess(entry, retrospective, default=5 if out is not None and report else 0)
+    table, notes = estimates(assessments), caveats(entry, assessments)
+    if out is not None:
+        from mse.report.fit_report import write_fit_report
+        from mse.report.tables import write_tables
+
+        with claimed(Path(out)):
+            write_tables({"estimates.csv": table}, notes, Path(out))
+            if report:
+                write_fit_report(name, entry, assessments, Path(out))
+    table.attrs = {"diagnostics": {stock: each.checks() for stock, each in assessments.items()}, "caveats": notes}
+    return table

@@ -26,8 +26,8 @@ def imports(path):
 
 
 def test_imports_point_down_and_only_conditioning_has_jax():
-    for path in PACKAGE.glob("*/*.py"):
-        own = path.parent.name
+    for path in PACKAGE.glob("*/**/*.py"):
+        own = path.relative_to(PACKAGE).parts[0]
         for name in (name.split(".") for name in imports(path)):
             if name[0] == "mse" and own != "cli":
                 assert LAYERS.index(name[1]) >= LAYERS.index(own), f"{path} imports {name}"

@@ -12,7 +12,15 @@ from filelock import FileLock, Timeout
 from mse.inputs.errors import InputError
 
 RESULTS = "results.h5"
-_MADE_FROM_RESULTS = ("metrics.csv", "ranking.csv", "caveats.txt", "report.html", "figures")
+_TABLES = (
+    "metrics.csv",
+    "ranking.csv",
+    "estimates.csv",
+    "reference.csv",
+    "strategies.csv",
+    "yearly.csv",
+    "caveats.txt",
+)
 
 
 @contextlib.contextmanager
@@ -40,7 +48,7 @@ def set_aside(folder: Path) -> Path:
     """Move the results, and what was made from them, to a new folder under `earlier`."""
     target = next(path for n in itertools.count(1) if not (path := folder / "earlier" / str(n)).exists())
     target.mkdir(parents=True)
-    for name in (*_MADE_FROM_RESULTS, RESULTS):
+    for name in (*_TABLES, "report.html", "figures", RESULTS):
         if (folder / name).exists():
             (folder / name).rename(target / name)
     return target

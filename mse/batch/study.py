@@ -120,10 +120,11 @@ def load(scenario: str | Path) -> Study:
     return Study(path.stem, document, spec, core, models, procedures, tuple(metrics))
 
 
-def load_model(model: str | Path) -> dict[str, ModelEntry]:
-    """One model or, if its file holds a grid, several."""
+def load_model(model: str | Path, options: dict[str, Any] | None = None) -> tuple[str, ModelEntry]:
+    """One model and its name, with `options` laid over its file."""
     path = find("operating_models", str(model), [Path.cwd()], Place("the model"))
-    return _models(path, Document(path))
+    document = read_document(path, "operating_models").updated(options or {}, Path("the options"))
+    return path.stem, ModelEntry(validate(ModelSpec, document), document)
 
 
 def _models(path: Path, scenario: Document) -> dict[str, ModelEntry]:

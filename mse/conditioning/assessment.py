@@ -30,8 +30,26 @@ class Assessment:
     peels: list[Array] = field(default_factory=list)  # `best` with 1, 2, ... years of data left off
     lengths: dict[str, LengthFit] = field(default_factory=dict)
     curves: dict[str, tuple[str, Array, Array]] = field(default_factory=dict)  # what x is, x, and y
+    priors: dict[str, Array] = field(default_factory=dict)  # draws from the priors of some quantities
+    process_errors: Array | None = None  # [draw, year], from the second year
+    status: tuple[Array, Array, tuple[float, float]] | None = None  # B and F over MSY's, [draw, year]; the zones' edges
 
     @property
     def mohns_rho(self) -> float:
         """The mean relative difference of each peel's last biomass from the full fit's in that year."""
         return float(np.mean([peel[-1] / self.best[len(peel) - 1] - 1 for peel in self.peels]))
+
+    def serial_correlation(self, lag: int) -> Array:
+        """Of each draw's process errors."""
+        assert self.process_errors is not None
+        centred = self.process_errors - self.process_errors.mean(axis=1, keepdims=True)
+        return np.sum(centred[:, lag:] * centred[:, :-lag], axis=1) / np.sum(centred**2, axis=1)
+
+    def checks(self) -> dict[str, Any]:
+        """The diagnostics, with those of the retrospective analysis and the process errors."""
+        checks = dict(self.diagnostics)
+        if self.peels:
+            checks["Mohn's rho"] = self.mohns_rho
+        if self.process_errors is not None:
+            checks["lag-1 correlation of process errors"] = float(np.median(self.serial_correlation(1)))
+        return checks

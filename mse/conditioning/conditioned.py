@@ -56,6 +56,8 @@ class Setting:
 
 
 class Conditioner(Protocol):
+    past: PastData
+
     def stock(self) -> ConditionedStock:
         """Fit if need be, and hand over."""
 

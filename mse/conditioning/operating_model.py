@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from mse.conditioning.age_conditioner import AgeConditioner
 from mse.conditioning.conditioned import ConditionedStock, Conditioner, Setting
 from mse.conditioning.future import future_deviations
 from mse.conditioning.past_data import Where
+from mse.conditioning.structured.conditioner import AgeConditioner
 from mse.inputs.documents import Document
 from mse.inputs.model_schema import ModelSpec
 from mse.inputs.series import Series

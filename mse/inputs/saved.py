@@ -53,7 +53,7 @@ def fingerprint(*values: Any) -> str:
 @functools.cache
 def code_version(*subpackages: str) -> str:
     """Changes with any edit to these parts of the package."""
-    return fingerprint([path.read_bytes() for name in subpackages for path in sorted((_PACKAGE / name).glob("*.py"))])
+    return fingerprint([path.read_bytes() for name in subpackages for path in sorted((_PACKAGE / name).rglob("*.py"))])
 
 
 @contextlib.contextmanager

@@ -11,6 +11,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from mse.population.arrays import Array
 
@@ -79,7 +80,31 @@ def fan(axes: Axes, years: Array, quantiles: Array, colour: str = BLUE, label: s
     for low, high in ((0, 4), (1, 3)):
         axes.fill_between(years, quantiles[:, low], quantiles[:, high], color=colour, alpha=0.2, linewidth=0)
     axes.plot(years, quantiles[:, 2], color=colour, linewidth=1.4, label=label)
-    axes.xaxis.get_major_locator().set_params(integer=True, nbins=6)  # type: ignore[call-arg]
+    whole_years(axes)
+
+
+def whole_years(*axes: Axes) -> None:
+    for panel in axes:
+        panel.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+
+
+def kobe(axes: Axes, years: Array, biomass: Array, rate: Array, zones: Sequence[float], *least: Any) -> None:
+    """A path of relative biomass and harvest rate over the critical, cautious and healthy zones."""
+    right, top = (
+        1.1 * max(1.2, np.nanmax(path), at) for path, at in zip((biomass, rate), least or (0, 0), strict=True)
+    )
+    for start, stop, colour, name in zip(
+        (0, *zones), (*zones, right), (RED, YELLOW, SKY), ("Critical", "Cautious", "Healthy"), strict=True
+    ):
+        axes.axvspan(start, stop, color=colour, alpha=0.2, linewidth=0)
+        axes.text((start + stop) / 2, top * 0.98, name, ha="center", va="top", rotation=90, fontsize=7, color=GREY)
+    axes.axhline(1, color=GREY, linewidth=0.7)
+    axes.axvline(1, color=GREY, linewidth=0.7)
+    axes.plot(biomass, rate, ".-", color="black", linewidth=0.8, markersize=3)
+    for i, marker in ((0, "s"), (-1, "o")):
+        axes.plot(biomass[i], rate[i], marker, color=BLUE, markeredgecolor="white", clip_on=False, zorder=4)
+        axes.annotate(str(years[i]), (biomass[i], rate[i]), (4, 4), textcoords="offset points", fontsize=8, color=BLUE)
+    axes.set(xlim=(0, right), ylim=(0, top))
 
 
 def label_points(axes: Axes, x: Array, y: Array, names: Sequence[str]) -> None:

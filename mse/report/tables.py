@@ -2,31 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import sys
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from mse.analysis.results import Results
+from mse.batch.folder import set_aside
 from mse.inputs.saved import write_text
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
+def _csv(table: pd.DataFrame) -> str:
     """A spreadsheet would run text that starts with one of `= + - @` as a formula, so it gets a leading apostrophe."""
     safe = table.copy()
     for name in table.select_dtypes(exclude=["number", "bool"]):
         risky = [text for text in table[name].unique() if str(text).lstrip().startswith(("=", "+", "-", "@"))]
         safe[name] = table[name].replace({text: f"'{text}" for text in risky})
-    write_text(path, safe.to_csv(index=False, float_format="%.7g", lineterminator="\n"))
+    return safe.to_csv(index=False, float_format="%.7g", lineterminator="\n")
 
 
-def write_caveats(caveats: Sequence[str], folder: Path) -> None:
+def write_tables(tables: Mapping[str, pd.DataFrame], caveats: Sequence[str], folder: Path) -> None:
+    """As CSV files, with any caveats beside them. Different old tables are set aside, unless a results file can remake them."""
+    texts = {name: _csv(table) for name, table in tables.items()}
+    changed = any(
+        (folder / name).is_file() and (folder / name).read_bytes() != text.encode() for name, text in texts.items()
+    )
+    if changed and "metrics.csv" not in tables:
+        print(f"The folder held results of other inputs. They are now in {set_aside(folder)}.", file=sys.stderr)
+    for name, text in texts.items():
+        write_text(folder / name, text)
     (folder / "caveats.txt").unlink(missing_ok=True)
     if caveats:
         write_text(folder / "caveats.txt", "\n".join(caveats) + "\n")
 
 
 def write_summaries(results: Results, folder: Path) -> None:
-    write_csv(results.metrics(), folder / "metrics.csv")
-    write_csv(results.ranking().assign(caveat=" ".join(results.caveats)), folder / "ranking.csv")
-    write_caveats(results.caveats, folder)
+    ranking = results.ranking().assign(caveat=" ".join(results.caveats))
+    write_tables({"metrics.csv": results.metrics(), "ranking.csv": ranking}, results.caveats, folder)

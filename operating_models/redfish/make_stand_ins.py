@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from mse.conditioning.age_model import AgeModel
-from mse.conditioning.age_problem import AgeProblem
 from mse.conditioning.parameter_set import unpack
+from mse.conditioning.structured.age_model import AgeModel
+from mse.conditioning.structured.age_problem import AgeProblem
 from mse.inputs.documents import read_document
 from mse.inputs.model_schema import ModelSpec
 from mse.inputs.schema import validate

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from mse.conditioning.age_model import AgeModel, Past
-from mse.conditioning.age_problem import AgeProblem
+from mse.conditioning.structured.age_model import AgeModel, Past
+from mse.conditioning.structured.age_problem import AgeProblem
 from mse.population.arrays import NUMPY, Array
 
 Draws = dict[str, Array]  # each with a first axis of draws

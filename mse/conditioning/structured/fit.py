@@ -8,15 +8,15 @@ from typing import Any
 import jax
 import numpy as np
 
-from mse.conditioning.age_data import FitData, FitShape
-from mse.conditioning.age_draws import Draws, outcomes, rerun, surviving
-from mse.conditioning.age_likelihood import Comparison
-from mse.conditioning.age_problem import AgeProblem
 from mse.conditioning.cache import Fit
 from mse.conditioning.conditioned import Setting
 from mse.conditioning.jax_backend import JAX
 from mse.conditioning.mode import Mode, Objective, descend, spread
 from mse.conditioning.parameter_set import bounded, unbounded
+from mse.conditioning.structured.age_problem import AgeProblem
+from mse.conditioning.structured.data import FitData, FitShape
+from mse.conditioning.structured.draws import Draws, outcomes, rerun, surviving
+from mse.conditioning.structured.likelihood import Comparison
 from mse.population.arrays import NUMPY, Array
 
 _DRIFT = 0.1  # the median drawn biomass may be this far from the estimate without a warning
@@ -65,7 +65,7 @@ def fit(problem: AgeProblem, shape: FitShape, data: FitData, setting: Setting) -
 
     draws: Draws
     if spec.method == "nuts":
-        from mse.conditioning.age_nuts import sample
+        from mse.conditioning.structured.sampler import sample
 
         sampled, mixing, warnings = sample(shape, data, mode.z, factor, labels, at_mode.past.spawning, spec, generator)
         draws, diagnostics = rerun(problem, sampled)[0], diagnostics | mixing

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from mse.conditioning.age_data import FitData, FitShape, IndexData, LengthData
-from mse.conditioning.age_model import AgeModel, Past, SurveyShape
 from mse.conditioning.parameter_set import penalty, unpack
+from mse.conditioning.structured.age_model import AgeModel, Past, SurveyShape
+from mse.conditioning.structured.data import FitData, FitShape, IndexData, LengthData
 from mse.population.arrays import Array, Backend
 from mse.population.selectivity import log_catchability
 
@@ -48,6 +48,9 @@ class Comparison:
             logs = xp.log(self.proportions(source, lengths) + 1e-12)
             terms[lengths_name(source)] = lengths.weight * _LIKELIHOODS[likelihood](xp, lengths.observed, logs)
         terms["untaken catch"] = _UNTAKEN_CATCH * xp.sum(xp.log((wanted + 1e-30) / (self.past.killed + 1e-30)) ** 2)
+        # Eases the fit away from the corner at the highest rate, where there is no gradient to converge on.
+        excess = xp.maximum(self.past.rate / self.model.p["max_harvest_rate"] - 0.9, 0)
+        terms["extreme harvest rates"] = _UNTAKEN_CATCH * xp.sum(excess**3)
         return terms
 
 

@@ -6,15 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from mse.conditioning.age_data import fit_inputs
-from mse.conditioning.age_draws import Draws, from_priors, rerun
-from mse.conditioning.age_handover import catchability, hand_over
-from mse.conditioning.age_likelihood import Comparison, lengths_name
-from mse.conditioning.age_model import AgeModel
-from mse.conditioning.age_problem import AgeProblem
 from mse.conditioning.assessment import Assessment, LengthFit
 from mse.conditioning.cache import Fit, cached
 from mse.conditioning.conditioned import ConditionedStock, Setting
+from mse.conditioning.structured.age_model import AgeModel
+from mse.conditioning.structured.age_problem import AgeProblem
+from mse.conditioning.structured.data import fit_inputs
+from mse.conditioning.structured.draws import Draws, from_priors, rerun
+from mse.conditioning.structured.handover import catchability, hand_over
+from mse.conditioning.structured.likelihood import Comparison, lengths_name
 from mse.inputs.age_schema import AgeStockSpec
 from mse.population.age_dynamics import AgeDynamics
 from mse.population.arrays import NUMPY, Array
@@ -24,6 +24,7 @@ from mse.population.equilibrium import replacement_yield
 class AgeConditioner:
     def __init__(self, spec: AgeStockSpec, setting: Setting) -> None:
         self.problem, self.setting = AgeProblem(spec, setting.where), setting
+        self.past = self.problem.past
         self.shape, self.data = fit_inputs(self.problem)
         self.fitted = bool(len(self.problem.parameters.free) and (self.shape.indices or self.shape.lengths))
 
@@ -75,7 +76,7 @@ class AgeConditioner:
             return Fit(draws, {"share of draws that survive": survived}, [lost] if survived < 0.8 else [])
 
         def compute() -> Fit:
-            from mse.conditioning.age_fit import fit
+            from mse.conditioning.structured.fit import fit
 
             return fit(self.problem, self.shape, self.data, self.setting)
 
@@ -106,7 +107,7 @@ class AgeConditioner:
 
     def _peel(self, best: Array, years: int) -> Array:
         def compute() -> Fit:
-            from mse.conditioning.age_fit import peeled_biomass
+            from mse.conditioning.structured.fit import peeled_biomass
 
             return Fit({"spawning": peeled_biomass(self.shape, self.data, best, years)}, {}, [])
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mse.conditioning.age_model import Shape, SurveyShape
-from mse.conditioning.age_problem import AgeProblem
 from mse.conditioning.parameter_set import Layout, Priors, Values, priors_of
+from mse.conditioning.structured.age_model import Shape, SurveyShape
+from mse.conditioning.structured.age_problem import AgeProblem
 from mse.inputs.age_schema import AgeSurveySpec, LengthsSpec
 from mse.inputs.errors import InputError, Place
 from mse.inputs.parameters import Parameter

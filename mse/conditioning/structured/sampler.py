@@ -15,10 +15,10 @@ import jax.numpy as jnp
 import numpy as np
 
 from mse.conditioning import nuts
-from mse.conditioning.age_data import FitData, FitShape
-from mse.conditioning.age_likelihood import Comparison
 from mse.conditioning.jax_backend import JAX
 from mse.conditioning.parameter_set import bounded
+from mse.conditioning.structured.data import FitData, FitShape
+from mse.conditioning.structured.likelihood import Comparison
 from mse.inputs.model_schema import ConditioningSpec
 from mse.population.arrays import Array
 
@@ -33,7 +33,7 @@ class Space(NamedTuple):
     pivot: Array
 
 
-def _compare(shape: FitShape, data: FitData, z: Array) -> tuple[Comparison, Array]:
+def _compare(shape: FitShape, data: FitData, z: Array) -> tuple[Comparison, Any]:
     vector, log_slopes = bounded(jnp, data.priors, z)
     return Comparison(JAX, shape, data, vector), jnp.sum(log_slopes)
 
@@ -80,7 +80,7 @@ def sample(
     free, at = np.flatnonzero(data.priors.free), labels.index("recruitment.r0")
     axes = np.zeros((len(free), len(z)))
     axes[:, free] = factor.T + np.diag(~factor.any(axis=0))  # a parameter at its bound moves too
-    space = Space(data, z.copy(), axes, np.array(z[at] + 0.1), np.argmin(spawning))
+    space = Space(data, z.copy(), axes, np.array(z[at] + 0.1), np.array(spawning.argmin()))
     # With a Ricker curve, biomass need not rise with R0, so it cannot stand for it.
     pivots = data.priors.free[at] and np.isinf(data.priors.upper[at]) and shape.model.curve == "beverton_holt"
     shapes = (shape, at if pivots else None)

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from mse.conditioning.age_model import BlockShape, CurveShape, Shape, SurveyShape
 from mse.conditioning.parameter_set import ParameterSet, Values, unpack_draws
 from mse.conditioning.past_data import Where, read_past
+from mse.conditioning.structured.age_model import BlockShape, CurveShape, Shape, SurveyShape
 from mse.inputs.age_schema import AgeStockSpec, AgeSurveySpec, BlockSpec, CurveSpec
 from mse.inputs.parameters import Parameter, fixed
 from mse.population.arrays import Array
@@ -113,4 +113,7 @@ class AgeProblem:
         self._add(prefix, spec, "sd", "power", "contraction", "contraction_below", "mature", "selective_index")
         self._add(prefix, spec, min_length=spec.min_length or 0)
         selectivity = self._curve(f"{prefix}selectivity", spec.selectivity)
-        return SurveyShape(name, selectivity, spec.timing, spec.min_length is not None)
+        by_length = (
+            spec.min_length is not None or selectivity.by_length or (spec.mature and self.spec.maturity.by == "length")
+        )
+        return SurveyShape(name, selectivity, spec.timing, by_length)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from mse.conditioning.age_draws import Draws
-from mse.conditioning.age_model import AgeModel, SurveyShape
-from mse.conditioning.age_problem import AgeProblem
 from mse.conditioning.conditioned import ConditionedStock, Strengths, future_survey
 from mse.conditioning.parameter_set import Values
+from mse.conditioning.structured.age_model import AgeModel, SurveyShape
+from mse.conditioning.structured.age_problem import AgeProblem
+from mse.conditioning.structured.draws import Draws
 from mse.inputs.age_schema import ChangeSpec
 from mse.inputs.model_schema import SizesSpec
 from mse.population.age_dynamics import AgeDynamics, Schedule

@@ -42,7 +42,7 @@ class SurveyShape:
     name: str
     selectivity: CurveShape
     timing: float
-    min_length: bool
+    by_length: bool  # whether anything that it counts depends on length
 
 
 @dataclass(frozen=True)
@@ -130,9 +130,11 @@ class AgeModel:
         return life.length_key(self.backend, self._length(elapsed), cv, self.classes)
 
     def fecundity(self) -> Array:
-        share = self._at_age(self.mature, 0)
-        spawns = self.xp.exp(-self.mortality * self.p["spawning_time"]) * (self.ages > 0)
-        return share * self._weight(self._length(0)) * spawns
+        """Where maturity goes by length, the mature fish of an age are its heavier ones, so weight is summed by length."""
+        mature = self.mature[..., 0] * self._weight(self._length(0))
+        if self.shape.maturity.by_length:
+            mature = self.xp.sum(self.mature * self.key(0) * self.class_weight, axis=-1)
+        return mature * self.xp.exp(-self.mortality * self.p["spawning_time"]) * (self.ages > 0)
 
     def retention(self, block: BlockShape) -> Array:
         if block.retention is None:
@@ -171,8 +173,8 @@ class AgeModel:
         """What a fish of each age adds to the survey's biomass."""
         xp, p, name = self.xp, self.p, f"surveys.{survey.name}"
         counted = xp.where(p[f"{name}.selective_index"][..., None] > 0, self.selected_by(survey), 1.0)
-        counted = counted * xp.where(p[f"{name}.mature"][..., None] > 0, self._at_age(self.mature, 0)[..., None], 1.0)
-        if not (survey.min_length or survey.selectivity.by_length):
+        counted = counted * xp.where(p[f"{name}.mature"][..., None] > 0, self.mature, 1.0)
+        if not survey.by_length:
             return counted[..., 0] * self._weight(self._length(survey.timing))
         large = (self.classes >= p[f"{name}.min_length"])[..., None, :]
         return xp.sum(counted * large * self.key(survey.timing) * self.class_weight, axis=-1)

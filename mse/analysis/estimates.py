@@ -1,0 +1,44 @@
+"""A model's fit, as a table of estimates."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from mse.batch.study import ModelEntry
+from mse.batch.tasks import QUANTILES
+from mse.conditioning.assessment import Assessment
+from mse.conditioning.operating_model import assemble, conditioners
+from mse.inputs.errors import InputError
+
+COLUMNS = ["stock", "quantity", "estimate", "sd", "q05", "q25", "median", "q75", "q95"]
+
+
+def assess(entry: ModelEntry, peels: int | None, default: int = 0) -> dict[str, Assessment]:
+    each = conditioners(entry.spec, entry.document)
+    most = min(len(conditioner.past.years) for conditioner in each.values()) // 2
+    if peels is not None and not 0 <= peels <= most:
+        raise InputError("the options", "retrospective", f"{peels} years cannot be left off", f"Give 0 to {most}.")
+    assemble(
+        entry.spec, {name: conditioner.stock() for name, conditioner in each.items()}, entry.document
+    )  # as a run would
+    return {
+        name: conditioner.assess(min(default, most) if peels is None else peels) for name, conditioner in each.items()
+    }
+
+
+def estimates(assessments: Mapping[str, Assessment]) -> pd.DataFrame:
+    """The sd and quantiles are of the draws that the loop would use."""
+    rows = [
+        (stock, name, estimate, np.std(draws), *np.quantile(draws, QUANTILES))
+        for stock, assessment in assessments.items()
+        for name, (estimate, draws) in assessment.quantities.items()
+    ]
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def caveats(entry: ModelEntry, assessments: Mapping[str, Assessment]) -> list[str]:
+    warnings = [f"{stock}: {warning}" for stock, each in assessments.items() for warning in each.warnings]
+    return [*filter(None, [entry.spec.caveat]), *warnings]

@@ -1,0 +1,35 @@
+"""`mse condition`"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mse.cli.shared import Out, Report, print_caveats, print_table
+
+
+def command(
+    model: Annotated[str, typer.Argument(help="A built-in name or a path.")],
+    out: Out = None,
+    method: Annotated[str | None, typer.Option(metavar="mode|normal|nuts", help="How uncertainty is drawn.")] = None,
+    retrospective: Annotated[
+        int | None, typer.Option(metavar="N", help="Years to leave off in turn. Default: 5 with a report, else 0.")
+    ] = None,
+    report: Report = True,
+) -> None:
+    """Fit an operating model to its data, and report the fit."""
+    import mse
+
+    folder = out or Path("results") / Path(model).name.removesuffix(".toml")
+    table = mse.condition(model, out=folder, method=method, retrospective=retrospective, report=report)
+    shown = table[~table["quantity"].str.contains(".", regex=False)][
+        ["stock", "quantity", "estimate", "sd", "q05", "q95"]
+    ]
+    print_table(list(shown.columns), shown.itertuples(index=False))
+    for stock, checks in table.attrs["diagnostics"].items():
+        listed = (f"{name} {value:.6g}" for name, value in checks.items() if not name.startswith("objective"))
+        print(f"\n{stock}: {', '.join(listed)}")
+    print_caveats(table.attrs["caveats"])
+    print(f"\nResults are in {folder}")
