@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mse.population.arrays import Array
+from mse.population.interface import Dynamics
 
 
 @dataclass(frozen=True)
@@ -53,3 +54,21 @@ class Assessment:
         if self.process_errors is not None:
             checks["lag-1 correlation of process errors"] = float(np.median(self.serial_correlation(1)))
         return checks
+
+
+def status_quantities(dynamics: Dynamics, spawning: Array) -> dict[str, Array]:
+    """Reference points and status of a stock with spawners, given its spawning biomass in the year of status."""
+    msy = dynamics.msy()
+    points = {"ssb0": dynamics.b0, "msy": msy.catch, "u_msy": msy.rate, "ssb_msy": msy.biomass}
+    return points | {"ssb": spawning, "depletion": spawning / dynamics.b0}
+
+
+def stated_assessment(
+    years: Array, dynamics: Dynamics, spawning: Array, recruits: Array | None, warnings: list[str]
+) -> Assessment:
+    """Of a stock that another assessment estimated."""
+    quantities = {
+        name: (float(np.median(draws)), draws) for name, draws in status_quantities(dynamics, spawning[:, -1]).items()
+    }
+    series = {"Spawning biomass": spawning} | ({} if recruits is None else {"Recruits": recruits})
+    return Assessment(years, quantities, series, np.median(spawning, axis=0), {}, {}, warnings)

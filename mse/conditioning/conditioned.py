@@ -6,12 +6,9 @@ import zlib
 from dataclasses import dataclass, field
 from typing import Protocol
 
-import numpy as np
-
 from mse.conditioning.assessment import Assessment
 from mse.conditioning.past_data import PastData, Where
-from mse.inputs.model_schema import ConditioningSpec, SizesSpec
-from mse.inputs.stock_schema import SurveySpec
+from mse.inputs.model_schema import ConditioningSpec, FutureSpec, SizesSpec
 from mse.population.arrays import Array
 from mse.population.interface import Dynamics
 from mse.simulation.model import Survey
@@ -25,7 +22,6 @@ class Strengths:
     years: Array
     values: Array  # [draw or 1, year], before the correction
     log_correction: Array  # [draw or 1]: the history multiplies each by exp of this
-    autocorrelation: float = 0
 
 
 @dataclass(frozen=True)
@@ -38,6 +34,8 @@ class ConditionedStock:
     surveys: dict[str, Survey]  # those that go on in the future
     strengths: Strengths
     warnings: list[str] = field(default_factory=list)  # shown wherever its results appear
+    recruits: Array | None = None  # [draw, year]
+    future: FutureSpec | None = None  # how its recruitment varies, if the model file does not say
 
 
 @dataclass(frozen=True)
@@ -63,18 +61,3 @@ class Conditioner(Protocol):
 
     def assess(self, peels: int) -> Assessment:
         """Describe the fit, with a retrospective analysis of this many years."""
-
-
-def future_survey(spec: SurveySpec, index: Array, years: Array, timing: float = 0, **draws: Array) -> Survey:
-    """`draws` holds the survey's arrays, each [draw or 1]."""
-    made = years[~np.isnan(index)]
-    return Survey(
-        **{name: np.ravel(values) for name, values in draws.items()},
-        timing=timing,
-        autocorrelation=spec.autocorrelation,
-        bias_correction=spec.bias_correction,
-        every=spec.every,
-        last_made=int(made[-1] if len(made) else years[-1] + 1),
-        missed_chance=spec.missed_chance,
-        missed_years=tuple(spec.missed_years),
-    )

@@ -23,7 +23,7 @@ def _lognormal(spec: FutureSpec, past: dict[str, Strengths], draws: int, documen
 
     sd = by_draw([spec.sd.get(name, stock.sd) for name, stock in past.items()])
     log_means = {"mean": -(sd**2) / 2, "history": by_draw([s.log_correction for s in past.values()]), "none": 0 * sd}
-    autocorrelation = np.array([spec.autocorrelation.get(name, stock.autocorrelation) for name, stock in past.items()])
+    autocorrelation = np.array([spec.autocorrelation.get(name, 0.0) for name in past])
     deviations = Lognormal(tuple(past), sd, log_means[spec.correction or "mean"], autocorrelation, spec.correlation)
     try:
         deviations.factors()

@@ -80,8 +80,9 @@ def mixing(chains: Array, labels: Sequence[str], met: dict[str, Any]) -> tuple[d
     if r_hat.max() >= GOOD_R_HAT or size.min() <= GOOD_SAMPLE:
         warnings.append(
             f"the chains mixed poorly, so these results are unreliable. R-hat is {r_hat.max():.3f} for "
-            f"`{labels[int(r_hat.argmax())]}` (it should be under {GOOD_R_HAT}), and the effective sample size is {size.min():.0f} "
-            f"for `{labels[int(size.argmin())]}` (it should be over {GOOD_SAMPLE}). Raise `conditioning.samples` and `warmup`."
+            f"`{labels[int(r_hat.argmax())]}` (it should be under {GOOD_R_HAT}), and the effective sample size is "
+            f"{size.min():.0f} for `{labels[int(size.argmin())]}` (it should be over {GOOD_SAMPLE}). "
+            "Raise `conditioning.samples` and `warmup`."
         )
     if met["divergences"] > 0.005 * met["samples"]:
         warnings.append(

@@ -10,9 +10,13 @@ import numpy as np
 from mse.conditioning.conditioned import ConditionedStock, Conditioner, Setting
 from mse.conditioning.future import future_deviations
 from mse.conditioning.past_data import Where
-from mse.conditioning.structured.conditioner import AgeConditioner
+from mse.conditioning.production.conditioner import ProductionConditioner
+from mse.conditioning.rebuild_stock import RebuildConditioner
+from mse.conditioning.structured.age_problem import AgeProblem
+from mse.conditioning.structured.conditioner import CohortConditioner
+from mse.conditioning.structured.delay_problem import DelayProblem
 from mse.inputs.documents import Document
-from mse.inputs.model_schema import ModelSpec
+from mse.inputs.model_schema import AnyStockSpec, ModelSpec
 from mse.inputs.series import Series
 from mse.inputs.stock_schema import StockSpec
 from mse.population.arrays import Array, by_year
@@ -32,11 +36,18 @@ class Conditioned:
 def conditioners(spec: ModelSpec, document: Document) -> dict[str, Conditioner]:
     """One for each stock. Making them reads and checks the data, but fits nothing."""
     return {
-        name: AgeConditioner(
-            stock, Setting(name, spec.conditioning, spec.sizes, partial(document.place, "stocks", name))
-        )
+        name: _conditioner(stock, Setting(name, spec.conditioning, spec.sizes, partial(document.place, "stocks", name)))
         for name, stock in spec.stocks.items()
     }
+
+
+def _conditioner(spec: AnyStockSpec, setting: Setting) -> Conditioner:
+    if spec.kind == "production":
+        return ProductionConditioner(spec, setting)
+    if spec.kind == "rebuild":
+        return RebuildConditioner(spec, setting)
+    problem = AgeProblem(spec, setting.where) if spec.kind == "age" else DelayProblem(spec, setting.where)
+    return CohortConditioner(problem, setting)
 
 
 def condition(spec: ModelSpec, document: Document) -> Conditioned:
@@ -61,10 +72,14 @@ def assemble(spec: ModelSpec, stocks: dict[str, ConditionedStock], document: Doc
 
     surveys = dict.fromkeys(name for stock in stocks.values() for name in stock.surveys)
     catch, settings = side_by_side([stock.past.catch for stock in stocks.values()]), spec.implementation
-    last_limit = catch[-1]
+    last_limit = np.nan_to_num(catch[-1])
     if settings.last_limit is not None:
-        split = catch[-1] if catch[-1].any() else np.ones(len(stocks))
+        split = last_limit if last_limit.any() else np.ones(len(stocks))
         last_limit = settings.last_limit * split / split.sum()
+    futures = [stock.future for stock in stocks.values() if stock.future and not spec.future.model_fields_set]
+    if futures and len(stocks) > 1:
+        raise document.place("future").error("stocks from several sources need one future", "State it under [future].")
+    future = futures[0] if futures else spec.future
     return OperatingModel(
         stocks={
             name: _stock(spec.stocks[name], s, partial(document.place, "stocks", name)) for name, s in stocks.items()
@@ -74,7 +89,7 @@ def assemble(spec: ModelSpec, stocks: dict[str, ConditionedStock], document: Doc
         past_catch=catch,
         past_indices={name: side_by_side([s.past.indices.get(name) for s in stocks.values()]) for name in surveys},
         last_limit=last_limit,
-        deviations=future_deviations(spec.future, {name: s.strengths for name, s in stocks.items()}, draws, document),
+        deviations=future_deviations(future, {name: s.strengths for name, s in stocks.items()}, draws, document),
         implementation=Implementation(**settings.model_dump(exclude={"last_limit"})),
         size_groups=tuple(spec.sizes.groups) if all(s.dynamics.has_lengths for s in stocks.values()) else (),
         length_sample=spec.sizes.sample_size,

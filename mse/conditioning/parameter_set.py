@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from mse.inputs.errors import Place
 from mse.inputs.parameters import DISTRIBUTIONS, Parameter
 from mse.population.arrays import Array
 
@@ -49,6 +50,27 @@ class ParameterSet:
         """The positions of the parameters that are not fixed."""
         return np.flatnonzero(self.priors.free)
 
+    def require_priors(self, where: Callable[..., Place]) -> None:
+        for i in self.free:
+            if self.priors.kind[i] < 0:
+                cure = "Fix it, or give it a distribution, such as `uniform = [low, high]`."
+                raise where(*self.labels[i].split(".")).error("nothing determines this parameter", cure)
+
+    def log_constant(self) -> float:
+        """What makes exp(-`penalty`) a density that integrates to one, over the parameters that have priors."""
+        priors, total = self.priors, 0.0
+        penalties = penalty(np, priors, priors.initial, density=True)
+        for i in (i for i in self.free if priors.kind[i] >= 0):
+            distribution, _, inverse = _distribution(priors.kind[i], priors.a[i], priors.b[i])
+            with np.errstate(divide="ignore"):
+                mass = np.ptp(distribution.cdf(inverse(np.array([priors.lower[i], priors.upper[i]]))))
+            x = priors.initial[i]
+            slope = (
+                {_PRECISION_GAMMA: 2 / x**3, _LOGNORMAL: 1 / x, _LOGUNIFORM: 1 / x}.get(priors.kind[i], 1) if x else 1
+            )
+            total += distribution.logpdf(inverse(x)) + np.log(slope / mass) + penalties[i]
+        return float(total)
+
     def draw(self, generator: np.random.Generator, draws: int) -> Array:
         """[draw, parameter] from the priors, cut at their bounds."""
         vectors = np.tile(self.priors.initial, (draws, 1))
@@ -83,18 +105,22 @@ def bounded(xp: Any, priors: Priors, z: Array) -> tuple[Array, Array]:
     """The parameters at a point of the unbounded scale, and the log of each one's derivative there."""
     has_lower, has_upper = xp.isfinite(priors.lower), xp.isfinite(priors.upper)
     lower, upper = xp.where(has_lower, priors.lower, 0), xp.where(has_upper, priors.upper, 1)
+    in_logs = priors.kind == _LOGUNIFORM  # bounded in logs, since its range may span many powers of ten
+    lower, upper = (xp.where(in_logs, xp.log(xp.where(in_logs, end, 1)), end) for end in (lower, upper))
     both, one = has_lower & has_upper, has_lower ^ has_upper
     log_share, log_rest, distance = -xp.logaddexp(0, -z), -xp.logaddexp(0, z), xp.exp(xp.where(one, z, 0))
     x = xp.where(both, lower + (upper - lower) * xp.exp(log_share), z)
     x = xp.where(one, xp.where(has_lower, lower + distance, upper - distance), x)
     log_slope = xp.where(both, xp.log(xp.where(both, upper - lower, 1)) + log_share + log_rest, xp.where(one, z, 0))
+    x, log_slope = xp.where(in_logs, xp.exp(in_logs * x), x), log_slope + in_logs * x
     return xp.where(priors.free, x, priors.initial), log_slope * priors.free
 
 
 def unbounded(priors: Priors, x: Array) -> Array:
     """The inverse of `bounded`, with 0 for a fixed parameter."""
     with np.errstate(all="ignore"):
-        above, below = np.log(x - priors.lower), np.log(priors.upper - x)
+        at, lower, upper = (np.where(priors.kind == _LOGUNIFORM, np.log(v), v) for v in (x, priors.lower, priors.upper))
+        above, below = np.log(at - lower), np.log(upper - at)
         has_lower, has_upper = np.isfinite(priors.lower), np.isfinite(priors.upper)
         z = np.select([has_lower & has_upper, has_lower, has_upper], [above - below, above, below], x)
     return np.where(priors.free, z, 0)

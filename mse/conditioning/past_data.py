@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mse.inputs import limits
-from mse.inputs.errors import InputError, Place
+from mse.inputs.errors import InputError, Place, suggest
 from mse.inputs.stock_schema import CaughtStockSpec, SurveySpec
 from mse.population.arrays import Array, by_year
 
@@ -37,17 +37,26 @@ def read_past(spec: CaughtStockSpec, surveys: Mapping[str, SurveySpec], where: W
         problem = f"there is no catch for {missing[0]}" + (f" and {len(missing) - 1} more" if len(missing) > 1 else "")
         place = f"column '{spec.catch.column}'" if spec.catch.column else f"year {missing[0]}"
         raise InputError(spec.catch.file, place, problem, f"Give every year from {first} to {last}, with 0 for none.")
-    indices = {}
+    catch = catch * by_year(spec.catch_factor, years)
+    indices = read_indices(surveys, years, where, trimmed=spec.last_year is not None)
+    return PastData(years, catch, catch * by_year(spec.kill_ratio, years), indices)
+
+
+def read_indices(surveys: Mapping[str, SurveySpec], years: Array, where: Where, trimmed: bool) -> dict[str, Array]:
+    """Unless the history is `trimmed` on purpose, a survey after its end is an error."""
+    indices, first, last = {}, years[0], years[-1]
     for name, survey in surveys.items():
+        if survey.missed_with not in (None, *surveys):
+            cure = suggest(survey.missed_with or "", surveys)
+            raise where("surveys", name, "missed_with").error("there is no such survey", cure)
         indices[name] = np.full(len(years), np.nan)
         if survey.index:
             index = survey.index.read("index")
-            if spec.last_year is None and len(index.years) and index.years[-1] > last:
+            if not trimmed and len(index.years) and index.years[-1] > last:
                 cure = "Add the later catches, or set `last_year` to leave the later surveys out."
                 raise InputError(survey.index.file, f"year {index.years[-1]}", f"the catches end in {last}", cure)
             indices[name] = index.over(first, last)
             if np.isnan(indices[name]).all():
                 problem = f"the index has no value from {first} to {last}"
                 raise where("surveys", name, "index").error(problem, "Check its years, or remove `index`.")
-    catch = catch * by_year(spec.catch_factor, years)
-    return PastData(years, catch, catch * by_year(spec.kill_ratio, years), indices)
+    return indices

@@ -109,7 +109,14 @@ class LengthsSpec(Schema):
     """Larger fish count in the last class, rather than being left out."""
 
 
-class AgeSurveySpec(SurveySpec):
+class FittedSurveySpec(SurveySpec):
+    fit: bool = True
+    """Whether the index counts in a fit."""
+    fit_sd: Positive | None = None
+    """The sd of the index in a fit, if it differs from `sd`."""
+
+
+class AgeSurveySpec(FittedSurveySpec):
     selectivity: CurveSpec = CurveSpec()
     """What the survey catches. The default is every fish."""
     mature: bool = False
@@ -120,10 +127,6 @@ class AgeSurveySpec(SurveySpec):
     """If false, selectivity shapes the length compositions but not the index."""
     timing: Annotated[float, Field(ge=0, lt=1)] = 0
     """The share of the year gone when the survey is made."""
-    fit: bool = True
-    """Whether the index counts in a fit."""
-    fit_sd: Positive | None = None
-    """The sd of the index in a fit, if it differs from `sd`."""
     lengths: LengthsSpec | None = None
     """The survey's length compositions."""
 
@@ -163,7 +166,32 @@ class ChangeSpec(Schema):
     """No younger fish is vulnerable."""
 
 
-class AgeStockSpec(CaughtStockSpec):
+class CohortStockSpec(CaughtStockSpec):
+    growth: GrowthSpec
+    """Length and weight at age."""
+    mortality: PositiveParameter
+    """Natural mortality, M."""
+    recruitment: RecruitmentSpec
+    """The stock-recruit curve and past cohort strengths."""
+    initial_depletion: PositiveParameter = fixed(1)
+    """Spawning biomass in the first year over unfished, before `initial_strengths`."""
+    initial_harvest_rate: ShareParameter = fixed(0)
+    """The harvest rate that shaped the first year's ages."""
+    max_harvest_rate: Positive = 0.95
+    """The highest harvest rate or, with Baranov catches, the highest F."""
+    status_year: int | None = None
+    """The year of `ssb` and `depletion` in the estimates. The default is the last."""
+    starts: Annotated[Count, Field(le=100)] = 1
+    """How many starting points a fit tries."""
+
+    @model_validator(mode="after")
+    def _strengths_vary(self) -> Self:
+        if self.recruitment.estimate and self.recruitment.sd == 0:
+            raise ValueError("cohort strengths cannot be estimated with an sd of 0. Set `recruitment.sd`.")
+        return self
+
+
+class AgeStockSpec(CohortStockSpec):
     kind: Literal["age"] = "age"
     """The kind of population."""
     ages: Span
@@ -172,26 +200,14 @@ class AgeStockSpec(CaughtStockSpec):
     """The middles of the first and last length classes. The default covers 1.5 times `linf`."""
     length_step: Positive = 1
     """The width of a length class."""
-    growth: GrowthSpec
-    """Length and weight at age."""
-    mortality: PositiveParameter
-    """Natural mortality, M."""
     lorenzen: bool = False
     """M at age is `mortality` × linf / length."""
     maturity: CurveSpec
     """The share that is mature."""
     spawning_time: Share = 0
     """The share of the year's natural mortality that comes before spawning."""
-    recruitment: RecruitmentSpec
-    """The stock-recruit curve and past cohort strengths."""
-    initial_depletion: PositiveParameter = fixed(1)
-    """Spawning biomass in the first year over unfished, before `initial_strengths`."""
-    initial_harvest_rate: ShareParameter = fixed(0)
-    """The harvest rate that shaped the first year's ages."""
     catch_equation: Literal["start", "pope", "baranov"] = "start"
     """The catch is taken at the start of the year, in its middle, or throughout."""
-    max_harvest_rate: Positive = 0.95
-    """The highest harvest rate or, with Baranov catches, the highest F."""
     fishery: Annotated[dict[str, BlockSpec], Field(min_length=1)]
     """Time blocks of the fishery's curves."""
     catch_lengths: LengthsSpec | None = None
@@ -200,10 +216,6 @@ class AgeStockSpec(CaughtStockSpec):
     """Indices of biomass."""
     changes: dict[str, ChangeSpec] = {}
     """Future changes, applied in order."""
-    status_year: int | None = None
-    """The year of `ssb` and `depletion` in the estimates. The default is the last."""
-    starts: Annotated[Count, Field(le=100)] = 1
-    """How many starting points a fit tries."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -217,8 +229,6 @@ class AgeStockSpec(CaughtStockSpec):
             raise ValueError("`max_harvest_rate` is a share of the stock. Set it under 1.")
         if unknown := [age for age in self.recruitment.initial_strengths if not first <= age <= last]:
             raise ValueError(f"`initial_strengths` has age {unknown[0]}, which is not modelled. Remove it.")
-        if self.recruitment.estimate and self.recruitment.sd == 0:
-            raise ValueError("cohort strengths cannot be estimated with an sd of 0. Set `recruitment.sd`.")
         if len({block.first_year for block in self.fishery.values()}) < len(self.fishery):
             raise ValueError("two blocks of `fishery` start together. Give each its own `first_year`.")
         for name, change in self.changes.items():

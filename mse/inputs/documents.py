@@ -18,6 +18,7 @@ Key = tuple[str | int, ...]
 
 # A parameter's table, like one that names a file, is a single value: a variant replaces it rather than adding to it.
 _PARAMETER_KEYS = {"value", "start", "normal", "lognormal", "uniform", "loguniform", "precision_gamma"}
+_FILE_KEYS = {"file", "column", "where", "sheet", "encoding", "decimal", "other_columns"}
 # A table in which one of these keys changes is a different thing, and keeps nothing of the old one.
 _IDENTITIES = ("function", "kind")
 
@@ -131,7 +132,7 @@ def _replaces(name: str, new: dict[str, Any], old: dict[str, Any]) -> bool:
     identities = ("method",) if name == "future" else _IDENTITIES
     changed = any(key in new and key in old and new[key] != old[key] for key in identities)
     parameter = bool(_PARAMETER_KEYS & new.keys()) and old.keys() <= _PARAMETER_KEYS | {"lower", "upper"}
-    return changed or parameter or "file" in new
+    return changed or parameter or ("file" in new and new.keys() <= _FILE_KEYS)
 
 
 def _keys(table: dict[str, Any], above: Key = ()) -> Iterator[Key]:

@@ -2,14 +2,28 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from mse.inputs import limits
 from mse.inputs.age_schema import AgeStockSpec
+from mse.inputs.biomass_schema import DelayStockSpec, ProductionStockSpec
+from mse.inputs.imported_schema import RebuildStockSpec
 from mse.inputs.schema import Correlation, Count, NonNegative, Positive, Schema, Share, Span
 
+
+def _kind(stock: Any) -> str:
+    return f"<{stock.get('kind', 'age') if isinstance(stock, dict) else getattr(stock, 'kind', 'age')}>"
+
+
+AnyStockSpec = Annotated[
+    Annotated[AgeStockSpec, Tag("<age>")]
+    | Annotated[ProductionStockSpec, Tag("<production>")]
+    | Annotated[DelayStockSpec, Tag("<delay_difference>")]
+    | Annotated[RebuildStockSpec, Tag("<rebuild>")],
+    Discriminator(_kind),
+]
 _OWN_KEYS = {
     "lognormal": {"sd", "autocorrelation", "correlation"},
     "blocks": {"years", "block", "strong_years", "exceptional_years", "quiet_years", "max_strong", "max_episode"}
@@ -124,7 +138,7 @@ class ModelSpec(Schema):
     """A warning shown with every result that rests on this model."""
     units: UnitsSpec = UnitsSpec()
     """The units of the data."""
-    stocks: Annotated[dict[str, AgeStockSpec], Field(min_length=1)]
+    stocks: Annotated[dict[str, AnyStockSpec], Field(min_length=1)]
     """The stocks, by name. Keys under `[every_stock]` apply to each."""
     future: FutureSpec = FutureSpec()
     """How future recruitment varies."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import re
 import typing
 from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, Any, TypeVar
@@ -79,6 +80,9 @@ def explain(detail: Mapping[str, Any], document: Document, schema: type[BaseMode
     place = document.place(*key)
     if kind == "extra_forbidden":
         return place.error("this key is unknown", suggest(str(key[-1]), _known_keys(schema, detail["loc"][:-1])))
+    if kind == "union_tag_invalid":
+        kinds = re.findall("<(.*?)>", detail["ctx"]["expected_tags"])
+        return document.place(*key, "kind").error("this kind is unknown", suggest(detail["ctx"]["tag"][1:-1], kinds))
     if kind == "value_error":
         problem, _, cure = str(detail["ctx"]["error"]).partition(". ")
         return place.error(problem, cure or "Correct it.")

@@ -13,7 +13,7 @@ from mse.inputs.series import SeriesFile
 
 class SurveySpec(Schema):
     index: SeriesFile | None = None
-    """The index so far. Procedures see it as history."""
+    """The index so far, which procedures see as history. Without it, the history is simulated too."""
     sd: NonNegativeParameter
     """The sd of the index's error, in logs."""
     catchability: PositiveParameter | None = None
@@ -34,6 +34,8 @@ class SurveySpec(Schema):
     """Years between future surveys, counted from the last one."""
     missed_chance: Share = 0
     """The chance that a planned survey does not happen."""
+    missed_with: str | None = None
+    """Another survey, made on the same cruise, that is missed in the same years."""
     missed_years: list[int] = []
     """Future years without a survey."""
 

@@ -41,6 +41,7 @@ class AgeDynamics:
     max_rate: float
     sex_shares: tuple[float, ...] = (1.0,)
     plus_group: bool = True
+    known_recruits: dict[int, Array] = field(default_factory=dict)  # those that enter after a projected year, from 0
 
     @property
     def b0(self) -> Array:

@@ -78,6 +78,8 @@ class AgePopulation:
 
     def start(self, sums: Array) -> None:
         self.year, self.sums = 0, sums
+        for packed in set(self.packed):  # a model that follows no sizes has no rows for them
+            packed.rows[packed.rows >= len(sums)] = -1
         self.numbers[:] = self.first_numbers
         self.spawning = list(self.dynamics.earlier_spawning.T)
         self.last_rate = self.none.copy()
@@ -118,6 +120,8 @@ class AgePopulation:
             self._measure()
 
     def _recruits(self, spawning: Array) -> Array:
+        if self.year in self.dynamics.known_recruits:
+            return self.dynamics.known_recruits[self.year] + self.none
         return self.dynamics.recruitment.recruits(spawning) * self.deviations[self.year]
 
     def _measure(self) -> None:

@@ -23,8 +23,12 @@ class StockRecruit:
     r0: Array  # [draw]
     steepness: Array
     b0: Array  # unfished spawning biomass
+    source: str = "curve"  # or "recruits" or "ratios", which set the future at `level` and leave the curve to MSY
+    level: Array | float = 1.0  # mean recruits, or mean recruits per spawner
 
     def recruits(self, spawning: Array) -> Array:
+        if self.source != "curve":
+            return self.level * (spawning if self.source == "ratios" else spawning > 0)
         return self.r0 * relative_recruits(np, self.curve, spawning / self.b0, self.steepness)
 
     def equilibrium(self, spawning_per_recruit: Array) -> Array:

@@ -18,9 +18,12 @@ from mse.simulation.trajectories import Trajectories
 class Projection:
     """One procedure run through a block of futures. It is valid until the next procedure runs on those futures."""
 
-    def __init__(self, futures: Futures, procedure: Procedure, bands: Bands | None = None) -> None:
+    def __init__(
+        self, futures: Futures, procedure: Procedure, bands: Bands | None = None, years: int | None = None
+    ) -> None:
+        """With `years`, it stops early, and has no trajectories."""
         self.futures = futures
-        years, record = len(futures.years), futures.observer.record
+        years, record = len(futures.years) if years is None else years, futures.observer.record
         self.manager = Manager(procedure, record, years, futures.model.last_limit[:, None], bands or {})
         self.sought, self.rate, self.killed, self.catch = np.empty((4, years, *record.catch.shape[1:]))
         with np.errstate(all="ignore"):  # missing surveys are NaN, and the manager tests every limit
@@ -31,7 +34,7 @@ class Projection:
         observer, fishery, populations, sums = futures.observer, futures.fishery, futures.populations, futures.sums
         for s, population in enumerate(populations):
             population.start(sums[0, s])
-        for t in range(len(futures.years)):
+        for t in range(len(self.rate)):
             # Observe
             observer.before_season(t, sums[t], fishery.shares[t])
             seen = manager.look(t)

@@ -20,12 +20,14 @@ class Survey:
     power: Array
     contraction: Array
     contracts_below: Array  # a biomass
+    past: Array | None = None  # [draw, year]: the past index without error, where no real one was given
     timing: float = 0
     autocorrelation: float = 0
     bias_correction: bool = False
     every: int = 1
     last_made: int = 0  # a year in the survey's cycle
     missed_chance: float = 0
+    missed_with: str | None = None
     missed_years: tuple[int, ...] = ()
 
 

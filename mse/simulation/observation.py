@@ -39,7 +39,11 @@ class Observer:
             self.indices[i, : self.past] = model.past_indices[name][..., None]
             for s, (stock_name, stock) in enumerate(zip(model.stocks, stocks, strict=True)):
                 if survey := stock.surveys.get(name):
-                    self.scale[:, i, s] = _scale(survey, streams, years, name, stock_name)
+                    self.scale[:, i, s] = survey.catchability * _errors(survey, streams, years, name, stock_name)
+                    if survey.past is not None:
+                        earlier = years[0] - np.arange(1, survey.past.shape[1] + 1)
+                        errors = _errors(survey, streams, earlier, f"{name} in the past", stock_name)[::-1]
+                        self.indices[i, self.past - len(earlier) : self.past, s] = survey.past.T * errors
                     if survey.timing or np.any(survey.power != 1) or np.any(survey.contraction != 1):
                         self.special.append((i, s, survey))
         if self.sample:
@@ -83,11 +87,11 @@ class Observer:
         self.indices[i, self.past + t, s] = response * self.scale[t, i, s]
 
 
-def _scale(survey: Survey, streams: Streams, years: Array, name: str, stock: str) -> Array:
-    """Catchability times error, [year, replicate], with NaN where no survey is made."""
+def _errors(survey: Survey, streams: Streams, years: Array, name: str, stock: str) -> Array:
+    """Multipliers of the index, [year, replicate], with NaN where no survey is made."""
     noise = streams.autocorrelated(len(years), survey.autocorrelation, "index", name, stock)
-    scale = survey.catchability * np.exp(survey.sd * noise - survey.bias_correction * survey.sd**2 / 2)
+    scale = np.exp(survey.sd * noise - survey.bias_correction * survey.sd**2 / 2)
     scale[((years - survey.last_made) % survey.every != 0) | np.isin(years, survey.missed_years)] = np.nan
     if survey.missed_chance:  # a missed survey is missed for every stock
-        scale[streams.uniform(len(years), "missed survey", name) < survey.missed_chance] = np.nan
+        scale[streams.uniform(len(years), "missed survey", survey.missed_with or name) < survey.missed_chance] = np.nan
     return scale

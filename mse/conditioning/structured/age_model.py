@@ -1,8 +1,4 @@
-"""The age-structured model from its parameters to its history, for NumPy and JAX alike.
-
-`Shape` holds what changes the form of the computation. Every number is in the values `p`, so that models of one shape
-share one compiled function. Values are [..., 1] or [..., n], where the leading axes are draws.
-"""
+"""The age-structured model from its parameters to its history, for NumPy and JAX alike."""
 
 from __future__ import annotations
 
@@ -14,20 +10,12 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from mse.conditioning.parameter_set import Values
+from mse.conditioning.structured.model import CohortModel, CurveShape, Past, SurveyShape
 from mse.population import life_history as life
 from mse.population.arrays import Array, Backend
-from mse.population.recruitment import relative_recruits
-from mse.population.selectivity import index_response, logistic, piecewise
+from mse.population.selectivity import logistic, piecewise
 
 T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class CurveShape:
-    name: str  # the prefix of its values
-    by_length: bool
-    logistic: bool
-    knots: tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -35,14 +23,6 @@ class BlockShape:
     name: str
     selectivity: CurveShape  # the same as `retention` where vulnerability is an offset of it
     retention: CurveShape | None
-
-
-@dataclass(frozen=True)
-class SurveyShape:
-    name: str
-    selectivity: CurveShape
-    timing: float
-    by_length: bool  # whether anything that it counts depends on length
 
 
 @dataclass(frozen=True)
@@ -61,6 +41,9 @@ class Shape:
     def baranov(self) -> bool:
         return self.equation == "baranov"
 
+    def model(self, backend: Backend, p: Values) -> AgeModel:
+        return AgeModel(backend, self, p)
+
 
 class Gear(NamedTuple):
     """One block of the fishery."""
@@ -70,14 +53,6 @@ class Gear(NamedTuple):
     landed_weight: Array
     lengths: Array  # [..., age, length]: of the fish killed, for each vulnerable fish
     retained: Array  # [..., age, length]: the share of those that is landed
-
-
-class Past(NamedTuple):
-    numbers: Array  # [year, ..., age], with one more year than the history
-    spawning: Array  # [year, ...], likewise
-    rate: Array  # [year, ...]
-    killed: Array  # [year, ...]
-    b0: Array  # [..., 1]
 
 
 def _once(method: Callable[..., T]) -> Callable[..., T]:
@@ -92,13 +67,15 @@ def _once(method: Callable[..., T]) -> Callable[..., T]:
     return remembered
 
 
-class AgeModel:
+class AgeModel(CohortModel):
+    shape: Shape
+
     def __init__(self, backend: Backend, shape: Shape, p: Values) -> None:
-        self.backend, self.xp, self.shape, self.p = backend, backend.xp, shape, p
+        super().__init__(backend, shape, p)
         self.ages = np.arange(shape.ages[0], shape.ages[1] + 1.0)
         self.classes = np.array(shape.classes)
         self._known: dict[Any, Any] = {}
-        self.class_weight = self._weight(self.classes)[..., None, :]
+        self.class_weight = self.weight(self.classes)[..., None, :]
         unchanged = p["growth.linf"] / self._length(0.5 if shape.ages[0] == 0 else 0, 1)
         self.mortality = p["mortality"] * p["mortality_factor"] * unchanged ** p["lorenzen"]
         self.mature = self.curve(shape.maturity)
@@ -131,7 +108,7 @@ class AgeModel:
 
     def fecundity(self) -> Array:
         """Where maturity goes by length, the mature fish of an age are its heavier ones, so weight is summed by length."""
-        mature = self.mature[..., 0] * self._weight(self._length(0))
+        mature = self.mature[..., 0] * self.weight(self._length(0))
         if self.shape.maturity.by_length:
             mature = self.xp.sum(self.mature * self.key(0) * self.class_weight, axis=-1)
         return mature * self.xp.exp(-self.mortality * self.p["spawning_time"]) * (self.ages > 0)
@@ -149,7 +126,7 @@ class AgeModel:
         retained = self.retention(block)
         share = self._at_age(selected, elapsed)
         lengths = self.key(elapsed)
-        weight = self._weight(self._length(elapsed))
+        weight = self.weight(self._length(elapsed))
         if block.selectivity.by_length:
             lengths = lengths * selected / (share[..., None] + 1e-100)
             weight = xp.sum(lengths * self.class_weight, axis=-1)
@@ -175,24 +152,21 @@ class AgeModel:
         counted = xp.where(p[f"{name}.selective_index"][..., None] > 0, self.selected_by(survey), 1.0)
         counted = counted * xp.where(p[f"{name}.mature"][..., None] > 0, self.mature, 1.0)
         if not survey.by_length:
-            return counted[..., 0] * self._weight(self._length(survey.timing))
+            return counted[..., 0] * self.weight(self._length(survey.timing))
         large = (self.classes >= p[f"{name}.min_length"])[..., None, :]
         return xp.sum(counted * large * self.key(survey.timing) * self.class_weight, axis=-1)
 
     def history(self) -> Past:
-        """From the first year to the start of the year after the last catch."""
         xp, p, shape = self.xp, self.p, self.shape
         gears = [self.gear(block) for block in shape.blocks]
         vulnerability = self.by_year([gear.vulnerability for gear in gears])
         fecundity, r0, lag = self.fecundity(), p["recruitment.r0"], shape.ages[0]
         b0 = r0 * xp.sum(self.unfished() * fecundity, axis=-1, keepdims=True)
-        correction = xp.exp(-(p["recruitment.sd"] ** 2) / 2)
         fishing = vulnerability[0] * p["initial_harvest_rate"]
         numbers = life.survivorship(xp, life.survival(xp, shape.baranov, self.mortality, fishing))
         numbers = numbers * p["initial_depletion"] * b0 / xp.sum(numbers * fecundity, axis=-1, keepdims=True)
         placed = np.equal.outer(shape.initial_ages, self.ages) * 1.0
-        numbers = numbers * (1 + (p["recruitment.initial_strengths"] * correction - 1) @ placed)
-        multipliers = xp.moveaxis(p["recruitment.strengths"] * correction, -1, 0)[..., None]
+        numbers = numbers * (1 + (p["recruitment.initial_strengths"] * self.correction - 1) @ placed)
         catch_weight = self.by_year([gear.catch_weight for gear in gears])
 
         def year(state: tuple[Array, ...], given: tuple[Array, ...]) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
@@ -202,17 +176,17 @@ class AgeModel:
             older = xp.concatenate([alive[..., :-2], alive[..., -2:-1] + alive[..., -1:]], axis=-1)
             spawning = n * fecundity if lag else older * fecundity[..., 1:]
             parents, *earlier = *earlier, xp.sum(spawning, axis=-1, keepdims=True)
-            recruits = r0 * relative_recruits(xp, shape.curve, parents / b0, p["recruitment.steepness"]) * multiplier
+            recruits = self.recruits(parents, b0) * multiplier
             recruits, _ = xp.broadcast_arrays(recruits, older[..., :1])
             older = xp.broadcast_to(older, (*recruits.shape[:-1], older.shape[-1]))
             return (xp.concatenate([recruits, older], axis=-1), *earlier), (n, rate[..., 0], killed[..., 0])
 
         start = (numbers, *[p["initial_depletion"] * b0] * max(lag - 1, 0))
         (last, *_), (past, rate, killed) = self.backend.scan(
-            year, start, (p["killed"], vulnerability, catch_weight, multipliers)
+            year, start, (p["killed"], vulnerability, catch_weight, self.multipliers())
         )
-        numbers = xp.concatenate([xp.broadcast_to(past, (len(past), *last.shape)), last[None]])
-        return Past(numbers, xp.sum(numbers * fecundity, axis=-1), rate, killed, b0)
+        numbers = self.with_last(past, last)
+        return Past(numbers, xp.sum(numbers * fecundity, axis=-1), rate, killed, p["killed"], b0)
 
     @_once
     def unfished(self) -> Array:
@@ -227,7 +201,6 @@ class AgeModel:
         return past.numbers[:-1] * life.survival(self.xp, self.shape.baranov, self.mortality, fishing, survey.timing)
 
     def survey_biomass(self, survey: SurveyShape, past: Past) -> Array:
-        """[..., year]"""
         return self.xp.moveaxis(self.xp.sum(self.met_by(survey, past) * self.survey_weight(survey), axis=-1), 0, -1)
 
     def survey_lengths(self, survey: SurveyShape, past: Past) -> Array:
@@ -242,16 +215,9 @@ class AgeModel:
             landed = landed + (self.p["block"] == i)[:, None] * (past.numbers[:-1] @ by_age)
         return landed
 
-    def contracts_below(self, survey: SurveyShape) -> Array:
-        """The survey biomass under which the range contracts, [..., 1]."""
+    def unfished_biomass(self, survey: SurveyShape) -> Array:
         alive = self.unfished() * self.xp.exp(-self.mortality * survey.timing) * self.p["recruitment.r0"]
-        unfished = self.xp.sum(alive * self.survey_weight(survey), axis=-1, keepdims=True)
-        return unfished * self.p[f"surveys.{survey.name}.contraction_below"]
-
-    def response(self, survey: SurveyShape, biomass: Array) -> Array:
-        """What the survey's index is proportional to."""
-        power, contraction = (self.p[f"surveys.{survey.name}.{key}"] for key in ("power", "contraction"))
-        return index_response(self.xp, biomass, power, contraction, self.contracts_below(survey))
+        return self.xp.sum(alive * self.survey_weight(survey), axis=-1, keepdims=True)
 
     def by_year(self, of_blocks: list[Array]) -> Array:
         return self.xp.stack(self.xp.broadcast_arrays(*of_blocks))[self.p["block"]]
@@ -277,9 +243,6 @@ class AgeModel:
         p = self.p
         linf = p["growth.linf"] * (p["length_factor"] if factor is None else factor)
         return life.length_at_age(self.xp, self.ages + elapsed, linf, p["growth.k"], p["growth.t0"])
-
-    def _weight(self, length: Array) -> Array:
-        return self.p["growth.weight_scale"] * length ** self.p["growth.weight_power"]
 
     def _at_age(self, curve: Array, elapsed: float) -> Array:
         return curve[..., 0] if curve.shape[-1] == 1 else self.xp.sum(curve * self.key(elapsed), axis=-1)

@@ -1,4 +1,4 @@
-"""Conditions an age-structured stock: from its priors alone, or by a fit if it has data."""
+"""Conditions an age-structured or delay-difference stock: from its priors alone, or by a fit if it has data."""
 
 from __future__ import annotations
 
@@ -6,24 +6,22 @@ from functools import cached_property
 
 import numpy as np
 
-from mse.conditioning.assessment import Assessment, LengthFit
+from mse.conditioning.assessment import Assessment, LengthFit, status_quantities
 from mse.conditioning.cache import Fit, cached
 from mse.conditioning.conditioned import ConditionedStock, Setting
 from mse.conditioning.structured.age_model import AgeModel
-from mse.conditioning.structured.age_problem import AgeProblem
 from mse.conditioning.structured.data import fit_inputs
-from mse.conditioning.structured.draws import Draws, from_priors, rerun
-from mse.conditioning.structured.handover import catchability, hand_over
+from mse.conditioning.structured.draws import from_priors, rerun
+from mse.conditioning.structured.handover import hand_over, survey_of
 from mse.conditioning.structured.likelihood import Comparison, lengths_name
-from mse.inputs.age_schema import AgeStockSpec
-from mse.population.age_dynamics import AgeDynamics
+from mse.conditioning.structured.problem import Draws, Problem
 from mse.population.arrays import NUMPY, Array
 from mse.population.equilibrium import replacement_yield
 
 
-class AgeConditioner:
-    def __init__(self, spec: AgeStockSpec, setting: Setting) -> None:
-        self.problem, self.setting = AgeProblem(spec, setting.where), setting
+class CohortConditioner:
+    def __init__(self, problem: Problem, setting: Setting) -> None:
+        self.problem, self.setting = problem, setting
         self.past = self.problem.past
         self.shape, self.data = fit_inputs(self.problem)
         self.fitted = bool(len(self.problem.parameters.free) and (self.shape.indices or self.shape.lengths))
@@ -40,9 +38,11 @@ class AgeConditioner:
         model, years = comparison.model, problem.past.years
         indices, lengths = {}, {}
         for survey in problem.shape.surveys:
-            if problem.spec.surveys[survey.name].index:
+            if problem.surveys[survey.name].index:
                 biomass = model.survey_biomass(survey, comparison.past)
-                predicted = catchability(problem, model, survey, biomass[None]) * model.response(survey, biomass)
+                predicted = survey_of(
+                    problem, model, survey, {f"survey.{survey.name}": biomass[None]}
+                ).catchability * model.response(survey, biomass)
                 label = survey.name if survey in self.shape.indices and self.fitted else f"{survey.name} (not fitted)"
                 indices[label] = (problem.past.indices[survey.name], predicted)
         for (source, _), data in zip(self.shape.lengths, self.data.lengths, strict=True):
@@ -63,7 +63,7 @@ class AgeConditioner:
             warnings=self._fit.warnings,
             peels=[self._peel(best, n) for n in range(1, peels + 1) if self.fitted],
             lengths=lengths,
-            curves=_curves(model),
+            curves=_curves(model) if isinstance(model, AgeModel) else {},
         )
 
     @cached_property
@@ -115,20 +115,18 @@ class AgeConditioner:
 
     def _quantities(self, draws: Draws) -> dict[str, Array]:
         problem, parameters = self.problem, self.problem.parameters
-        dynamics = hand_over(problem, draws, None, self.setting.sizes, []).dynamics
-        assert isinstance(dynamics, AgeDynamics)
-        model = AgeModel(NUMPY, problem.shape, problem.values(draws["parameters"]))
+        dynamics = problem.dynamics(draws, self.setting.sizes)
+        model = problem.model(draws["parameters"])
         status = -1 if problem.spec.status_year is None else problem.spec.status_year - problem.past.years[0]
-        msy, ssb = dynamics.msy(), draws["spawning"][:, status]
-        quantities = {"ssb0": dynamics.b0, "steepness": model.p["recruitment.steepness"][:, 0], "msy": msy.catch}
-        quantities |= {"u_msy": msy.rate, "ssb_msy": msy.biomass, "ssb": ssb, "depletion": ssb / dynamics.b0}
+        quantities = status_quantities(dynamics, draws["spawning"][:, status])
+        quantities["steepness"] = model.p["recruitment.steepness"][:, 0]
         quantities |= {
             "harvest_rate": draws["rate"][:, status],
             "replacement_yield": replacement_yield(dynamics.steady(), draws["spawning"][:, -1]),
         }
         for survey in problem.shape.surveys:
             name = "q" if len(problem.shape.surveys) == 1 else f"q_{survey.name}"
-            quantities[name] = catchability(problem, model, survey, draws[f"survey.{survey.name}"])
+            quantities[name] = survey_of(problem, model, survey, draws).catchability
         quantities |= {parameters.labels[i]: draws["parameters"][:, i] for i in parameters.free}
         return quantities
 

@@ -1,16 +1,16 @@
-"""The indices and length compositions that an age-structured fit compares with, as arrays."""
+"""The indices and length compositions that a fit compares with, as arrays."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mse.conditioning.parameter_set import Layout, Priors, Values, priors_of
-from mse.conditioning.structured.age_model import Shape, SurveyShape
-from mse.conditioning.structured.age_problem import AgeProblem
-from mse.inputs.age_schema import AgeSurveySpec, LengthsSpec
+from mse.conditioning.structured.model import SurveyShape
+from mse.conditioning.structured.problem import Problem
+from mse.inputs.age_schema import AgeStockSpec, AgeSurveySpec, FittedSurveySpec, LengthsSpec
 from mse.inputs.errors import InputError, Place
 from mse.inputs.parameters import Parameter
 from mse.population.arrays import Array
@@ -18,7 +18,7 @@ from mse.population.arrays import Array
 
 @dataclass(frozen=True)
 class FitShape:
-    model: Shape
+    model: Any  # the shape of an age-structured or delay-difference model
     layout: Layout
     indices: tuple[SurveyShape, ...]
     lengths: tuple[tuple[SurveyShape | None, str], ...]  # the survey, or None for the catch; and the likelihood
@@ -58,29 +58,29 @@ class FitData(NamedTuple):
         )
 
 
-def fit_inputs(problem: AgeProblem) -> tuple[FitShape, FitData]:
+def fit_inputs(problem: Problem) -> tuple[FitShape, FitData]:
     indices = {}
     lengths: dict[tuple[SurveyShape | None, str], LengthData] = {}
-    for shape, (name, survey) in zip(problem.shape.surveys, problem.spec.surveys.items(), strict=True):
+    for shape, (name, survey) in zip(problem.shape.surveys, problem.surveys.items(), strict=True):
         if survey.index and survey.fit:
             indices[shape] = _index(survey, problem.past.indices[name], problem.where("surveys", name, "sd"))
-        if survey.lengths:
+        if isinstance(survey, AgeSurveySpec) and survey.lengths:
             place = problem.where("surveys", name, "lengths")
             lengths[shape, survey.lengths.likelihood] = _lengths(survey.lengths, problem, place)
-    if spec := problem.spec.catch_lengths:
+    if isinstance(problem.spec, AgeStockSpec) and (spec := problem.spec.catch_lengths):
         lengths[None, spec.likelihood] = _lengths(spec, problem, problem.where("catch_lengths"))
     data = FitData(problem.constants, problem.parameters.priors, tuple(indices.values()), tuple(lengths.values()))
     return FitShape(problem.shape, problem.parameters.layout, tuple(indices), tuple(lengths)), data
 
 
-def _index(spec: AgeSurveySpec, index: Array, place: Place) -> IndexData:
+def _index(spec: FittedSurveySpec, index: Array, place: Place) -> IndexData:
     if spec.fit_sd is None and spec.sd.value == 0:
         raise place.error("an index cannot be fitted with an sd of 0", "Give `fit_sd`, or set fit = false.")
     catchability = priors_of([spec.catchability or Parameter(start=1.0)])
     return IndexData(np.nan_to_num(np.log(index)), ~np.isnan(index) * 1.0, np.array(spec.fit_sd or 0.0), catchability)
 
 
-def _lengths(spec: LengthsSpec, problem: AgeProblem, place: Place) -> LengthData:
+def _lengths(spec: LengthsSpec, problem: Problem, place: Place) -> LengthData:
     (classes, series), years, own = spec.data.read(), problem.past.years, np.array(problem.shape.classes)
     counts = series.over(years[0], years[-1])
     first, last = classes[0] if spec.first is None else spec.first, classes[-1] if spec.last is None else spec.last

@@ -1,4 +1,4 @@
-"""Draws of an age-structured stock's parameters, history and final state."""
+"""Draws of a cohort model's parameters, history and final state."""
 
 from __future__ import annotations
 
@@ -6,15 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from mse.conditioning.structured.age_model import AgeModel, Past
-from mse.conditioning.structured.age_problem import AgeProblem
-from mse.population.arrays import NUMPY, Array
+from mse.conditioning.structured.model import CohortModel, Past
+from mse.conditioning.structured.problem import Draws, Problem
+from mse.population.arrays import Array
 
-Draws = dict[str, Array]  # each with a first axis of draws
 _MOST_ROUNDS = 50
 
 
-def outcomes(model: AgeModel, past: Past) -> dict[str, Any]:
+def outcomes(model: CohortModel, past: Past) -> dict[str, Any]:
     """What a projection and a report need of a history, each [..., n]."""
     last_axis = {"spawning": past.spawning[:-1], "rate": past.rate, "recruits": past.numbers[:-1, ..., 0]}
     series = {name: model.xp.moveaxis(values, 0, -1) for name, values in last_axis.items()}
@@ -22,16 +21,16 @@ def outcomes(model: AgeModel, past: Past) -> dict[str, Any]:
     return {"numbers": past.numbers[-1], **series, **surveys}
 
 
-def rerun(problem: AgeProblem, vectors: Array) -> tuple[Draws, Array]:
+def rerun(problem: Problem, vectors: Array) -> tuple[Draws, Array]:
     """The history at each parameter vector, and whether the catch was taken in each year, [draw, year]."""
-    model = AgeModel(NUMPY, problem.shape, problem.values(vectors))
+    model = problem.model(vectors)
     past = model.history()
     draws = {"parameters": vectors, **outcomes(model, past)}
-    taken = problem.past.killed * (1 - 1e-6) <= past.killed.T
+    taken = past.wanted.T * (1 - 1e-6) <= past.killed.T
     return {name: _rows(values, len(vectors)) for name, values in draws.items()}, _rows(taken, len(vectors))
 
 
-def surviving(problem: AgeProblem, propose: Any, count: int) -> tuple[Draws, float]:
+def surviving(problem: Problem, propose: Any, count: int) -> tuple[Draws, float]:
     """Draws whose stock could have given its catches, from batches of proposed vectors; and the share that could."""
     kept, found, tried = [], 0, 0
     while found < count:
@@ -48,13 +47,10 @@ def surviving(problem: AgeProblem, propose: Any, count: int) -> tuple[Draws, flo
     return {name: np.concatenate([batch[name] for batch in kept])[:count] for name in kept[0]}, found / tried
 
 
-def from_priors(problem: AgeProblem, count: int, generator: np.random.Generator) -> tuple[Draws, float]:
+def from_priors(problem: Problem, count: int, generator: np.random.Generator) -> tuple[Draws, float]:
     """For a stock with no data to fit. With every parameter fixed, there is one draw."""
     parameters = problem.parameters
-    for i in parameters.free:
-        if parameters.priors.kind[i] < 0:
-            cure = "Fix it, give it a distribution, or add an index to fit."
-            raise problem.where(*parameters.labels[i].split(".")).error("nothing determines this parameter", cure)
+    parameters.require_priors(problem.where)
     return surviving(problem, lambda n: parameters.draw(generator, n), count if len(parameters.free) else 1)
 
 

@@ -1,4 +1,4 @@
-"""Fits the age-structured model, and draws from its uncertainty."""
+"""Fits a cohort model, and draws from its uncertainty."""
 
 from __future__ import annotations
 
@@ -13,12 +13,13 @@ from mse.conditioning.conditioned import Setting
 from mse.conditioning.jax_backend import JAX
 from mse.conditioning.mode import Mode, Objective, descend, spread
 from mse.conditioning.parameter_set import bounded, unbounded
-from mse.conditioning.structured.age_problem import AgeProblem
 from mse.conditioning.structured.data import FitData, FitShape
-from mse.conditioning.structured.draws import Draws, outcomes, rerun, surviving
+from mse.conditioning.structured.draws import outcomes, rerun, surviving
 from mse.conditioning.structured.likelihood import Comparison
+from mse.conditioning.structured.problem import Draws, Problem
 from mse.population.arrays import NUMPY, Array
 
+_ABOUT_AS_WELL = 20  # in the objective
 _DRIFT = 0.1  # the median drawn biomass may be this far from the estimate without a warning
 
 
@@ -37,13 +38,13 @@ def _log_outcomes(shape: FitShape, data: FitData, z: Array, directions: Array) -
     return jax.vmap(lambda way: jax.jvp(logs, (z,), (way,)), out_axes=(None, 0))(directions)
 
 
-def fit(problem: AgeProblem, shape: FitShape, data: FitData, setting: Setting) -> Fit:
+def fit(problem: Problem, shape: FitShape, data: FitData, setting: Setting) -> Fit:
     generator, spec, labels = np.random.default_rng(setting.seed), setting.conditioning, problem.parameters.labels
     objective = Objective(_objective, shape, jax.device_put(data), data.priors)
     mode = _best_mode(objective, problem, np.random.default_rng(setting.seed))
     best = bounded(np, data.priors, mode.z)[0]
     at_mode = Comparison(NUMPY, shape, data, best)
-    if len(short := np.flatnonzero(at_mode.past.killed < data.constants["killed"] * (1 - 1e-3))):
+    if len(short := np.flatnonzero(at_mode.past.killed < at_mode.past.wanted * (1 - 1e-3))):
         cure = "Check that year's catch, the selectivity, `max_harvest_rate` and any fixed catchability."
         raise setting.where("catch").error(
             f"the fit failed: it cannot take the catch of {problem.past.years[short[0]]}", cure
@@ -100,17 +101,28 @@ def peeled_biomass(shape: FitShape, data: FitData, best: Array, years: int) -> A
     return spawning if mode.remaining < 1e-3 else spawning * np.nan
 
 
-def _best_mode(objective: Objective, problem: AgeProblem, generator: np.random.Generator) -> Mode:
+def _best_mode(objective: Objective, problem: Problem, generator: np.random.Generator) -> Mode:
     priors, r0 = objective.priors, problem.parameters.labels.index("recruitment.r0")
     first, modes = unbounded(priors, priors.initial), []
     singles = [at for _, at, length in problem.parameters.layout if length < 0]
     jittered = priors.free * (np.isin(np.arange(len(first)), singles) | (priors.kind < 0))
     for attempt in range(problem.spec.starts):
         z = first + (attempt > 0) * jittered * generator.normal(0, 0.4, len(first))
-        if priors.free[r0]:  # the stated start may be far from the scale that the catches need
-            for reach in (10, 0.5, 0.025):
-                trials = [np.where(np.arange(len(z)) == r0, z + shift, z) for shift in np.linspace(-reach, reach, 21)]
-                z = min([z, *trials], key=lambda trial: objective(trial)[0])
+        if priors.free[r0]:
+            z = _rescaled(objective, z, r0)
             z[r0] += (attempt > 0) * generator.uniform(0, 1)
         modes.append(descend(objective, z))
     return min(modes, key=lambda mode: (mode.remaining > 1e-4, mode.value))
+
+
+def _rescaled(objective: Objective, z: Array, r0: int) -> Array:
+    """With the smallest R0 that fits about as well as any.
+
+    The stated start may be far from the scale of the catches. The best R0 alone will not do, since before the rest is
+    fitted it is often a boundless stock, from which no gradient leads back.
+    """
+    for shifts in (np.arange(-12.0, 13), np.arange(-1, 1.01, 0.1)):
+        trials = [np.where(np.arange(len(z)) == r0, z + shift, z) for shift in shifts]
+        values = np.array([objective(trial)[0] for trial in trials])
+        z = trials[np.argmax(values <= values.min() + _ABOUT_AS_WELL)]
+    return z

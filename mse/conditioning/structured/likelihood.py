@@ -1,12 +1,12 @@
-"""The objective of an age-structured fit, for NumPy and JAX alike."""
+"""The objective of a cohort model's fit, for NumPy and JAX alike."""
 
 from __future__ import annotations
 
 from typing import Any
 
 from mse.conditioning.parameter_set import penalty, unpack
-from mse.conditioning.structured.age_model import AgeModel, Past, SurveyShape
 from mse.conditioning.structured.data import FitData, FitShape, IndexData, LengthData
+from mse.conditioning.structured.model import Past, SurveyShape
 from mse.population.arrays import Array, Backend
 from mse.population.selectivity import log_catchability
 
@@ -18,7 +18,7 @@ class Comparison:
 
     def __init__(self, backend: Backend, shape: FitShape, data: FitData, vector: Array) -> None:
         self.xp, self.shape, self.data, self.vector = backend.xp, shape, data, vector
-        self.model = AgeModel(backend, shape.model, data.constants | unpack(shape.layout, vector))
+        self.model = shape.model.model(backend, data.constants | unpack(shape.layout, vector))
         self.past: Past = self.model.history()
 
     def log_index(self, survey: SurveyShape, data: IndexData) -> tuple[Array, Array]:
@@ -37,7 +37,7 @@ class Comparison:
 
     def terms(self, density: bool = False) -> dict[str, Array]:
         """The parts of minus the log posterior."""
-        xp, wanted = self.xp, self.data.constants["killed"]
+        xp, wanted = self.xp, self.past.wanted
         terms = {"priors": xp.sum(penalty(xp, self.data.priors, self.vector, density))}
         for survey, index in zip(self.shape.indices, self.data.indices, strict=True):
             predicted, log_q = self.log_index(survey, index)

@@ -1,4 +1,4 @@
-"""NUTS for the age-structured model.
+"""NUTS for cohort models.
 
 Catches are known, so recent biomass is a small difference of large numbers, and the posterior is a thin curved ridge in
 R0 and the early cohorts. The sampler therefore moves in the log spawning biomass of a pivot year in place of R0, which

@@ -1,0 +1,32 @@
+"""Future recruitment resampled from past recruits, or from past recruits per spawner."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from mse.conditioning.conditioned import ConditionedStock, Strengths
+from mse.inputs.errors import Place
+from mse.inputs.model_schema import FutureSpec
+from mse.population.age_dynamics import AgeDynamics
+from mse.population.arrays import Array
+
+
+def resampled(stock: ConditionedStock, source: str, flagged: Array, place: Place) -> ConditionedStock:
+    """The stock with `source`, "recruits" or "ratios", drawn from the flagged years of its history."""
+    dynamics, values = stock.dynamics, stock.recruits
+    assert isinstance(dynamics, AgeDynamics) and values is not None
+    if source == "ratios":
+        lag = dynamics.recruit_age
+        flagged = flagged & (np.arange(len(flagged)) >= lag)
+        values = values / np.maximum(np.roll(stock.spawning, lag, axis=1), 1e-100)
+    values = values[:, flagged]
+    if not values.size or not values.all():
+        raise place.error(
+            f"no year, or a year without recruits, is flagged for resampling {source}", "Correct the flags."
+        )
+    level = values.mean(axis=1)
+    strengths = Strengths(np.log(values).std(axis=1), stock.past.years[flagged], values / level[:, None], 0 * level)
+    dynamics = replace(dynamics, recruitment=replace(dynamics.recruitment, source=source, level=level))
+    return replace(stock, dynamics=dynamics, strengths=strengths, future=FutureSpec(method="blocks"))

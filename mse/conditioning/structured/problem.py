@@ -1,0 +1,96 @@
+"""A stock's settings as the numbers that a cohort model takes: constants, and a vector of parameters."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from mse.conditioning.parameter_set import ParameterSet, Values, unpack_draws
+from mse.conditioning.past_data import Where, read_past
+from mse.conditioning.structured.model import CohortModel
+from mse.inputs.age_schema import CohortStockSpec, FittedSurveySpec
+from mse.inputs.model_schema import SizesSpec
+from mse.inputs.parameters import Parameter, fixed
+from mse.population.arrays import NUMPY, Array
+from mse.population.recruitment import StockRecruit
+
+Draws = dict[str, Array]  # each with a first axis of draws
+
+
+class Problem(ABC):
+    shape: Any  # hashable, with `surveys`, `curve` and a method `model`
+    parameters: ParameterSet
+
+    def __init__(
+        self, spec: CohortStockSpec, surveys: Mapping[str, FittedSurveySpec], recruit_age: int, where: Where
+    ) -> None:
+        self.spec, self.surveys, self.recruit_age, self.where = spec, surveys, recruit_age, where
+        self.past = read_past(spec, surveys, where)
+        if spec.status_year is not None and spec.status_year not in self.past.years:
+            raise where("status_year").error("this year is outside the history", "Choose a year that has a catch.")
+        self.birth_years = self.past.years + 1 - recruit_age  # of the cohorts that recruit during the history
+        self.constants: Values = {"killed": self.past.killed}
+        self._stated: dict[str, Parameter | Mapping[Any, Parameter]] = {}
+        self.add("", spec, "mortality", "initial_depletion", "initial_harvest_rate", "max_harvest_rate")
+        self.add("growth.", spec.growth, "linf", "k", "t0", "weight_scale", "weight_power")
+        self.add("recruitment.", spec.recruitment, "r0", "steepness", "sd", strengths=self._strengths())
+        for name, survey in surveys.items():
+            self.add(f"surveys.{name}.", survey, "sd", "power", "contraction", "contraction_below")
+
+    @abstractmethod
+    def dynamics(self, draws: Draws, sizes: SizesSpec) -> Any:
+        """The draws as the loop takes them."""
+
+    def add(self, prefix: str, spec: Any, *keys: str, **others: Any) -> None:
+        """Take these keys of a spec, and these other values, as parameters or constants."""
+        for key, value in ({key: getattr(spec, key) for key in keys} | others).items():
+            if isinstance(value, Parameter | dict):
+                self._stated[prefix + key] = value
+            elif value is not None:
+                self.constants[prefix + key] = np.array([value], dtype=float)
+
+    def settle(self) -> None:
+        """Make the parameter vector, once everything is added."""
+        # Derivatives are dear to compile, so what is fixed stays out of the vector. Variants often fix steepness, and
+        # they can share a compiled function only if it stays in.
+        for name, entry in list(self._stated.items()):
+            members = [entry] if isinstance(entry, Parameter) else entry.values()
+            if all(member.fixed for member in members) and name not in ("recruitment.r0", "recruitment.steepness"):
+                self.constants[name] = np.array([member.initial for member in members])
+                del self._stated[name]
+        self.parameters = ParameterSet.of(self._stated)
+
+    def values(self, vectors: Array) -> Values:
+        """For parameter vectors [draw, parameter]: every value with a first axis of draws, or of 1 if they agree."""
+        shared = {name: v if name in ("killed", "block") else v[None] for name, v in self.constants.items()}
+        return shared | unpack_draws(self.parameters.layout, vectors)
+
+    def model(self, vectors: Array) -> CohortModel:
+        return self.shape.model(NUMPY, self.values(vectors))
+
+    def stock_recruit(self, p: Values, b0: Array) -> StockRecruit:
+        return StockRecruit(self.shape.curve, p["recruitment.r0"][:, 0], p["recruitment.steepness"][:, 0], b0)
+
+    def earlier_spawning(self, p: Values, draws: Draws, b0: Array) -> Array:
+        """Of the last years whose young have yet to recruit, [draw, year]."""
+        before = np.broadcast_to(b0[:, None] * p["initial_depletion"], (len(draws["spawning"]), self.recruit_age))
+        return np.hstack([before, draws["spawning"]])[:, len(self.past.years) + 1 :]
+
+    def _strengths(self) -> dict[int, Parameter]:
+        spec = self.spec.recruitment
+        on_curve = 1.0 if spec.estimate else np.exp(spec.sd**2 / 2)  # undoes the correction where nothing varies
+        strengths = np.full(len(self.birth_years), on_curve)
+        if spec.strengths:
+            strengths = spec.strengths.read("cohort strength").over(self.birth_years[0], self.birth_years[-1], on_curve)
+        for year, factor in spec.strength_factors.items():
+            if year not in self.birth_years:
+                cure = f"Choose a birth year from {self.birth_years[0]} to {self.birth_years[-1]}."
+                raise self.where("recruitment", "strength_factors").error(f"no cohort is born in {year}", cure)
+            strengths[self.birth_years == year] *= factor
+        return {
+            int(year): Parameter(lognormal=[float(value), spec.sd]) if spec.estimate else fixed(float(value))
+            for year, value in zip(self.birth_years, strengths, strict=True)
+        }
