@@ -9,7 +9,7 @@ from mse.version import __version__
 
 if TYPE_CHECKING:
     from mse.analysis.results import Results
-    from mse.api import condition, run
+    from mse.api import compare, condition, rebuild, run
     from mse.batch.study import Study, load
     from mse.inputs.errors import InputError
     from mse.management.declarations import Truth, each_replicate, in_season, perfect_information
@@ -24,18 +24,20 @@ __all__ = [
     "Trajectories",
     "Truth",
     "__version__",
+    "compare",
     "condition",
     "each_replicate",
     "in_season",
     "load",
     "perfect_information",
+    "rebuild",
     "run",
 ]
 
 # Each name is imported on first use, so that the command line and the workers start quickly.
 _HOMES = {
     "mse.analysis.results": ["Results"],
-    "mse.api": ["condition", "run"],
+    "mse.api": ["compare", "condition", "rebuild", "run"],
     "mse.batch.study": ["Study", "load"],
     "mse.inputs.errors": ["InputError"],
     "mse.management.declarations": ["Truth", "each_replicate", "in_season", "perfect_information"],

@@ -19,6 +19,7 @@ from mse.inputs.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
+    from mse.analysis.rebuilding.analysis import Rebuilding
     from mse.analysis.results import Results
 
 
@@ -80,12 +81,64 @@ def condition(
     assessments = assess(entry, retrospective, default=5 if out is not None and report else 0)
     table, notes = estimates(assessments), caveats(entry, assessments)
     if out is not None:
-        from mse.report.fit_report import write_fit_report
         from mse.report.tables import write_tables
 
         with claimed(Path(out)):
             write_tables({"estimates.csv": table}, notes, Path(out))
             if report:
+                from mse.report.fit_report import write_fit_report
+
                 write_fit_report(name, entry, assessments, Path(out))
     table.attrs = {"diagnostics": {stock: each.checks() for stock, each in assessments.items()}, "caveats": notes}
     return table
+
+
+def compare(reference: str | Path, *others: str | Path) -> pd.DataFrame:
+    """Bayes factors of production models against the first, with their Monte Carlo errors."""
+    from mse.analysis.bayes_factors import bayes_factors
+
+    return bayes_factors([load_model(model) for model in (reference, *others)])
+
+
+def rebuild(
+    source: str | Path,
+    *,
+    out: str | Path | None = None,
+    recruitment: str | None = None,
+    tmax: int | str | None = None,
+    replicates: int | None = None,
+    seed: int | None = None,
+    base_only: bool = False,
+    stock: str | None = None,
+    first_catches: Sequence[float] | None = None,
+    fixed_f: Sequence[float] = (),
+    fixed_spr: Sequence[float] = (),
+    fixed_catch: Sequence[float] = (),
+    report: bool = True,
+) -> Rebuilding:
+    """A rebuilding analysis of a `rebuild.dat` or an age-structured model.
+
+    Returns the tables `reference`, `strategies` and `yearly`. With `out`, they and a report are written there.
+    """
+    from mse.analysis.rebuilding.analysis import Analysis
+    from mse.analysis.rebuilding.inputs import read_subject
+    from mse.analysis.rebuilding.options import extra_strategies, with_options
+
+    extra = extra_strategies(fixed_f, fixed_spr, fixed_catch)
+    subject = with_options(read_subject(source, recruitment, base_only, stock), tmax, replicates, first_catches)
+    result = Analysis(subject, 1 if seed is None else seed).tables(extra)
+    if out is not None:
+        from mse.report.tables import write_tables
+
+        with claimed(Path(out)):
+            tables = {
+                "reference.csv": result.reference,
+                "strategies.csv": result.strategies,
+                "yearly.csv": result.yearly,
+            }
+            write_tables(tables, result.caveats, Path(out))
+            if report:
+                from mse.report.rebuilding_report import write_rebuilding_report
+
+                write_rebuilding_report(subject, result, Path(out))
+    return result

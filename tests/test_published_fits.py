@@ -73,7 +73,7 @@ def test_big_skate_beside_stock_synthesis(outside, toy):
         catch = { file = "skate.csv", column = "catch" }
         kill_ratio = { 1995 = 1.3 }
         catch_equation = "pope"
-        growth = { linf = 190, k.start = 0.1, t0.start = -1, cv = 0.2, cv_oldest = 0.08, weight_scale = 7.49e-6, weight_power = 2.9925 }
+        growth = { linf = 190, k.start = 0.1, t0.start = -1, cv = 0.2, cv_oldest = 0.08, weight_scale = 7.25e-6 }
         mortality.lognormal = [0.36, 0.438]
         maturity = { by = "length", midpoint = 148.245, slope = 7.6 }
         recruitment = { r0.start = 5000, steepness = 0.4 }

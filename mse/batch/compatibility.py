@@ -39,9 +39,9 @@ def mismatches(study: Study, models: Mapping[str, OperatingModel]) -> Iterator[I
             elif size and size not in model.size_groups:
                 cure = f"{suggest(size, model.size_groups)} Groups are defined under [sizes.groups] in the model."
                 yield place.error(f"model {name} has no size group '{size}'", cure)
-            if index is not None and (index not in model.past_indices if index else not model.past_indices):
-                problem = f"model {name} has no future survey" + (f" '{index}'" if index else "")
-                yield place.error(problem, suggest(index, model.past_indices))
+            for survey in (s for s in index if (s not in model.past_indices if s else not model.past_indices)):
+                problem = f"model {name} has no future survey" + (f" '{survey}'" if survey else "")
+                yield place.error(problem, suggest(survey, model.past_indices))
     for plugin in plugins:
         try:
             plugin.bind(list(first.stocks))
@@ -49,9 +49,9 @@ def mismatches(study: Study, models: Mapping[str, OperatingModel]) -> Iterator[I
             yield error
 
 
-def _needs(plugin: Plugin) -> tuple[str | None, str | None, bool]:
-    """The survey ('' for any) and the size group that its `index` and `size` parameters name, and if it needs lengths."""
+def _needs(plugin: Plugin) -> tuple[tuple[str, ...], str | None, bool]:
+    """The surveys ('' for any) and the size group that its `index` and `size` parameters name, and if it needs lengths."""
     declared = inspect.signature(plugin.function).parameters
     index, size = (plugin.parameters.get(key, getattr(declared.get(key), "default", 0)) for key in ("index", "size"))
-    survey = index if isinstance(index, str) else "" if index is None else None
+    survey = (index or "",) if isinstance(index, str | None) else tuple(index) if isinstance(index, list) else ()
     return survey, size if isinstance(size, str) else None, plugin.target in NEED_LENGTHS

@@ -205,7 +205,7 @@ class _Writer:
         )
         history = np.full(dataset.shape, np.nan)
         for m, (name, model) in enumerate(self.models.items()):
-            known = {("total_catch", "all"): np.nansum(model.past_catch, axis=1)[None]}
+            known = {("total_catch", "all"): model.past_catch.sum(axis=1)[None]}
             for s, (label, stock) in enumerate(self.run.conditioned[name].stocks.items()):
                 known |= {("spawning_biomass", label): stock.spawning, ("harvest_rate", label): stock.rate}
                 known |= {("catch", label): stock.past.catch[None]}

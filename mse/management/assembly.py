@@ -34,10 +34,15 @@ def build_procedure(document: Document) -> Procedure:
     raise_all(errors)
     steps = [Stage(name, plugins["steps", name], *_years(spec.steps[name])) for name in _order(spec.steps, document)]
     seasonal = [step for step in steps if getattr(step.plugin.function, "in_season", False)]
+    rule = plugins["rule",]
+    own = [
+        Check(f.__name__, Plugin(f, {}, rule.place), above=0, of_rule=True)
+        for f in getattr(rule.function, "checks", ())
+    ]
     return Procedure(
-        rule=Stage("rule", plugins["rule",]),
+        rule=Stage("rule", rule),
         steps=tuple(step for step in steps if step not in seasonal),
-        checks=tuple(_check(name, check, plugins["checks", name]) for name, check in spec.checks.items()),
+        checks=(*own, *(_check(name, check, plugins["checks", name]) for name, check in spec.checks.items())),
         in_season=tuple(seasonal),
         by_stock=spec.limits == "by_stock",
         lag=spec.lag,
@@ -68,7 +73,9 @@ def _check(name: str, spec: CheckSpec, plugin: Plugin) -> Check:
         raise plugin.place.error("the check has nothing to test its value against", "Give `below`, `above` or `band`.")
     below, above = _or(spec.below, -math.inf), 0 if yes_or_no else _or(spec.above, math.inf)
     band = tuple(spec.band) if spec.band else None
-    return Check(name, plugin, *_years(spec), below, above, band, spec.response, spec.cut or 0, spec.description)
+    return Check(
+        name, plugin, *_years(spec), below, above, band, spec.response, spec.cut or 0, description=spec.description
+    )
 
 
 def _or(value: float | None, default: float) -> float:

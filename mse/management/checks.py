@@ -10,25 +10,21 @@ from collections.abc import Callable
 from typing import Any
 
 from mse.management.declarations import Count, Span
-from mse.management.observations import Observations, latest
+from mse.management.observations import Index, Observations, latest
 from mse.population.arrays import Array
 
 
-def ratio(
-    seen: Observations, *, index: str | None = None, years: Count = 3, reference_years: Span | None = None
-) -> Array:
+def ratio(seen: Observations, *, index: Index = None, years: Count = 3, reference_years: Span | None = None) -> Array:
     """J: the recent index over its reference mean."""
     return seen.recent_mean(index, years, or_latest=False) / seen.reference_mean(index, reference_years)
 
 
-def over_historical_low(
-    seen: Observations, *, index: str | None = None, surveys: Count = 2, within: Count = 10
-) -> Array:
+def over_historical_low(seen: Observations, *, index: Index = None, surveys: Count = 2, within: Count = 10) -> Array:
     """The highest of the last few surveys, made `within` these years, over the lowest value of the history."""
     return latest(seen.index(index)[-within:], surveys)[0] / seen.historical_low(index)
 
 
-def years_without_survey(seen: Observations, *, index: str | None = None) -> Array:
+def years_without_survey(seen: Observations, *, index: Index = None) -> Array:
     """How many years running, up to the last one seen, have had no survey."""
     return latest(seen.index(index))[1]
 

@@ -35,6 +35,8 @@ class Manager:
             self.bounds[:, i, ..., 0] = bands[check.name][:, :years] if check.name in bands else fixed
         stages = (procedure.rule, *procedure.steps, *procedure.checks, *procedure.in_season)
         self._functions = {id(stage): (stage.plugin.bind(record.stocks), dict[str, Any]()) for stage in stages}
+        for check in (check for check in procedure.checks if check.of_rule):
+            self._functions[id(check)] = (check.plugin.function, self._functions[id(procedure.rule)][1])
         self._sees_truth = getattr(procedure.rule.plugin.function, "sees_truth", False)
 
     def look(self, t: int) -> Observations:

@@ -12,6 +12,7 @@ import numpy as np
 from mse.inputs.errors import suggest
 from mse.population.arrays import Array, read_only
 
+Index = str | list[str] | None  # a survey, several to be summed, or the model's first
 _SHORT = 8  # years of an index whose product cannot overflow
 
 
@@ -85,26 +86,28 @@ class Observations:
         """The sd of their lengths."""
         return read_only(self._record.length_spread[: self._end])
 
-    def index(self, index: str | None = None) -> Array:
-        """A survey's index."""
+    def index(self, index: Index = None) -> Array:
+        """A survey's index or, given a list, the sum of several in the years that have them all."""
+        if isinstance(index, list):
+            return _kept(self._known, str(index), lambda: np.sum([self.index(name) for name in index], axis=0))
         return read_only(_named(self._record.indices, index, "survey")[: self._end])
 
     def size_share(self, size: str) -> Array:
         """A size group's share by number of this year's mixed catch, [replicate], as sampled when the season opens."""
         return read_only(_named(self._record.size_shares, size, "size group")[self.year - self._record.first_year])
 
-    def recent_mean(self, index: str | None = None, years: int = 3, *, or_latest: bool = True) -> Array:
+    def recent_mean(self, index: Index = None, years: int = 3, *, or_latest: bool = True) -> Array:
         """The geometric mean of the surveys in the last years seen. With none in them: the latest survey, or NaN."""
-        mean = _kept(self._known, (index, years), lambda: geometric_mean(self.index(index)[-years:]))
+        mean = _kept(self._known, (str(index), years), lambda: geometric_mean(self.index(index)[-years:]))
         if or_latest and np.isnan(mean).any():
             return np.where(np.isnan(mean), latest(self.index(index))[0], mean)
         return mean
 
-    def reference_mean(self, index: str | None = None, years: list[int] | None = None) -> Array:
+    def reference_mean(self, index: Index = None, years: list[int] | None = None) -> Array:
         """The geometric mean of the index over its history, or from the first to the last of `years`."""
         return self._of_history(geometric_mean, index, years)
 
-    def historical_low(self, index: str | None = None) -> Array:
+    def historical_low(self, index: Index = None) -> Array:
         """The lowest value of the index in its history."""
         return self._of_history(lambda series: np.fmin.reduce(series, axis=0, initial=np.nan), index, None)
 
@@ -122,11 +125,11 @@ class Observations:
         amounts = np.asarray(amount)
         return np.add.reduce(amounts, keepdims=True) if amounts.ndim == self.last_limit.ndim else amounts
 
-    def _of_history(self, statistic: Callable[[Array], Array], index: str | None, years: list[int] | None) -> Array:
+    def _of_history(self, statistic: Callable[[Array], Array], index: Index, years: list[int] | None) -> Array:
         record = self._record
         first, last = years or (record.first_year, record.last_historical_year)
         start, stop = max(first - record.first_year, 0), min(max(last - record.first_year + 1, 0), self._end)
-        key = (statistic is geometric_mean, index, start, stop)
+        key = (statistic is geometric_mean, str(index), start, stop)
         store = record.constants if last <= record.last_historical_year else self._known
         return _kept(store, key, lambda: statistic(self.index(index)[start:stop]))
 

@@ -27,6 +27,7 @@ class Check(Stage):
     band: tuple[float, ...] | None = None
     response: str = "record"
     cut: float = 0
+    of_rule: bool = False  # it comes with the rule, and shares its memory
     description: str = field(default="", compare=False)
 
 

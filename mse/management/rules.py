@@ -9,7 +9,9 @@ import numpy as np
 from annotated_types import Ge
 
 from mse.management.declarations import Amount, Count, Positive, Span, Truth, perfect_information
-from mse.management.observations import Observations
+from mse.management.model_based import production_model
+from mse.management.observations import Index, Observations
+from mse.management.ramp import ramp
 from mse.population.arrays import Array
 
 
@@ -21,7 +23,7 @@ def index_ratio(
     threshold: float,
     penalty: Amount = 0,
     gain: float = 1,
-    index: str | None = None,
+    index: Index = None,
     years: Count = 3,
     reference_years: Span | None = None,
 ) -> Array:
@@ -40,7 +42,7 @@ def index_target(
     *,
     target: Positive = 1,
     gain: Amount = 0.5,
-    index: str | None = None,
+    index: Index = None,
     years: Count = 3,
     reference_years: Span | None = None,
 ) -> Array:
@@ -50,7 +52,7 @@ def index_target(
 
 
 def index_slope(
-    seen: Observations, *, gain: Amount = 1, index: str | None = None, years: Annotated[int, Ge(2)] = 5
+    seen: Observations, *, gain: Amount = 1, index: Index = None, years: Annotated[int, Ge(2)] = 5
 ) -> Array:
     """Moves the last limit with the trend of the log index. With under two recent surveys, the limit stays."""
     logs = np.log(np.maximum(seen.index(index)[-years:], 1e-300))
@@ -67,7 +69,7 @@ def hockey_stick(
     lower: Amount = 0.4,
     upper: Amount = 0.8,
     catchability: Positive = 1,
-    index: str | None = None,
+    index: Index = None,
     years: Count = 3,
     reference_years: Span | None = None,
 ) -> Array:
@@ -89,14 +91,16 @@ def perfect_umsy(seen: Observations, truth: Truth, *, fraction: Amount = 1) -> A
     return truth.catch_at(fraction * truth.u_msy)
 
 
-def ramp(status: Array, lower: float, upper: float) -> Array:
-    """0 up to `lower`, 1 from `upper`, and a straight line between."""
-    if np.any(np.greater(lower, upper)):
-        raise ValueError("`lower` is over `upper`; swap them")
-    return np.clip((status - lower) / np.maximum(upper - lower, 1e-12), 0, 1)
+@perfect_information
+def constant_effort(seen: Observations, truth: Truth, *, harvest_rate: Amount) -> Array:
+    """The same true harvest rate, or F, every year."""
+    return truth.catch_at(harvest_rate)
 
 
 RULES: dict[str, Callable[..., Any]] = {
     rule.__name__: rule
-    for rule in (index_ratio, constant_catch, index_target, index_slope, hockey_stick, no_fishing, perfect_umsy)
-}
+    for rule in (
+        index_ratio, constant_catch, index_target, index_slope, hockey_stick, production_model, no_fishing,
+        perfect_umsy, constant_effort,
+    )
+}  # fmt: skip

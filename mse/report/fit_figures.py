@@ -74,7 +74,7 @@ class FitFigures:
 
     @styled
     def lengths(self) -> Figure:
-        """Length compositions averaged over years, above each year's residuals: observed less predicted, over the root of predicted."""
+        """Length compositions averaged over years, above each year's residuals: (observed - predicted) / √predicted."""
         count, label = len(self.fit.lengths), f"Length ({self.units.length})"
         figure, axes = self._panels(2 * count, count, (3.8, 2.7), "length compositions")
         for top, bottom, (name, fit) in zip(axes, axes[count:], self.fit.lengths.items(), strict=False):
@@ -122,7 +122,7 @@ class FitFigures:
                 (posterior, {"fill": True, "color": BLUE, "alpha": 0.6}),
                 (prior, {"color": RED, "baseline": None}),
             ):
-                panel.stairs(np.histogram(draws, edges)[0] / len(draws), edges, **style)  # type: ignore[arg-type]
+                panel.stairs(np.histogram(draws, edges)[0] / len(draws), edges, **style)
             panel.set(title=name, yticks=[])
         return figure
 
@@ -134,7 +134,7 @@ class FitFigures:
         figure, (left, right) = self._panels(2, 2, (4.6, 2.6), "process errors")
         fan(left, self.fit.years[1:], np.quantile(errors, QUANTILES, axis=0).T)
         lags = np.arange(1, min(6, errors.shape[1]))
-        fan(right, lags, np.quantile([self.fit.serial_correlation(lag) for lag in lags], QUANTILES, axis=1).T)
+        fan(right, lags, np.quantile([self.fit.serial_correlation(int(lag)) for lag in lags], QUANTILES, axis=1).T)
         left.set_ylabel("Process error")
         right.set(xlabel="Lag in years", ylabel="Correlation", ylim=(-1, 1))
         for panel in (left, right):

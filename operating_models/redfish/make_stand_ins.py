@@ -22,18 +22,19 @@ from mse.inputs.schema import validate
 from mse.population.arrays import NUMPY
 
 HERE = Path(__file__).resolve().parent
-# Tables 5 and 6 of McAllister and others (2021). They give no q for Unit 2's mature index, so it has Unit 2's.
+# Tables 5 and 6 of McAllister and others (2021). They give no q for Unit 2's mature or large fish, which have Unit 2's.
 SSB_2017 = {"mentella": 400.49, "fasciatus": 171.5}
 CATCHABILITY = {
-    "mentella": {"unit_1": 0.666, "unit_2": 1.745, "unit_1_mature": 0.765, "unit_2_mature": 1.745, "large_fish": 0.638},
+    "mentella": {"unit_1": 0.666, "unit_2": 1.745, "unit_1_mature": 0.765, "large_fish": 0.638},
     "fasciatus": {
         "unit_1": 0.533,
         "unit_2": 2.495,
         "unit_1_mature": 0.525,
-        "unit_2_mature": 2.495,
         "large_fish": 0.444,
     },
 }
+for each in CATCHABILITY.values():
+    each["unit_2_mature"] = each["unit_2_large_fish"] = each["unit_2"]
 UNIT_1_YEARS = range(1984, 2018)
 UNIT_2_YEARS = [2000, 2001, 2003, 2005, 2007, 2009, 2011, 2016]
 FISHERY_YEARS = range(1984, 2017)
