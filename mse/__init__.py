@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 from mse.version import __version__
 
 if TYPE_CHECKING:
+    from mse import figures
     from mse.analysis.results import Results
-    from mse.api import compare, condition, rebuild, run
+    from mse.api import advise, compare, condition, export, rebuild, run, tune, write_report
     from mse.batch.study import Study, load
     from mse.inputs.errors import InputError
     from mse.management.declarations import Truth, each_replicate, in_season, perfect_information
@@ -24,20 +25,25 @@ __all__ = [
     "Trajectories",
     "Truth",
     "__version__",
+    "advise",
     "compare",
     "condition",
     "each_replicate",
+    "export",
+    "figures",
     "in_season",
     "load",
     "perfect_information",
     "rebuild",
     "run",
+    "tune",
+    "write_report",
 ]
 
 # Each name is imported on first use, so that the command line and the workers start quickly.
 _HOMES = {
     "mse.analysis.results": ["Results"],
-    "mse.api": ["compare", "condition", "rebuild", "run"],
+    "mse.api": ["advise", "compare", "condition", "export", "rebuild", "run", "tune", "write_report"],
     "mse.batch.study": ["Study", "load"],
     "mse.inputs.errors": ["InputError"],
     "mse.management.declarations": ["Truth", "each_replicate", "in_season", "perfect_information"],
@@ -47,6 +53,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "figures":
+        return importlib.import_module("mse.figures")
     for module, names in _HOMES.items():
         if name in names:
             return getattr(importlib.import_module(module), name)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import shutil
 import tempfile
 import weakref
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,13 +14,14 @@ from mse.batch.progress import Progress
 from mse.batch.runner import Runner
 from mse.batch.study import Study, load, load_model
 from mse.batch.workers import Workers
-from mse.inputs.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from mse.analysis.advice import Advice
     from mse.analysis.rebuilding.analysis import Rebuilding
     from mse.analysis.results import Results
+    from mse.analysis.tuning import Tuning
 
 
 def run(
@@ -41,10 +42,7 @@ def run(
     With `out`, the results, tables and report are written there, and an interrupted run resumes. Without it, the
     results last as long as the returned object. `workers` defaults to every core.
     """
-    study = scenario if isinstance(scenario, Study) else load(scenario)
-    study = study.select(models, procedures)._with_settings(replicates=replicates, seed=seed)
-    if workers is not None and workers < 1:
-        raise InputError("the options", "workers", f"{workers} workers can do nothing", "Give 1 or more.")
+    study = _study(scenario).select(models, procedures)._with_settings(replicates=replicates, seed=seed)
     folder = Path(tempfile.mkdtemp(prefix="mse-") if out is None else out)
     with claimed(folder), Progress(progress) as shown:
         path = Runner(study, folder, Workers(workers), shown, trajectories).run()
@@ -57,9 +55,9 @@ def run(
             return results
         write_summaries(results, folder)
         if report:
-            from mse.report.study_report import write_report
+            from mse.report.study_report import write_study_report
 
-            write_report(results, folder)
+            write_study_report(results, folder, Workers(workers))
     return results
 
 
@@ -142,3 +140,85 @@ def rebuild(
 
                 write_rebuilding_report(subject, result, Path(out))
     return result
+
+
+def tune(
+    scenario: Study | str | Path,
+    procedure: str,
+    parameters: Mapping[str, tuple[float, float]],
+    *,
+    target: str | None = None,
+    optimise: str | None = None,
+    statistic: str = "mean",
+    models: Sequence[str] | None = None,
+    out: str | Path | None = None,
+    replicates: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    progress: bool = True,
+) -> Tuning:
+    """Search the ranges of `parameters`, such as `{"rule.slope": (1, 4)}`, on common random numbers.
+
+    Either just meet a `target` such as "below_umsy/cod>=0.95" in every model, or get the best of the metric `optimise`
+    while meeting the scenario's objectives. The models default to the core ones. `out` is a procedure file to write.
+    """
+    from mse.analysis.tuning import tune
+
+    study = _study(scenario)
+    study = study.select(models or list(study._core))._with_settings(replicates=replicates, seed=seed)
+    with Progress(progress) as shown:
+        return tune(
+            study, procedure, parameters, target, optimise, statistic, Path(out) if out else None, workers, shown
+        )
+
+
+def advise(
+    scenario: Study | str | Path,
+    procedure: str,
+    data: str | Path,
+    year: int,
+    *,
+    results: Results | str | Path | None = None,
+    last_limit: float | None = None,
+    out: str | Path | None = None,
+) -> Advice:
+    """Apply a procedure to the real data in a table. `results` supplies the simulated bands; `out` gets a page."""
+    from mse.analysis.advice import Adviser
+
+    file = None if results is None else _results(results)._file
+    adviser = Adviser(_study(scenario), procedure, Path(data), year, file, last_limit)
+    advice = adviser.advice()
+    if out is not None:
+        from mse.report.advice_report import write_advice_page
+
+        with claimed(Path(out)):
+            write_advice_page(adviser, advice, Path(out))
+    return advice
+
+
+def write_report(results: Results | str | Path, *, out: str | Path | None = None, workers: int | None = None) -> Path:
+    """Write `report.html` and `figures/`, beside the results unless `out` is given. Returns the page."""
+    from mse.report.study_report import write_study_report
+
+    opened = _results(results)
+    with claimed(folder := Path(out or opened.path.parent)):
+        return write_study_report(opened, folder, Workers(workers))
+
+
+def export(results: Results | str | Path, *, out: str | Path | None = None, replicates: bool = False) -> Path:
+    """Write tidy CSV files and a workbook, in `export` beside the results unless `out` is given. Returns the workbook."""
+    from mse.report.export import write_export
+
+    opened = _results(results)
+    with claimed(folder := Path(out or opened.path.parent / "export")):
+        return write_export(opened, folder, replicates)
+
+
+def _study(scenario: Study | str | Path) -> Study:
+    return scenario if isinstance(scenario, Study) else load(scenario)
+
+
+def _results(results: Results | str | Path) -> Results:
+    from mse.analysis.results import Results
+
+    return results if isinstance(results, Results) else Results(results)

@@ -61,8 +61,8 @@ def test_two_equal_sexes_and_fleets_are_one_of_each(toy):
         return " ".join(str(float(word) * factor) for word in text.split()) + "\n"
 
     double = perch(
-        toy, "sexes\n1", "sexes\n2", "fleets\n1", "fleets\n2", gear, gear * 4, state + numbers, (state + scaled(numbers, 0.5)) * 2,
-        earlier, scaled(earlier, 0.5) * 2, fecundity, scaled(fecundity, 2),
+        toy, "sexes\n1", "sexes\n2", "fleets\n1", "fleets\n2", gear, gear * 4, earlier, scaled(earlier, 0.5) * 2,
+        state + numbers, (state + scaled(numbers, 0.5)) * 2, fecundity, scaled(fecundity, 2),
         "2003 1\n-1 1", "2003 0.3 0.7\n-1 1 1",
     )  # fmt: skip
     for ours, expected in zip(tables(double), tables("perch/mode"), strict=True):

@@ -7,7 +7,7 @@ import pytest
 import xarray
 
 import mse
-from mse.report.trade_offs import trade_off
+from mse.figures import trade_off
 
 CATCHES = {"rule": {"function": "constant_catch", "catch": [50, 200, 700, 900]}}
 

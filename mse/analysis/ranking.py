@@ -41,11 +41,15 @@ class Test:
         """Other replicates could well give the other verdict."""
         return abs(self.value - self.threshold) < 2 * self.error
 
+    @property
+    def shown(self) -> str:
+        """The value, with enough figures to tell it from the threshold."""
+        return f"{self.value:.{3 if f'{self.value:.3g}' != f'{self.threshold:.3g}' else 6}g}"
+
     def __str__(self) -> str:
         subject = self.metric if self.stock == ALL else f"{self.stock} {self.metric}"
-        digits = 3 if f"{self.value:.3g}" != f"{self.threshold:.3g}" else 6
         mean = f" (mean {self.mean:.3g})" if self.statistic == "median" else ""
-        return f"{subject} in {self.model}: {self.statistic} {self.value:.{digits}g}{mean} against {self.threshold:g}"
+        return f"{subject} in {self.model}: {self.statistic} {self.shown}{mean} against {self.threshold:g}"
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mse.analysis.comparison import first_ranks, weighted_replicates
 from mse.analysis.ranking import Criteria, Standing, rank
 from mse.analysis.summary import Summary, summarise
 from mse.batch.reader import ResultsFile
@@ -67,11 +68,31 @@ class Results:
                 standing.shortfall,
                 "; ".join(test.objective for test in standing.tests if test.close),
             )
-            for i, standing in enumerate(self._standings(Criteria.of(self._file, weights, models, thresholds)), 1)
+            for i, standing in enumerate(
+                rank(self._file, self._summary, Criteria.of(self._file, weights, models, thresholds)), 1
+            )
         ]
         return pd.DataFrame(
             rows, columns=["rank", "procedure", "passes", "reasons", "score", "shortfall", "close_calls"]
         )
+
+    def differences(self, first: str, second: str) -> pd.DataFrame:
+        """The first procedure's mean less the second's over the core models, with its error from their common futures."""
+        a, b = weighted_replicates(self._file, self._criteria, [self._procedure(first), self._procedure(second)])
+        table = pd.DataFrame(a - b)
+        columns = {
+            "difference": table.mean(axis=1),
+            "mc_error": table.sem(axis=1),
+            "share_higher": (table > 0).mean(axis=1),
+        }
+        return pd.DataFrame(self._measures() | columns)
+
+    def first_ranks(self, resamples: int = 200) -> pd.DataFrame:
+        """How often each procedure ranks first when the replicates are resampled."""
+        names = [standing.procedure for standing in self._ranked]
+        positions = list(map(self._procedure, names))
+        shares = first_ranks(self._file, self._summary, self._criteria, positions, resamples) if names else np.empty(0)
+        return pd.DataFrame({"procedure": names, "share_first": shares})
 
     def replicates(self, model: str | None = None, procedure: str | None = None) -> pd.DataFrame:
         """Each metric in each replicate."""
@@ -126,8 +147,22 @@ class Results:
     def _summary(self) -> Summary:
         return summarise(self._file)
 
-    def _standings(self, criteria: Criteria | None = None) -> list[Standing]:
-        return rank(self._file, self._summary, criteria or Criteria.of(self._file))
+    @cached_property
+    def _criteria(self) -> Criteria:
+        return Criteria.of(self._file)
+
+    @cached_property
+    def _ranked(self) -> list[Standing]:
+        return rank(self._file, self._summary, self._criteria)
+
+    def _model(self, name: str | None) -> int:
+        """Its position; the first by default."""
+        return 0 if name is None else self._position(self._file.models, name, "model")
+
+    def _procedure(self, name: str | None) -> int:
+        """Its position; the best by default."""
+        best = self._ranked[0].procedure if self._ranked else self._file.procedures[0]
+        return self._position(self._file.procedures, best if name is None else name, "procedure")
 
     def _position(self, names: Sequence[str], name: str, what: str) -> int:
         if name not in names:

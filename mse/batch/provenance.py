@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mse.batch.study import Study
+from mse.batch.study import ProcedureEntry, Study
 from mse.conditioning.operating_model import Conditioned
 from mse.inputs.plugins import Plugin, read_source
 from mse.inputs.saved import fingerprint
 from mse.inputs.text import read_bytes
+from mse.management.procedure import Check
 
 
 def describe(study: Study, conditioned: Mapping[str, Conditioned]) -> dict[str, Any]:
@@ -23,7 +24,7 @@ def describe(study: Study, conditioned: Mapping[str, Conditioned]) -> dict[str, 
     checks = {}
     for entry in study._procedures.values():
         for check in entry.procedure.checks:
-            checks[check.name] = {"description": check.description or _summary(check.plugin)}
+            checks[check.name] = {"description": check_description(check)}
     return {
         "name": study.name,
         "title": spec.title or study.name,
@@ -40,8 +41,7 @@ def describe(study: Study, conditioned: Mapping[str, Conditioned]) -> dict[str, 
             for name, entry in study._models.items()
         },
         "procedures": {
-            name: {"description": entry.procedure.description or _summary(entry.procedure.rule.plugin)}
-            for name, entry in study._procedures.items()
+            name: {"description": _procedure_description(entry)} for name, entry in study._procedures.items()
         },
         "metrics": {
             metric.name: {
@@ -57,39 +57,65 @@ def describe(study: Study, conditioned: Mapping[str, Conditioned]) -> dict[str, 
     }
 
 
-def resolved_inputs(study: Study) -> tuple[dict[str, Any], dict[str, bytes]]:
-    """Every setting after `extends`, and the data files and plug-ins, which the settings name without their folders."""
-    files: dict[str, bytes] = {}
-    names: dict[str, str] = {}
+class _Portable:
+    """Makes settings name their files without folders, and keeps the files."""
 
-    def kept(path: Path) -> str:
-        if str(path) not in names:
-            content = read_bytes(path)
-            clash = files.get(path.name, content) != content
-            names[str(path)] = f"{fingerprint(content)[:6]}-{path.name}" if clash else path.name
-            files[names[str(path)]] = content
-        return names[str(path)]
+    def __init__(self) -> None:
+        self.files: dict[str, bytes] = {}
+        self._names: dict[Path, str] = {}
 
-    def portable(value: Any, key: str = "") -> Any:
+    def __call__(self, value: Any, key: str = "") -> Any:
         if isinstance(value, dict):
-            return {str(name): portable(item, name) for name, item in value.items()}
+            return {str(name): self(item, name) for name, item in value.items()}
         if callable(value):
             return f"<Python function {getattr(value, '__name__', '')}>"
         if key == "file" and isinstance(value, str):
-            return kept(Path(value))
+            return self._kept(Path(value))
         if key == "function" and ".py:" in str(value):
             source = read_source(value)
-            own, *_ = (kept(source.path.with_name(f"{name}.py")) for name, _ in source.modules)
+            own, *_ = (self._kept(source.path.with_name(f"{name}.py")) for name, _ in source.modules)
             return f"{own}:{source.name}"
         return value
 
+    def _kept(self, path: Path) -> str:
+        if path not in self._names:
+            content = read_bytes(path)
+            clash = self.files.get(path.name, content) != content
+            self._names[path] = f"{fingerprint(content)[:6]}-{path.name}" if clash else path.name
+            self.files[self._names[path]] = content
+        return self._names[path]
+
+
+def resolved_inputs(study: Study) -> tuple[dict[str, Any], dict[str, bytes]]:
+    """Every setting after `extends`, and the data files and plug-ins that they name."""
+    portable = _Portable()
     inputs = {
+        "procedures": {name: portable(entry.document.data) for name, entry in study._procedures.items()},
         "scenario": portable(study._document.data),
         "models": {name: portable(entry.document.data) for name, entry in (study._core | study._models).items()},
-        "procedures": {name: portable(entry.document.data) for name, entry in study._procedures.items()},
     }
-    return inputs, files
+    return inputs, portable.files
+
+
+def portable_procedure(entry: ProcedureEntry) -> dict[str, Any]:
+    return _Portable()(entry.document.data)
+
+
+def check_description(check: Check) -> str:
+    return check.description or _summary(check.plugin)
 
 
 def _summary(plugin: Plugin) -> str:
     return (inspect.getdoc(plugin.function) or "").split("\n\n")[0].replace("\n", " ")
+
+
+def _procedure_description(entry: ProcedureEntry) -> str:
+    """The file's own words or, without any, its functions' and their parameters."""
+    procedure = entry.procedure
+    stages = (procedure.rule, *procedure.steps, *procedure.in_season)
+    settings = [", ".join(f"{key} = {value}" for key, value in stage.plugin.parameters.items()) for stage in stages]
+    words = [
+        (_summary(stage.plugin) or stage.name).rstrip(".") + f" ({own})" * bool(own)
+        for stage, own in zip(stages, settings, strict=True)
+    ]
+    return procedure.description or ". ".join(words) + "."

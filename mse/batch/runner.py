@@ -12,6 +12,7 @@ from mse.batch.compatibility import mismatches
 from mse.batch.folder import RESULTS, set_aside
 from mse.batch.parts import Parts, part_name
 from mse.batch.progress import Progress
+from mse.batch.shapes import ShapeTask
 from mse.batch.study import Study
 from mse.batch.tasks import BandTask, CellTask, Outcome
 from mse.batch.workers import Workers
@@ -20,6 +21,7 @@ from mse.inputs import limits
 from mse.inputs.errors import raise_all
 from mse.inputs.saved import atomically, code_version, fingerprint
 from mse.management.manager import Bands
+from mse.management.procedure import Procedure
 from mse.simulation.streams import Streams
 
 T = TypeVar("T")
@@ -61,7 +63,7 @@ class Runner:
         """The caller holds the folder."""
         from mse.batch import store
 
-        band_parts = self._set_bands()
+        band_parts, shape_parts = self._probe()
         bands = {name: self._bands(name, part) for name, part in band_parts.items() if part not in self.failed}
         cells = self._simulate(band_parts, bands)
         failures = {}
@@ -70,32 +72,47 @@ class Runner:
                 failures[model, procedure] = reasons[0]
         path = self.folder / RESULTS
         with atomically(path) as temporary:
-            finished = store.Finished(self.study, self.conditioned, bands, cells, failures, self.parts.load, self.kept)
+            finished = store.Finished(
+                self.study, self.conditioned, bands, cells, failures, self.parts.load, self.kept, shape_parts
+            )
             store.write(temporary, finished)
             if path.exists() and store.run_id(path) != store.run_id(temporary):
                 self.progress.tell(
                     f"The folder held results of other inputs. They are now in {set_aside(self.folder)}."
                 )
-        self.parts.keep_only({*band_parts.values(), *(name for names in cells.values() for name in names)})
+        self.parts.keep_only(
+            {*band_parts.values(), *shape_parts.values(), *(name for names in cells.values() for name in names)}
+        )
         return path
 
-    def _set_bands(self) -> dict[str, str]:
-        """The part that holds the bands of each procedure that has any."""
-        spec, names, missing = self.study._spec, {}, {}
-        replicates = range(spec.band_replicates)
-        for name, procedure in self.procedures.items():
-            if any(check.band for check in procedure.checks):
-                key = fingerprint(
-                    self._shared, [self._model_keys[m] for m in self.study._core], self._procedure_keys[name]
-                )
-                names[name] = part_name(key, replicates)
-                if not all(self.parts.plan(key, len(replicates), len(replicates)).values()):
-                    missing[names[name]] = procedure
-        core = {name: self.conditioned[name].model for name in self.study._core if missing}
-        streams = Streams(spec.seed, replicates, "bands")
-        tasks = [BandTask(core, chunk, streams, spec.years) for chunk in _chunks(missing, self.workers.count)]
-        self._do("Setting the bands of checks", tasks, len(missing))
-        return names
+    def _probe(self) -> tuple[dict[str, str], dict[str, str]]:
+        """By procedure: the part that holds its checks' bands, if it has any, and the part that holds its shape."""
+        spec, first, count = self.study._spec, self.study.models[0], self.workers.count
+        banded = [name for name, procedure in self.procedures.items() if any(check.band for check in procedure.checks)]
+        band_parts, no_bands = self._single_parts(
+            banded, list(self.study._core) if banded else [], spec.band_replicates
+        )
+        shape_parts, no_shapes = self._single_parts(list(self.procedures), [first], 1)
+        core = {name: self.conditioned[name].model for name in self.study._core if no_bands}
+        streams = Streams(spec.seed, range(spec.band_replicates), "bands")
+        tasks: list[Callable[[], Outcome]] = [
+            BandTask(core, chunk, streams, spec.years) for chunk in _chunks(no_bands, count)
+        ]
+        tasks += [ShapeTask(self.conditioned[first].model, chunk, spec.years) for chunk in _chunks(no_shapes, count)]
+        self._do("Preparing procedures", tasks, len(no_bands) + len(no_shapes))
+        return band_parts, shape_parts
+
+    def _single_parts(
+        self, names: list[str], models: list[str], replicates: int
+    ) -> tuple[dict[str, str], dict[str, Procedure]]:
+        """Each procedure's part that depends on these models, and by part the procedures for which it is not saved."""
+        parts, missing = {}, {}
+        for name in names:
+            key = fingerprint(self._shared, [self._model_keys[model] for model in models], self._procedure_keys[name])
+            parts[name] = part_name(key, range(replicates))
+            if not all(self.parts.plan(key, replicates, replicates).values()):
+                missing[parts[name]] = self.procedures[name]
+        return parts, missing
 
     def _bands(self, procedure: str, part: str) -> Bands:
         names = [check.name for check in self.procedures[procedure].checks if check.band]
@@ -116,7 +133,7 @@ class Runner:
                         missing[model, replicates][part_name(key, replicates)] = name
         tasks = []
         for (model, replicates), names in missing.items():
-            procedures = {part: (self.procedures[name], bands.get(name, {})) for part, name in names.items()}
+            procedures = {part: (self.procedures[name].in_loop(), bands.get(name, {})) for part, name in names.items()}
             for chunk in _chunks(procedures, math.ceil(self.workers.count / len(missing))):
                 operating_model, streams = self.conditioned[model].model, Streams(spec.seed, replicates)
                 tasks.append(CellTask(operating_model, chunk, self.study._metrics, streams, spec.years, self.kept))

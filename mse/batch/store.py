@@ -13,6 +13,7 @@ import h5py
 import numpy as np
 
 from mse.batch.provenance import describe, resolved_inputs
+from mse.batch.shapes import RATIOS
 from mse.batch.study import Study
 from mse.batch.tasks import POINTS, QUANTILES, Part, quantiles
 from mse.conditioning.operating_model import Conditioned
@@ -37,6 +38,7 @@ class Finished:
     failures: Mapping[Cell, str]
     load: Callable[[str], Part]
     kept: int
+    shapes: Mapping[str, str]  # by procedure: its part
 
 
 def run_id(path: Path) -> str | None:
@@ -83,6 +85,8 @@ class _Writer:
         self._dataset("failure", ("operating_model", "procedure"), reasons)
         self._history()
         self._bands()
+        shapes = np.array([self.run.load(part)["limits"] for part in self.run.shapes.values()], dtype=np.float32)
+        self._dataset("rule_shape", ("procedure", "year", "ratio"), shapes, self.about["units"]["biomass"])
         group = self.file.create_group("inputs", track_order=True)
         group.attrs["settings"] = json.dumps(inputs)
         for name, content in files.items():
@@ -116,6 +120,7 @@ class _Writer:
             "check": self.checks,
             "bound": ["lower", "upper"],
             "point": list(POINTS),
+            "ratio": RATIOS,
         }
         for name, values in axes.items():
             self._dataset(name, (), values).make_scale(name)
@@ -172,7 +177,7 @@ class _Writer:
                     if any(_labels(part)["measures"] != self.measures for part in parts):
                         failures[model, name] = "a metric is by stock in some cells and for the whole fishery in others"
                         continue
-                    checks = [self.checks.index(check.name) for check in entry.procedure.checks] + [-1]
+                    checks = [self.checks.index(check.name) for check in entry.procedure.in_loop().checks] + [-1]
                     self._fill({key: array[p] for key, array in arrays.items()}, parts, checks)
                     points = parts[0]["points"]
             for name, array in arrays.items():

@@ -75,11 +75,19 @@ class Study:
         source = Path.cwd() / f"<procedure {name}>"
         parent = Document(source)
         if extends is not None:
-            parent = next(iter(self.select(procedures=[extends])._procedures.values())).document
+            parent = self._one_procedure(extends)[1].document
         if callable(settings.get("rule")):
             settings["rule"] = {"function": settings["rule"]}
         document = replace(parent.updated({"description": "", **settings}, source), path=source)
-        return replace(self, _procedures=self._procedures | _built(name, document, self._document))
+        return replace(self, _procedures=self._procedures | build_procedures(name, document, self._document))
+
+    def _one_procedure(self, name: str) -> tuple[str, ProcedureEntry]:
+        found = self.select(procedures=[name])._procedures
+        if len(found) > 1:
+            raise InputError(
+                "the choice of procedure", "", f"'{name}' is a grid", f"Name one, such as '{next(iter(found))}'."
+            )
+        return next(iter(found.items()))
 
     def _with_settings(self, **settings: int | None) -> Study:
         given = {key: value for key, value in settings.items() if value is not None}
@@ -136,10 +144,10 @@ def _models(path: Path, scenario: Document) -> dict[str, ModelEntry]:
 
 
 def _procedures(path: Path, scenario: Document) -> dict[str, ProcedureEntry]:
-    return _built(path.stem, read_document(path, "procedures"), scenario)
+    return build_procedures(path.stem, read_document(path, "procedures"), scenario)
 
 
-def _built(name: str, document: Document, scenario: Document) -> dict[str, ProcedureEntry]:
+def build_procedures(name: str, document: Document, scenario: Document) -> dict[str, ProcedureEntry]:
     checks = scenario.part("checks")
     return expand(name, document, lambda _, own: ProcedureEntry(build_procedure(own.beneath("checks", checks)), own))
 

@@ -8,6 +8,8 @@ from typing import TypeVar
 
 from joblib import Parallel, cpu_count, delayed
 
+from mse.inputs.errors import InputError
+
 T = TypeVar("T")
 
 
@@ -17,6 +19,8 @@ class RunInterrupted(OSError):
 
 class Workers:
     def __init__(self, count: int | None) -> None:
+        if count is not None and count < 1:
+            raise InputError("the options", "workers", f"{count} workers can do nothing", "Give 1 or more.")
         self.count = count or cpu_count()
 
     def run(self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:

@@ -7,16 +7,15 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from mse.cli import compare, condition, listing, rebuild, run
+from mse.cli import advise, compare, condition, export, listing, rebuild, report, run, tune
 from mse.inputs.errors import InputError
 from mse.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-app.command("run")(run.command)
-app.command("condition")(condition.command)
-app.command("compare")(compare.command)
-app.command("rebuild")(rebuild.command)
-app.command("list")(listing.command)
+_COMMANDS = {"run": run, "condition": condition, "compare": compare, "rebuild": rebuild, "tune": tune, "advise": advise}
+_COMMANDS |= {"report": report, "export": export, "list": listing}
+for _name, _module in _COMMANDS.items():
+    app.command(_name)(_module.command)
 
 
 def _version(asked: bool) -> None:

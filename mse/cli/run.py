@@ -41,7 +41,7 @@ def command(
 
 
 def _print(results: Results) -> None:
-    standings, rows = results._standings(), []
+    standings, rows = results._ranked, []
     for i, standing in enumerate(standings[:_MOST_ROWS], 1):
         missed = sorted((test for test in standing.tests if not test.passes), key=lambda test: -test.shortfall)
         worst = (str(missed[0]) if missed else "") + (f", and {len(missed) - 1} more" if len(missed) > 1 else "")

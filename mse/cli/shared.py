@@ -8,6 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
+Scenario = Annotated[str, typer.Argument(help="A built-in name or a path.")]
+ResultsPath = Annotated[Path, typer.Argument(help="A results.h5, or its folder.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The output folder. Default: results/NAME.")]
 Replicates = Annotated[int | None, typer.Option(metavar="N", help="How many futures to simulate.")]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="The seed of the random numbers.")]

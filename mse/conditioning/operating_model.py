@@ -72,10 +72,6 @@ def assemble(spec: ModelSpec, stocks: dict[str, ConditionedStock], document: Doc
 
     surveys = dict.fromkeys(name for stock in stocks.values() for name in stock.surveys)
     catch, settings = side_by_side([stock.past.catch for stock in stocks.values()]), spec.implementation
-    last_limit = np.nan_to_num(catch[-1])
-    if settings.last_limit is not None:
-        split = last_limit if last_limit.any() else np.ones(len(stocks))
-        last_limit = settings.last_limit * split / split.sum()
     futures = [stock.future for stock in stocks.values() if stock.future and not spec.future.model_fields_set]
     if futures and len(stocks) > 1:
         raise document.place("future").error("stocks from several sources need one future", "State it under [future].")
@@ -88,7 +84,7 @@ def assemble(spec: ModelSpec, stocks: dict[str, ConditionedStock], document: Doc
         first_year=first,
         past_catch=catch,
         past_indices={name: side_by_side([s.past.indices.get(name) for s in stocks.values()]) for name in surveys},
-        last_limit=last_limit,
+        last_limit=last_limits(spec, catch[-1]),
         deviations=future_deviations(future, {name: s.strengths for name, s in stocks.items()}, draws, document),
         implementation=Implementation(**settings.model_dump(exclude={"last_limit"})),
         size_groups=tuple(spec.sizes.groups) if all(s.dynamics.has_lengths for s in stocks.values()) else (),
@@ -109,5 +105,19 @@ def _stock(spec: StockSpec, stock: ConditionedStock, where: Where) -> Stock:
             raise where("reference", "years").error("these years are outside the history", cure)
         basis = stock.spawning[:, (years >= span[0]) & (years <= span[1])].mean(axis=1)
     reference = Reference(basis, spec.reference.limit, spec.reference.upper)
-    share = (spec.catch_share[0], spec.catch_share[1]) if spec.catch_share else None
-    return Stock(stock.dynamics, stock.surveys, reference, spec.kill_ratio, share)
+    return Stock(stock.dynamics, stock.surveys, reference, spec.kill_ratio, _share_range(spec))
+
+
+def last_limits(spec: ModelSpec, last_catch: Array) -> Array:
+    """Each stock's limit in the last year of the history."""
+    catch, stated = np.nan_to_num(last_catch), spec.implementation.last_limit
+    split = catch if catch.any() else np.ones(len(catch))
+    return catch if stated is None else stated * split / split.sum()
+
+
+def share_ranges(spec: ModelSpec) -> list[tuple[float, float] | None]:
+    return [_share_range(stock) for stock in spec.stocks.values()]
+
+
+def _share_range(spec: StockSpec) -> tuple[float, float] | None:
+    return (spec.catch_share[0], spec.catch_share[1]) if spec.catch_share else None

@@ -56,11 +56,15 @@ class CheckSpec(TimedSpec):
     """Do nothing, keep last year's limit, cut this year's, or set it to zero."""
     cut: Share | None = None
     """The share of the limit that a cut removes."""
+    advice_only: bool = False
+    """Leave it out of the simulations, other than to set its band, and run it only in the yearly advice."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if (self.response == "cut") != (self.cut is not None):
             raise ValueError('`cut` and response = "cut" go together. Give both or neither.')
+        if self.advice_only and self.response != "record":
+            raise ValueError("a response must be tested in the simulations. Remove `advice_only` or `response`.")
         if self.band and (self.below is not None or self.above is not None):
             raise ValueError("a check has a band or fixed bounds, not both. Make it two checks.")
         if self.band and not 0 <= self.band[0] <= self.band[1] <= 1:
@@ -147,3 +151,5 @@ class ScenarioSpec(Schema):
     """Thresholds to meet for every stock in every core model."""
     checks: dict[str, CheckSpec] = {}
     """Exceptional-circumstance checks for every procedure."""
+    checklist: list[str] = []
+    """Questions for people to answer with each year's advice."""

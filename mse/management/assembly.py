@@ -74,7 +74,16 @@ def _check(name: str, spec: CheckSpec, plugin: Plugin) -> Check:
     below, above = _or(spec.below, -math.inf), 0 if yes_or_no else _or(spec.above, math.inf)
     band = tuple(spec.band) if spec.band else None
     return Check(
-        name, plugin, *_years(spec), below, above, band, spec.response, spec.cut or 0, description=spec.description
+        name,
+        plugin,
+        *_years(spec),
+        below,
+        above,
+        band,
+        spec.response,
+        spec.cut or 0,
+        spec.advice_only,
+        description=spec.description,
     )
 
 

@@ -19,7 +19,7 @@ def ratio(seen: Observations, *, index: Index = None, years: Count = 3, referenc
     return seen.recent_mean(index, years, or_latest=False) / seen.reference_mean(index, reference_years)
 
 
-def over_historical_low(seen: Observations, *, index: Index = None, surveys: Count = 2, within: Count = 10) -> Array:
+def over_historical_low(seen: Observations, *, index: Index = None, surveys: Count = 2, within: Count = 5) -> Array:
     """The highest of the last few surveys, made `within` these years, over the lowest value of the history."""
     return latest(seen.index(index)[-within:], surveys)[0] / seen.historical_low(index)
 

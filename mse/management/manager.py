@@ -37,7 +37,7 @@ class Manager:
         self._functions = {id(stage): (stage.plugin.bind(record.stocks), dict[str, Any]()) for stage in stages}
         for check in (check for check in procedure.checks if check.of_rule):
             self._functions[id(check)] = (check.plugin.function, self._functions[id(procedure.rule)][1])
-        self._sees_truth = getattr(procedure.rule.plugin.function, "sees_truth", False)
+        self._sees_truth = procedure.sees_truth
 
     def look(self, t: int) -> Observations:
         return Observations(self.record, self.first_year + t, self.procedure.lag, self.limits[t])
@@ -68,6 +68,10 @@ class Manager:
         self.limits[t + 1] = stages[stage - 1]
         self._take_steps(self.procedure.in_season, stages, stage, seen)
         return stages[-1]
+
+    def stand(self, t: int, limit: Array) -> None:
+        """Replace a year's decision, which then stands until the next."""
+        self.stages[t, len(self.procedure.steps) :] = limit
 
     def triggered(self, check: int | slice = slice(None), t: int | slice = slice(None)) -> Array:
         """Whether checks were triggered: [check, year, stock, replicate], less the axes that are indexed."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from mse.inputs.plugins import Plugin
 
@@ -27,6 +27,7 @@ class Check(Stage):
     band: tuple[float, ...] | None = None
     response: str = "record"
     cut: float = 0
+    advice_only: bool = False
     of_rule: bool = False  # it comes with the rule, and shares its memory
     description: str = field(default="", compare=False)
 
@@ -47,6 +48,14 @@ class Procedure:
         """Everything that can set a year's limit, in order."""
         responding = [check for check in self.checks if check.response != "record"]
         return [stage.name for stage in (self.rule, *self.steps, *responding, *self.in_season)]
+
+    @property
+    def sees_truth(self) -> bool:
+        return getattr(self.rule.plugin.function, "sees_truth", False)
+
+    def in_loop(self) -> Procedure:
+        """Without the checks that are only for real advice."""
+        return replace(self, checks=tuple(check for check in self.checks if not check.advice_only))
 
     def plugins(self) -> Iterator[Plugin]:
         return (stage.plugin for stage in (self.rule, *self.steps, *self.checks, *self.in_season))

@@ -36,6 +36,7 @@ def write_page(template: str, path: Path, **content: Any) -> Path:
     loader = jinja2.PackageLoader("mse.report")
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters["figures"] = figures
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     write_text(path, environment.get_template(template).render(version=__version__, **content))
     return path
 

@@ -29,6 +29,8 @@ GREY = "#666666"
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, "#000000", GREY)
 LINES = ("-", "--", "-.", ":")
 
+MOST_NAMED = 40  # procedures that a figure can name legibly
+
 SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,  # users' names stay text
     "axes.formatter.use_mathtext": False,

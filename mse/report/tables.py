@@ -13,18 +13,18 @@ from mse.batch.folder import set_aside
 from mse.inputs.saved import write_text
 
 
-def _csv(table: pd.DataFrame) -> str:
+def csv_text(table: pd.DataFrame, header: bool = True) -> str:
     """A spreadsheet would run text that starts with one of `= + - @` as a formula, so it gets a leading apostrophe."""
     safe = table.copy()
     for name in table.select_dtypes(exclude=["number", "bool"]):
         risky = [text for text in table[name].unique() if str(text).lstrip().startswith(("=", "+", "-", "@"))]
         safe[name] = table[name].replace({text: f"'{text}" for text in risky})
-    return safe.to_csv(index=False, float_format="%.7g", lineterminator="\n")
+    return safe.to_csv(index=False, header=header, float_format="%.7g", lineterminator="\n")
 
 
 def write_tables(tables: Mapping[str, pd.DataFrame], caveats: Sequence[str], folder: Path) -> None:
     """As CSV files, with any caveats beside them. Different old tables are set aside, unless a results file can remake them."""
-    texts = {name: _csv(table) for name, table in tables.items()}
+    texts = {name: csv_text(table) for name, table in tables.items()}
     changed = any(
         (folder / name).is_file() and (folder / name).read_bytes() != text.encode() for name, text in texts.items()
     )

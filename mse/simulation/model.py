@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -83,9 +84,12 @@ class OperatingModel:
         return self.shares(np.full((len(self.stocks), 1), 0.5))
 
     def shares(self, uniform: Array) -> Array:
-        """Shares of a mixed catch, from uniform numbers [..., stock, replicate]."""
-        low, high = np.array([stock.catch_share or (0, 0) for stock in self.stocks.values()]).T[..., None]
-        shares = low + (high - low) * uniform
-        takes_rest = np.array([[stock.catch_share is None] for stock in self.stocks.values()])
-        shares = np.where(takes_rest, 1 - shares.sum(axis=-2, keepdims=True), shares)
-        return shares / shares.sum(axis=-2, keepdims=True)
+        return catch_shares([stock.catch_share for stock in self.stocks.values()], uniform)
+
+
+def catch_shares(ranges: Sequence[tuple[float, float] | None], uniform: Array) -> Array:
+    """Shares of a mixed catch, from uniform numbers [..., stock, replicate]. A stock with no range takes the rest."""
+    low, high = np.array([ends or (0, 0) for ends in ranges]).T[..., None]
+    shares = low + (high - low) * uniform
+    shares = np.where([[ends is None] for ends in ranges], 1 - shares.sum(axis=-2, keepdims=True), shares)
+    return shares / shares.sum(axis=-2, keepdims=True)

@@ -1,0 +1,57 @@
+"""`mse advise`"""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from mse.cli.shared import Scenario, print_caveats, print_table
+
+
+def command(
+    scenario: Scenario,
+    procedure: Annotated[str, typer.Option(metavar="P", help="The adopted procedure.")],
+    data: Annotated[Path, typer.Option(metavar="FILE", help="The real data: a year, and each stock's index.")],
+    year: Annotated[int, typer.Option(metavar="Y", help="The year that the limit is for.")],
+    results: Annotated[Path | None, typer.Option(metavar="FILE", help="The study's results, for its bands.")] = None,
+    last_limit: Annotated[float | None, typer.Option(help="Last year's limit, if the data do not give it.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write advice.html here.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Apply a procedure to this year's real data, and check for exceptional circumstances."""
+    import mse
+
+    advice = mse.advise(scenario, procedure, data, year, results=results, last_limit=last_limit, out=out)
+    if as_json:
+        print(json.dumps(dataclasses.asdict(advice), indent=2))
+        return
+    print(f"Catch limit for {year} under {advice.procedure}: {advice.catch_limit:.6g} {advice.units}")
+    for stock, limit in (advice.catch_limit_by_stock or {}).items():
+        print(f"  {stock}: {limit:.6g}")
+    if advice.allowed_catch != advice.catch_limit:
+        print(f"In season, {advice.allowed_catch:.6g} {advice.units} may be caught.")
+    print(f"Last year's limit: {advice.last_limit:.6g}\n")
+    print_table(
+        ("stock", "index ratio"), [(stock, "no data" if r is None else r) for stock, r in advice.index_ratio.items()]
+    )
+    print()
+    print_table(("after", "limit"), [(step["step"], step["limit"]) for step in advice.steps])
+    print(
+        f"\nExceptional circumstances: {', '.join(advice.exceptional_circumstances) or 'none among the checks assessed'}"
+    )
+    rows = [(check["name"], check["status"], *map(_value, check["stocks"].values())) for check in advice.checks]
+    print_table(("check", "status", *advice.index_ratio), rows)
+    if advice.checklist:
+        print("\nFor people to judge:", *(f"[ ] {question}" for question in advice.checklist), sep="\n")
+    print_caveats(advice.notes)
+
+
+def _value(own: dict[str, Any]) -> str:
+    if own["value"] is None:
+        return "no data"
+    bounds = [f"{word} {own[key]:.3g}" for word, key in (("from", "lower"), ("up to", "upper")) if own[key] is not None]
+    return f"{own['value']:.3g}" + (f" (clear {' '.join(bounds)})" if bounds else "")

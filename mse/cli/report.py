@@ -1,0 +1,23 @@
+"""`mse report`"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mse.cli.shared import ResultsPath, WorkerCount
+
+
+def command(
+    results: ResultsPath,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The output folder. Default: beside the results.")
+    ] = None,
+    workers: WorkerCount = None,
+) -> None:
+    """Make the report and its figures again from a results file."""
+    import mse
+
+    print(f"The report is {mse.write_report(results, out=out, workers=workers)}")

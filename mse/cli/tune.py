@@ -1,0 +1,56 @@
+"""`mse tune`"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mse.cli.shared import Replicates, Scenario, Seed, WorkerCount, names
+from mse.inputs.errors import InputError
+
+
+def command(
+    scenario: Scenario,
+    procedure: Annotated[str, typer.Option(metavar="P", help="The procedure to start from.")],
+    parameter: Annotated[
+        list[str], typer.Option(metavar="KEY=LOW:HIGH", help="Such as rule.slope=1:4; may be repeated.")
+    ],
+    target: Annotated[str | None, typer.Option(help='Just meet this, such as "below_umsy/cod>=0.95".')] = None,
+    optimise: Annotated[
+        str | None, typer.Option(metavar="METRIC", help="Or get the best of this under the objectives.")
+    ] = None,
+    statistic: Annotated[
+        str, typer.Option(metavar="mean|median", help="Of the target or the optimised metric.")
+    ] = "mean",
+    models: Annotated[str | None, typer.Option(metavar="A,B", help="Default: the core models.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The procedure to write. Default: P-tuned.toml.")
+    ] = None,
+    replicates: Replicates = None,
+    seed: Seed = None,
+    workers: WorkerCount = None,
+) -> None:
+    """Find parameter values that meet a target, or do best under the objectives. Exits with 1 if none does."""
+    import mse
+
+    default = f"{Path(procedure).name.removesuffix('.toml')}-tuned.toml"
+    path = out if out and out.suffix == ".toml" else (out or Path()) / default
+    tuning = mse.tune(
+        scenario, procedure, dict(map(_range, parameter)), target=target, optimise=optimise, statistic=statistic,
+        models=names(models), out=path, replicates=replicates, seed=seed, workers=workers,
+    )  # fmt: skip
+    print(tuning.message)
+    raise typer.Exit(not tuning.reached)
+
+
+def _range(text: str) -> tuple[str, tuple[float, float]]:
+    key, _, ends = text.partition("=")
+    try:
+        low, high = map(float, ends.split(":"))
+    except ValueError:
+        raise InputError(
+            "the options", "--parameter", f"'{text}' has no range", "Write it like rule.slope=1:4."
+        ) from None
+    return key.strip(), (low, high)

@@ -1,0 +1,11 @@
+"""The report's figures, each a function from results to a matplotlib Figure.
+
+A metric measured for several stocks is written `metric/stock`. The model defaults to the first, and the procedures to the
+leaders of the ranking.
+"""
+
+from mse.report.projections import convergence, kobe, projections, rule_shapes
+from mse.report.robustness import alarms, robustness
+from mse.report.trade_offs import trade_off
+
+__all__ = ["alarms", "convergence", "kobe", "projections", "robustness", "rule_shapes", "trade_off"]

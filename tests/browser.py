@@ -1,0 +1,26 @@
+"""Headless Chromium, which can reach no network."""
+
+import contextlib
+import os
+import shutil
+
+import pytest
+
+
+@contextlib.contextmanager
+def chromium(width=1366, height=768):
+    from selenium import webdriver
+
+    browser, driver = shutil.which("chromium") or shutil.which("chromium-browser"), shutil.which("chromedriver")
+    if not (browser and driver):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("this test needs chromium and chromedriver")
+    options = webdriver.ChromeOptions()
+    options.binary_location = browser
+    flags = ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking", "disable-sync"]
+    flags += ["disable-component-update", "host-resolver-rules=MAP * ~NOTFOUND", f"window-size={width},{height}"]
+    for flag in flags + ["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0):
+        options.add_argument(f"--{flag}")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as page:
+        page.set_network_conditions(offline=True, latency=0, throughput=0)
+        yield page
