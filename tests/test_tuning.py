@@ -64,3 +64,9 @@ def test_several_parameters_under_the_objectives(toy):
 def test_mistakes_are_named(toy, key, target, message):
     with pytest.raises(mse.InputError, match=message):
         mse.tune(toy.scenario(procedure=CONSTANT), "mp", {key: (0, 9)}, target=target, **QUICK)
+
+
+def test_a_noisy_target_is_confirmed_within_its_error(toy):
+    scenario = toy.scenario(procedure=CONSTANT, model={"implementation": {"sd": 0.3}})
+    messages = [mse.tune(scenario, "mp", {"rule.catch": (0, 400)}, target=f"mean_catch{side}137", **QUICK).message for side in ("<=", ">=")]
+    assert sum("Confirmed to within Monte Carlo error" in message for message in messages) == 1

@@ -29,7 +29,7 @@ class Tuning:
     values: dict[str, float]
     """The values found or, if none was reached, the nearest."""
     confirmed: bool
-    """Whether they also did on fresh replicates: a target to within two standard errors, objectives outright."""
+    """Whether they also did on fresh replicates: a target to within Monte Carlo error, objectives outright."""
     message: str
     """All this in words."""
     trials: pd.DataFrame
@@ -46,7 +46,7 @@ class Trial:
         if self.standing is None:
             return np.inf
         misses = [t.shortfall + margin * np.nan_to_num(t.error) / (abs(t.threshold) or 1) for t in self.standing.tests]
-        return sum(miss for miss in misses if miss > TOLERANCE)
+        return float(sum(miss for miss in misses if miss > TOLERANCE))
 
     @property
     def tests(self) -> list[Test]:
@@ -91,7 +91,7 @@ def tune(
     confirmed = False
     if reached:
         fresh = Trial(*candidates.evaluate(best.point[None], fresh=True)[0])
-        confirmed = fresh.shortfall(-_MARGIN if target else 0) == 0
+        confirmed = fresh.shortfall(-_MARGIN * 2**0.5 if target else 0) == 0  # both sets of replicates have their error
         verdict = (
             "Confirmed" + " to within Monte Carlo error" * (fresh.shortfall() > 0) if confirmed else "NOT confirmed"
         )

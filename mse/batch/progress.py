@@ -28,7 +28,7 @@ class Progress:
 
     def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
         if self._bars:
-            self._bars.live.stop()
+            self._bars.stop()
 
     def stage(self, description: str, total: int) -> None:
         if self._bars and total:
