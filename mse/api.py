@@ -6,9 +6,11 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from mse.batch.cluster import connected
 from mse.batch.folder import claimed
 from mse.batch.progress import Progress
 from mse.batch.runner import Runner
@@ -33,6 +35,7 @@ def run(
     models: Sequence[str] | None = None,
     procedures: Sequence[str] | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     trajectories: bool = False,
     report: bool = True,
     progress: bool = True,
@@ -40,12 +43,14 @@ def run(
     """Run a study.
 
     With `out`, the results, tables and report are written there, and an interrupted run resumes. Without it, the
-    results last as long as the returned object. `workers` defaults to every core.
+    results last as long as the returned object. `workers` defaults to every core. `scheduler` is the address of a Dask
+    scheduler, whose workers then run the simulations.
     """
     study = _study(scenario).select(models, procedures)._with_settings(replicates=replicates, seed=seed)
     folder = Path(tempfile.mkdtemp(prefix="mse-") if out is None else out)
     with claimed(folder), Progress(progress) as shown:
-        path = Runner(study, folder, Workers(workers), shown, trajectories).run()
+        with connected(scheduler, shown.tell) if scheduler else nullcontext(Workers(workers)) as pool:
+            path = Runner(study, folder, pool, shown, trajectories).run()
         from mse.analysis.results import Results
         from mse.report.tables import write_summaries
 

@@ -7,7 +7,6 @@ import pytest
 import mse
 from mse.batch.progress import Progress
 from mse.batch.runner import prepare
-from mse.batch.workers import Workers
 from mse.simulation.futures import Futures
 from mse.simulation.loop import Projection
 from mse.simulation.streams import Streams
@@ -41,7 +40,7 @@ def test_advice_on_a_simulated_replicate_equals_the_loops_limits(toy, procedure)
     }
     results, study = toy.run(**changes), mse.load(toy.scenario(**changes))
     bands = {"odd": results._file.read("band", 0, results._file.checks.index("odd"))}
-    futures = Futures(prepare(study, Workers(1), Progress())["om"].model, Streams(1, range(7)), 12)
+    futures = Futures(prepare(study, Progress())["om"].model, Streams(1, range(7)), 12)
     run = Projection(futures, study._procedures["mp"].procedure.in_loop(), bands).trajectories()
     stored = results.trajectories().query("variable == 'catch_limit' and replicate == 3")["value"]
     np.testing.assert_allclose(run.catch_limit[:, 3], stored, rtol=1e-6)

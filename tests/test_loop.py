@@ -154,7 +154,8 @@ SETTINGS = [("stock", *pair) for pair in STOCK_SETTINGS.items()] + [("model", *p
 @pytest.mark.parametrize(("table", "key", "value"), SETTINGS)
 def test_each_setting_changes_some_output(toy, table, key, value):
     def outputs(**changes):
-        projection = toy.project(**changes)
+        sampled = {"steps": {"small_fish": {"size": "small", "share": 1}}}
+        projection = toy.project(procedure=sampled, **changes)
         run, seen = projection.trajectories(), projection.futures.observer
         arrays = (run.spawning_biomass, run.catch, run.u_msy, run.previous_limit, seen.size_shares[-12:])
         return np.concatenate([np.ravel(a) for a in (*arrays, run.points["lrp"], run.points["usr"])])

@@ -85,7 +85,7 @@ def test_fishing_at_the_msy_rate_reaches_msy(toy, equation, curve):
 @pytest.mark.parametrize("curve", ["beverton_holt", "ricker"])
 def test_steepness_is_recruitment_at_a_fifth_of_unfished(curve):
     relation = StockRecruit(curve, np.array([10.0]), np.array([0.7]), np.array([50.0]))
-    np.testing.assert_allclose(relation.recruits(np.array([0, 10, 50.0])), [0, 7, 10])
+    np.testing.assert_allclose(relation.recruits(np.array([0, 10, 50.0]), np.ones(3)), [0, 7, 10])
 
 
 def test_umsy_follows_each_years_biology_and_is_zero_without_replacement(toy):

@@ -68,5 +68,8 @@ def test_mistakes_are_named(toy, key, target, message):
 
 def test_a_noisy_target_is_confirmed_within_its_error(toy):
     scenario = toy.scenario(procedure=CONSTANT, model={"implementation": {"sd": 0.3}})
-    messages = [mse.tune(scenario, "mp", {"rule.catch": (0, 400)}, target=f"mean_catch{side}137", **QUICK).message for side in ("<=", ">=")]
+    messages = [
+        mse.tune(scenario, "mp", {"rule.catch": (0, 400)}, target=f"mean_catch{side}137", **QUICK).message
+        for side in ("<=", ">=")
+    ]
     assert sum("Confirmed to within Monte Carlo error" in message for message in messages) == 1

@@ -8,7 +8,6 @@ import tomli_w
 import mse
 from mse.batch.progress import Progress
 from mse.batch.runner import prepare
-from mse.batch.workers import Workers
 from mse.simulation.futures import Futures
 from mse.simulation.loop import Projection
 from mse.simulation.streams import Streams
@@ -83,7 +82,7 @@ class Toy:
 
 
 def model_of(study):
-    return prepare(study, Workers(1), Progress())[study.models[0]]
+    return prepare(study, Progress())[study.models[0]]
 
 
 def project(study, replicates, seed=1):

@@ -209,10 +209,10 @@ class Adviser:
         check, manager = self.procedure.checks[i], self.manager
         stocks: dict[str, dict[str, Any]] = {}
         for s, stock in enumerate(self.stocks):
-            value, (lower, upper) = manager.check_values[i, -1, s, 0], manager.bounds[:, i, -1, s, 0]
+            value, (lower, upper) = manager.check_values[i, -1, s, 0], manager.bounds[i, -1, s]
             status = (
                 TRIGGERED
-                if manager.triggered(i, -1)[s, 0]
+                if manager.triggered[i, -1, s, 0]
                 else NOT_ASSESSED
                 if np.isnan([value, lower]).any()
                 else CLEAR

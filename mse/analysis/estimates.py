@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mse.batch.study import ModelEntry
-from mse.batch.tasks import QUANTILES
+from mse.batch.yearly import QUANTILES
 from mse.conditioning.assessment import Assessment
 from mse.conditioning.operating_model import assemble, conditioners
 from mse.inputs.errors import InputError

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mse.batch.reader import ResultsFile
-from mse.batch.tasks import quantiles
+from mse.batch.yearly import quantiles
 from mse.population.arrays import Array
 
 
@@ -24,14 +24,17 @@ class Summary:
 
 
 def summarise(file: ResultsFile) -> Summary:
-    count = file.replicates
+    step = max(20_000_000 // (file.replicates * len(file.measures) or 1), 1)  # procedures read at a time
+    groups = [slice(first, first + step) for first in range(0, len(file.procedures), step)]
+    rows = [np.hstack([_statistics(file.read("metrics", m, g)) for g in groups]) for m in range(len(file.models))]
+    return Summary(*np.array(rows).swapaxes(0, 1))
+
+
+def _statistics(values: Array) -> Array:
+    count = values.shape[-1]
     reach = min(1 / np.sqrt(count), 0.5)
-    rows = []
-    for m in range(len(file.models)):
-        values = file.read("metrics", m)
-        mean = values.mean(axis=-1, dtype=np.float64)
-        squares = np.square(values - mean[..., None].astype(np.float32)).sum(axis=-1, dtype=np.float64)
-        error = np.sqrt(squares / (count * (count - 1))) if count > 1 else mean * np.nan
-        median, q25, q75, low, high = np.moveaxis(quantiles(values, (0.5, 0.25, 0.75, 0.5 - reach, 0.5 + reach)), -1, 0)
-        rows.append((mean, median, q25, q75, error, (high - low) / 4))
-    return Summary(*np.array(rows, dtype=float).swapaxes(0, 1))
+    mean = values.mean(axis=-1, dtype=np.float64)
+    squares = np.square(values - mean[..., None].astype(np.float32)).sum(axis=-1, dtype=np.float64)
+    error = np.sqrt(squares / (count * (count - 1))) if count > 1 else mean * np.nan
+    median, q25, q75, low, high = np.moveaxis(quantiles(values, (0.5, 0.25, 0.75, 0.5 - reach, 0.5 + reach)), -1, 0)
+    return np.array([mean, median, q25, q75, error, (high - low) / 4], dtype=float)

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from mse.batch.compatibility import mismatches
 from mse.batch.folder import RESULTS, set_aside
-from mse.batch.parts import Parts, part_name
+from mse.batch.parts import Parts, is_piece, part_name, piece_years
 from mse.batch.progress import Progress
 from mse.batch.shapes import ShapeTask
 from mse.batch.study import Study
@@ -19,17 +19,18 @@ from mse.batch.workers import Workers
 from mse.conditioning.operating_model import Conditioned, condition
 from mse.inputs import limits
 from mse.inputs.errors import raise_all
-from mse.inputs.saved import atomically, code_version, fingerprint
+from mse.inputs.saved import atomically, engine_version, fingerprint
 from mse.management.manager import Bands
 from mse.management.procedure import Procedure
 from mse.simulation.streams import Streams
 
 T = TypeVar("T")
 SAMPLES = 5  # replicates whose whole trajectories are kept by default
-_MOST_PROCEDURES_IN_A_TASK = 25
+_MOST_PROCEDURES_IN_A_TASK = 32
+_MOST_RAW = 4_000_000  # replicate-years, about 300 MB
 
 
-def prepare(study: Study, workers: Workers, progress: Progress) -> dict[str, Conditioned]:
+def prepare(study: Study, progress: Progress) -> dict[str, Conditioned]:
     """Condition the models that the study needs, and check that its parts fit together."""
     banded = any(check.band for entry in study._procedures.values() for check in entry.procedure.checks)
     entries = study._models | {
@@ -50,12 +51,12 @@ class Runner:
     ) -> None:
         self.study, self.folder, self.workers, self.progress = study, folder, workers, progress
         self.kept = limits.REPLICATES if keep_all else SAMPLES
-        self.conditioned = prepare(study, workers, progress)
+        with workers.starting():
+            self.conditioned = prepare(study, progress)
         self.procedures = {name: entry.procedure for name, entry in study._procedures.items()}
         self.parts = Parts(folder / ".parts")
         self.failed: dict[str, str] = {}  # by part
-        code = code_version("inputs", "population", "management", "simulation", "batch")
-        self._shared = fingerprint(code, study._spec.seed, study._spec.years)
+        self._shared = fingerprint(engine_version(), study._spec.seed, study._spec.years)
         self._model_keys = {name: fingerprint(each.model) for name, each in self.conditioned.items()}
         self._procedure_keys = {name: fingerprint(procedure) for name, procedure in self.procedures.items()}
 
@@ -71,6 +72,7 @@ class Runner:
             if reasons := [self.failed[name] for name in (band_parts.get(procedure), *names) if name in self.failed]:
                 failures[model, procedure] = reasons[0]
         path = self.folder / RESULTS
+        self.progress.stage("Writing results", 1)
         with atomically(path) as temporary:
             finished = store.Finished(
                 self.study, self.conditioned, bands, cells, failures, self.parts.load, self.kept, shape_parts
@@ -83,6 +85,7 @@ class Runner:
         self.parts.keep_only(
             {*band_parts.values(), *shape_parts.values(), *(name for names in cells.values() for name in names)}
         )
+        self.progress.advance()
         return path
 
     def _probe(self) -> tuple[dict[str, str], dict[str, str]]:
@@ -110,7 +113,7 @@ class Runner:
         for name in names:
             key = fingerprint(self._shared, [self._model_keys[model] for model in models], self._procedure_keys[name])
             parts[name] = part_name(key, range(replicates))
-            if not all(self.parts.plan(key, replicates, replicates).values()):
+            if not self.parts.holds(key, range(replicates)):
                 missing[parts[name]] = self.procedures[name]
         return parts, missing
 
@@ -122,21 +125,32 @@ class Runner:
         """The parts of each model and procedure."""
         spec, cells = self.study._spec, {}
         missing: dict[tuple[str, range], dict[str, str]] = defaultdict(dict)
+        in_pieces = (
+            len(self.study.models) * len(self.procedures) * piece_years(spec.replicates, spec.years) <= _MOST_RAW
+        )
         common = fingerprint(self._shared, self.study._metrics, self.kept)
         for model in self.study.models:
             for name in self.procedures:
                 key = fingerprint(common, self._model_keys[model], self._procedure_keys[name], band_parts.get(name))
-                plan = self.parts.plan(key, spec.replicates)
+                plan = self.parts.plan(key, spec.replicates, in_pieces)
                 cells[model, name] = [part_name(key, replicates) for replicates in plan]
                 for replicates, saved in plan.items():
                     if not saved and band_parts.get(name) not in self.failed:
                         missing[model, replicates][part_name(key, replicates)] = name
         tasks = []
-        for (model, replicates), names in missing.items():
+        for i, ((model, replicates), names) in enumerate(missing.items()):
             procedures = {part: (self.procedures[name].in_loop(), bands.get(name, {})) for part, name in names.items()}
-            for chunk in _chunks(procedures, math.ceil(self.workers.count / len(missing))):
+            last = (
+                len(missing) - i <= len(missing) % self.workers.count
+            )  # shared out, so that no worker waits at the end
+            for chunk in _chunks(
+                procedures, math.ceil(self.workers.count / (len(missing) % self.workers.count)) if last else 1
+            ):
                 operating_model, streams = self.conditioned[model].model, Streams(spec.seed, replicates)
-                tasks.append(CellTask(operating_model, chunk, self.study._metrics, streams, spec.years, self.kept))
+                piece = in_pieces and is_piece(replicates)
+                tasks.append(
+                    CellTask(operating_model, chunk, self.study._metrics, streams, spec.years, self.kept, piece)
+                )
         to_do, total = sum(map(len, missing.values())), sum(map(len, cells.values()))
         if to_do < total and not self.failed:
             self.progress.tell(f"Reusing {total - to_do} of {total} parts from an earlier run.")

@@ -15,7 +15,8 @@ import numpy as np
 from mse.batch.provenance import describe, resolved_inputs
 from mse.batch.shapes import RATIOS
 from mse.batch.study import Study
-from mse.batch.tasks import POINTS, QUANTILES, Part, quantiles
+from mse.batch.tasks import Part
+from mse.batch.yearly import POINTS, QUANTILES, first_block, quantiles
 from mse.conditioning.operating_model import Conditioned
 from mse.inputs.saved import fingerprint
 from mse.management.manager import Bands
@@ -178,14 +179,15 @@ class _Writer:
                         failures[model, name] = "a metric is by stock in some cells and for the whole fishery in others"
                         continue
                     checks = [self.checks.index(check.name) for check in entry.procedure.in_loop().checks] + [-1]
-                    self._fill({key: array[p] for key, array in arrays.items()}, parts, checks)
-                    points = parts[0]["points"]
+                    yearly = first_block(parts)
+                    self._fill({key: array[p] for key, array in arrays.items()}, parts, yearly, checks)
+                    points = yearly["points"]
             for name, array in arrays.items():
                 datasets[name][m, first : first + len(chunk)] = array
         if any((model, name) not in failures for name, _ in procedures):
             self.file["reference_points"][m] = points
 
-    def _fill(self, cell: dict[str, Array], parts: list[Part], checks: list[int]) -> None:
+    def _fill(self, cell: dict[str, Array], parts: list[Part], yearly: Mapping[str, Array], checks: list[int]) -> None:
         def joined(name: str) -> Array:
             return np.concatenate([part[name] for part in parts], axis=-1)
 
@@ -195,9 +197,9 @@ class _Writer:
         first, stages = parts[0], len(parts[0]["set_by"])
         series = [self.series.index(label) for label in _labels(first)["series"]]
         cell["metrics"][:] = joined("metrics")
-        cell["quantiles"][series[: len(first["quantiles"])]] = first["quantiles"]
+        cell["quantiles"][series[: len(yearly["quantiles"])]] = yearly["quantiles"]
         cell["trajectories"][series] = joined("trajectories")
-        cell["stage_limit"][:stages] = first["stage_limit"]
+        cell["stage_limit"][:stages] = yearly["stage_limit"]
         cell["stage_trajectories"][:stages] = joined("stage_trajectories")
         cell["set_by"][:stages] = chance("set_by")
         cell["trigger_chance"][checks] = chance("triggered")

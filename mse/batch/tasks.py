@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mse.batch.yearly import POINTS, quantiles, statistics
 from mse.inputs.plugins import PluginFailure
 from mse.management.manager import Bands
 from mse.management.procedure import Procedure
@@ -15,12 +16,11 @@ from mse.population.arrays import TINY, Array
 from mse.simulation.futures import Futures
 from mse.simulation.kernels import count_setters
 from mse.simulation.loop import Projection
-from mse.simulation.metrics import Metric
+from mse.simulation.metrics import Metric, measure_all
 from mse.simulation.model import OperatingModel
 from mse.simulation.streams import Streams
 from mse.simulation.trajectories import Trajectories
 
-QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 ALL = "all"  # in place of a stock: the whole fishery
 Part = dict[str, Array]
 Outcome = dict[str, Part | str]  # by the part's name: its arrays, or why it failed
@@ -36,6 +36,7 @@ class CellTask:
     streams: Streams
     years: int
     kept: int  # replicates under this number keep their whole trajectories
+    piece: bool = False  # these replicates are only part of the first block, and more may be added to it
 
     def __call__(self) -> Outcome:
         futures = Futures(self.model, self.streams, self.years)
@@ -49,13 +50,13 @@ class CellTask:
 
     def _summary(self, projection: Projection) -> Part:
         run, manager, replicates = projection.trajectories(), projection.manager, self.streams.replicates
-        measures, values = _rows({metric.name: metric.measure(run) for metric in self.metrics}, run.stocks, 1)
+        measures, values = _rows(measure_all(self.metrics, run), run.stocks, 1)
         kept = slice(max(self.kept - replicates.start, 0))
         triggered = np.packbits(
             np.array([*run.triggered.values()], dtype=bool).reshape(-1, *run.catch_limit.shape), axis=-1
         )
         triggered = np.concatenate([triggered, np.bitwise_or.reduce(triggered, keepdims=True)])
-        stage_totals = manager.stages.sum(axis=2).swapaxes(0, 1)
+        stage_totals = np.ascontiguousarray(manager.stages.sum(axis=2).swapaxes(0, 1), dtype=np.float32)
         series = _series(run)
         details = {"discards": run.discards, "shortfall": run.shortfall, "allowed_catch": run.allowed_catch}
         details |= {f"index:{name}": index for name, index in run.index.items()}
@@ -67,20 +68,17 @@ class CellTask:
             "labels": np.array(json.dumps({"measures": measures, "series": names}).encode()),
             "metrics": values,
             "trajectories": trajectories,
-            "stage_trajectories": stage_totals[..., kept].astype(np.float32),
+            "stage_trajectories": stage_totals[..., kept],
             "set_by": count_setters(manager.stages),
             "triggered": _count(triggered),
             "ever_triggered": _count(np.bitwise_or.accumulate(triggered, axis=1)),
             "short": _count(np.packbits(run.shortfall > 1e-9 * run.catch, axis=-1)),
         }
-        if replicates.start == 0:
-            part["quantiles"] = quantiles(_rows(series, run.stocks, 2)[1])
-            part["stage_limit"] = stage_totals.mean(axis=-1)
-            part["points"] = np.array([np.median(run.points[name], axis=-1) for name in POINTS])
+        if replicates.start == 0 or self.piece:
+            points = np.array([run.points[name] for name in POINTS])
+            raw = {"raw_series": _rows(series, run.stocks, 2)[1], "raw_stages": stage_totals, "raw_points": points}
+            part |= raw if self.piece else statistics(raw)
         return part
-
-
-POINTS = ("b0", "b_msy", "b_ref", "lrp", "usr")
 
 
 @dataclass(frozen=True)
@@ -97,11 +95,12 @@ class BandTask:
         return {name: self._bands(procedure, futures) for name, procedure in self.procedures.items()}
 
     def _bands(self, procedure: Procedure, futures: dict[str, Futures]) -> Part | str:
+        procedure = replace(procedure, checks=tuple(c for c in procedure.checks if c.band or c.response != "record"))
         banded = {i: check.band for i, check in enumerate(procedure.checks) if check.band}
         values = []
         for name, block in futures.items():
             try:
-                values.append(Projection(block, procedure).manager.check_values[list(banded)])
+                values.append(Projection(block, procedure, keep_values=True).manager.check_values[list(banded)])
             except PluginFailure as failure:
                 return f"{failure} (under {name}, while setting the bands of checks)"
         pooled = np.concatenate(values, axis=-1)
@@ -112,19 +111,8 @@ class BandTask:
         }
 
 
-def quantiles(values: Array, levels: Sequence[float] = QUANTILES) -> Array:
-    """Over the last axis, which the levels replace, skipping NaN. Sorts `values` in place."""
-    values.sort(axis=-1)
-    count = np.full((*values.shape[:-1], 1), values.shape[-1])
-    gaps = np.isnan(values[..., -1])
-    count[gaps] = (~np.isnan(values[gaps])).sum(axis=-1, keepdims=True)
-    position = np.maximum(count - 1, 0) * np.array(levels)
-    low, high = (np.take_along_axis(values, end(position).astype(int), axis=-1) for end in (np.floor, np.ceil))
-    return (low + (high - low) * (position % 1)).astype(values.dtype)
-
-
 def _series(run: Trajectories) -> dict[str, Array]:
-    """Those that get yearly quantiles. Sorting is dear, so the others are only in the kept trajectories."""
+    """Those that get yearly quantiles. The others are only in the kept trajectories."""
     return {
         "spawning_biomass": run.spawning_biomass,
         "relative_biomass": run.spawning_biomass / (run.points["b_ref"] + TINY),

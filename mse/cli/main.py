@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from typing import Annotated, NoReturn
 
@@ -34,6 +35,7 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and idle threads spin
     for stream in (sys.stdout, sys.stderr):  # a Windows pipe cannot encode every name
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

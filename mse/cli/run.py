@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mse.cli.shared import Out, Replicates, Report, Seed, WorkerCount, names, print_caveats, print_table
+from mse.inputs.errors import InputError
 
 if TYPE_CHECKING:
     from mse.analysis.results import Results
@@ -17,7 +18,9 @@ _MOST_ROWS = 40
 
 
 def command(
-    scenario: Annotated[str, typer.Argument(help="A built-in name or a path.")],
+    scenarios: Annotated[
+        list[str], typer.Argument(help="Built-in names or paths. Several get a folder each in --out.")
+    ],
     out: Out = None,
     replicates: Replicates = None,
     seed: Seed = None,
@@ -26,18 +29,26 @@ def command(
     procedures: Annotated[str | None, typer.Option(metavar="A,B", help="Run only these procedures.")] = None,
     trajectories: Annotated[bool, typer.Option("--trajectories", help="Keep every replicate's trajectories.")] = False,
     report: Report = True,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Simulate on this Dask scheduler.")] = None,
 ) -> None:
-    """Run a study and rank its procedures. The same command resumes an interrupted run."""
+    """Run studies and rank their procedures. The same command resumes an interrupted run."""
     import mse
 
-    study = mse.load(scenario)
-    results = mse.run(
-        study, out=out or Path("results") / study.name, replicates=replicates, seed=seed, workers=workers,
-        models=names(models), procedures=names(procedures), trajectories=trajectories, report=report,
-    )  # fmt: skip
-    _print(results)
-    if len(results.failures()):
-        raise typer.Exit(1)
+    studies = [mse.load(scenario).select(names(models), names(procedures)) for scenario in scenarios]
+    labels, failed = [study.name.casefold() for study in studies], False
+    if twice := [study.name for study in studies if labels.count(study.name.casefold()) > 1]:
+        cure = "Rename one, or run them apart."
+        raise InputError("the command line", "", f"two scenarios named '{twice[0]}' would share a folder", cure)
+    for study in studies:
+        if len(studies) > 1:
+            print(f"\n== {study.name} ==", flush=True)
+        results = mse.run(
+            study, out=out if out and len(studies) == 1 else (out or Path("results")) / study.name,
+            replicates=replicates, seed=seed, workers=workers, scheduler=scheduler, trajectories=trajectories, report=report,
+        )  # fmt: skip
+        _print(results)
+        failed |= bool(len(results.failures()))
+    raise typer.Exit(failed)
 
 
 def _print(results: Results) -> None:

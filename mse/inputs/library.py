@@ -31,7 +31,7 @@ def find(kind: Kind, name: str, near: Sequence[Path], place: Place, but: Path | 
     folders.append(built_in_root() / kind)
     relative = name.replace("\\", "/")
     paths = [folder / file for folder in folders for file in (f"{relative}.toml", relative)]
-    found = [path.resolve() for path in paths if _is_file(path)]
+    found = [path.resolve() for path in paths if is_file(path)]
     if found:
         return next((path for path in found if path != but), found[0])
     known = [name for folder in folders[:-1] for name in _named(folder, "*.toml")] + list(built_in(kind))
@@ -39,10 +39,10 @@ def find(kind: Kind, name: str, near: Sequence[Path], place: Place, but: Path | 
     raise place.error(problem, f"{suggest(name, known)} `mse list` shows what is built in.")
 
 
-def _is_file(path: Path) -> bool:
+def is_file(path: Path) -> bool:
     try:
         return path.is_file()
-    except OSError:  # such as a name too long for the file system
+    except (OSError, ValueError):  # such as a name too long for the file system
         return False
 
 

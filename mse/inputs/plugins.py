@@ -16,6 +16,8 @@ from typing import Any
 import numpy as np
 
 from mse.inputs.errors import InputError, Place, suggest
+from mse.inputs.library import is_file
+from mse.inputs.saved import fingerprint
 from mse.inputs.text import read_text
 
 
@@ -30,9 +32,10 @@ class Source:
     path: Path
     name: str
     modules: tuple[tuple[str, str], ...]  # the name and text of the file, and of the files beside it that it imports
+    data: str = ""  # a fingerprint of other files that the text names, so that a change to them is noticed
 
     def load(self) -> Callable[..., Any]:
-        module = _executed(self.path, self.modules, self.path.stem)
+        module = _executed(self.path, self.modules, self.data, self.path.stem)
         function = getattr(module, self.name, None)
         if not callable(function):
             known = [name for name, value in vars(module).items() if isinstance(value, types.FunctionType)]
@@ -71,13 +74,17 @@ def read_source(reference: str) -> Source:
     file, _, name = reference.rpartition(":")
     path = Path(file)
     modules: dict[str, str] = {}
-    waiting = [path]
+    waiting, named = [path], []
     while waiting:
         current = waiting.pop()
         modules[current.stem] = read_text(current)
-        beside = [path.with_name(f"{name}.py") for name in sorted(_imports(modules[current.stem], current))]
+        nodes = _parsed(modules[current.stem], current)
+        beside = [path.with_name(f"{name}.py") for name in sorted(_imports(nodes))]
+        named += [node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)]
         waiting += [other for other in beside if other.stem not in modules and other.is_file()]
-    return Source(path, name, tuple(modules.items()))
+    files = [folder / text for text in named for folder in (path.parent, Path.cwd()) if is_file(folder / text)]
+    stamps = dict.fromkeys((file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files)
+    return Source(path, name, tuple(modules.items()), fingerprint(list(stamps)))
 
 
 def describe_error(error: BaseException) -> str:
@@ -89,24 +96,27 @@ def describe_error(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}{where}"
 
 
-def _imports(text: str, path: Path) -> set[str]:
+def _parsed(text: str, path: Path) -> list[ast.AST]:
     try:
-        nodes = list(ast.walk(ast.parse(text)))
+        return list(ast.walk(ast.parse(text)))
     except SyntaxError as error:
         raise InputError(
             path, f"line {error.lineno}", f"this is not valid Python ({error.msg})", "Correct it."
         ) from None
+
+
+def _imports(nodes: list[ast.AST]) -> set[str]:
     plain = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
     return plain | {node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module}
 
 
 @functools.lru_cache(maxsize=64)
-def _executed(path: Path, modules: tuple[tuple[str, str], ...], name: str) -> types.ModuleType:
+def _executed(path: Path, modules: tuple[tuple[str, str], ...], data: str, name: str) -> types.ModuleType:
     texts = dict(modules)
 
     def import_module(wanted: str, *args: Any, **kwargs: Any) -> types.ModuleType:
         if wanted in texts and wanted != name:
-            return _executed(path, modules, wanted)
+            return _executed(path, modules, data, wanted)
         return builtins.__import__(wanted, *args, **kwargs)
 
     file = path.with_name(f"{name}.py")

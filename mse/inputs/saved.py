@@ -53,7 +53,18 @@ def fingerprint(*values: Any) -> str:
 @functools.cache
 def code_version(*subpackages: str) -> str:
     """Changes with any edit to these parts of the package."""
-    return fingerprint([path.read_bytes() for name in subpackages for path in sorted((_PACKAGE / name).rglob("*.py"))])
+    return fingerprint(
+        [
+            path.read_bytes().replace(b"\r", b"")
+            for name in subpackages
+            for path in sorted((_PACKAGE / name).rglob("*.py"))
+        ]
+    )
+
+
+def engine_version() -> str:
+    """Of all the code that a simulated result depends on, given its model."""
+    return code_version("inputs", "population", "management", "simulation", "batch")
 
 
 @contextlib.contextmanager

@@ -10,7 +10,8 @@ from collections.abc import Callable
 from typing import Any
 
 from mse.management.declarations import Count, Span
-from mse.management.observations import Index, Observations, latest
+from mse.management.kernels import highest_of_latest, years_missing
+from mse.management.observations import Index, Observations
 from mse.population.arrays import Array
 
 
@@ -21,12 +22,12 @@ def ratio(seen: Observations, *, index: Index = None, years: Count = 3, referenc
 
 def over_historical_low(seen: Observations, *, index: Index = None, surveys: Count = 2, within: Count = 5) -> Array:
     """The highest of the last few surveys, made `within` these years, over the lowest value of the history."""
-    return latest(seen.index(index)[-within:], surveys)[0] / seen.historical_low(index)
+    return highest_of_latest(seen.index(index)[-within:], surveys) / seen.historical_low(index)
 
 
 def years_without_survey(seen: Observations, *, index: Index = None) -> Array:
     """How many years running, up to the last one seen, have had no survey."""
-    return latest(seen.index(index))[1]
+    return years_missing(seen.index(index))
 
 
 def mean_length(seen: Observations) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 
 from mse.inputs.plugins import PluginFailure, describe_error
 from mse.management.declarations import Truth
-from mse.management.kernels import all_limits
+from mse.management.kernels import mark_outside, set_limits
 from mse.management.observations import Observations, Record
 from mse.management.procedure import Procedure, Stage
 from mse.population.arrays import Array, read_only
@@ -18,9 +18,20 @@ Bands = dict[str, Array]  # by check: its lower and upper bounds, [2, year, stoc
 
 
 class Manager:
-    """Holds the decisions so far: `stages` is [year, stage, limit, replicate], with 1 limit or one for each stock."""
+    """Holds the decisions so far: `stages` is [year, stage, limit, replicate], with 1 limit or one for each stock.
 
-    def __init__(self, procedure: Procedure, record: Record, years: int, last_limit: Array, bands: Bands) -> None:
+    `triggered` is [check, year, stock, replicate], and so is `check_values`, which is filled only with `keep_values`.
+    """
+
+    def __init__(
+        self,
+        procedure: Procedure,
+        record: Record,
+        years: int,
+        last_limit: Array,
+        bands: Bands,
+        keep_values: bool = False,
+    ) -> None:
         stocks, replicates = record.catch.shape[1:]
         self.procedure, self.record = procedure, record
         self.first_year = record.last_historical_year + 1
@@ -28,11 +39,14 @@ class Manager:
         self.stages = np.empty((years, len(procedure.stage_names), *self.shape))
         self.limits = np.empty((years + 1, *self.shape))  # the last historical limit, then each year's
         self.limits[0] = last_limit if procedure.by_stock else last_limit.sum(axis=0)
-        self.check_values = np.empty((len(procedure.checks), years, stocks, replicates))
-        self.bounds = np.empty((2, len(procedure.checks), years, stocks, 1))
+        self.triggered = np.zeros((len(procedure.checks), years, stocks, replicates), dtype=bool)
+        self.check_values = np.full(self.triggered.shape if keep_values else 0, np.nan)
+        self.bounds = np.empty((len(procedure.checks), years, stocks, 2))
         for i, check in enumerate(procedure.checks):
-            fixed = np.reshape([check.below, check.above], (2, 1, 1))
-            self.bounds[:, i, ..., 0] = bands[check.name][:, :years] if check.name in bands else fixed
+            band = bands.get(check.name)
+            self.bounds[i] = (check.below, check.above) if band is None else np.moveaxis(band[:, :years], 0, -1)
+        self._full = (stocks, replicates)
+        self._shapes = {self._full, (1, replicates), (), (replicates,), (stocks, 1), (1, 1)}
         stages = (procedure.rule, *procedure.steps, *procedure.checks, *procedure.in_season)
         self._functions = {id(stage): (stage.plugin.bind(record.stocks), dict[str, Any]()) for stage in stages}
         for check in (check for check in procedure.checks if check.of_rule):
@@ -57,10 +71,13 @@ class Manager:
         advised = stages[stage - 1]
         strictest: Array | float = np.nan  # the lowest of the responses triggered so far
         for i, check in enumerate(self.procedure.checks):
-            self.check_values[i, t] = self._call(check, seen) if check.applies(seen.year) else np.nan
+            if check.applies(seen.year):
+                values = _spread(self._call(check, seen), self._full)
+                mark_outside(values, self.bounds[i, t], self.triggered[i, t])
+                if self.check_values.size:
+                    self.check_values[i, t] = values
             if check.response != "record":
-                hit = self.triggered(i, t)
-                hit = hit if self.procedure.by_stock else np.logical_or.reduce(hit)
+                hit = self.triggered[i, t] if self.procedure.by_stock else np.logical_or.reduce(self.triggered[i, t])
                 response = {"hold": self.limits[t], "cut": advised * (1 - check.cut), "close": 0.0}[check.response]
                 strictest = np.where(hit, np.fmin(response, strictest), strictest)
                 stages[stage] = np.where(np.isnan(strictest), advised, strictest)
@@ -73,11 +90,6 @@ class Manager:
         """Replace a year's decision, which then stands until the next."""
         self.stages[t, len(self.procedure.steps) :] = limit
 
-    def triggered(self, check: int | slice = slice(None), t: int | slice = slice(None)) -> Array:
-        """Whether checks were triggered: [check, year, stock, replicate], less the axes that are indexed."""
-        values = self.check_values[check, t]
-        return (values < self.bounds[0, check, t]) | (values > self.bounds[1, check, t])
-
     def _take_steps(self, steps: tuple[Stage, ...], stages: Array, first: int, seen: Observations) -> None:
         for i, step in enumerate(steps, first):
             if step.applies(seen.year):
@@ -87,10 +99,14 @@ class Manager:
 
     def _set(self, out: Array, stage: Stage, seen: Observations, *arguments: Any) -> None:
         answer = self._call(stage, seen, *arguments)
-        if not all_limits(answer.ravel()):
+        whole = answer.shape == out.shape or answer.shape == self._full
+        if not whole and self.procedure.by_stock and answer.min() >= 0:
+            answer = seen.by_stock(answer)
+        if not set_limits(
+            answer if whole else _spread(answer, (len(answer) if answer.ndim == 2 else 1, self.shape[1])), out
+        ):
             bad = answer[~((answer >= 0) & (answer < np.inf))].flat[0]
             raise self._failure(stage, seen, f"gave a limit of {bad:g}; a limit must be a number, zero or more")
-        out[:] = answer if answer.shape == out.shape else seen.as_limit(answer)
 
     def _call(self, stage: Stage, seen: Observations, *arguments: Any) -> Array:
         function, seen.memory = self._functions[id(stage)]
@@ -101,12 +117,20 @@ class Manager:
             answer = np.asarray(answer, dtype=float)
         except (Exception, SystemExit) as error:
             raise self._failure(stage, seen, f"raised {describe_error(error)}") from error
-        stocks, replicates = len(seen.stocks), self.shape[1]
-        if answer.shape not in ((stocks, replicates), (1, replicates), (), (replicates,), (stocks, 1), (1, 1)):
-            wanted = f"[stock, replicate] = {(stocks, replicates)}, or [replicate] for the whole fishery"
+        if answer.shape not in self._shapes:
+            wanted = f"[stock, replicate] = {self._full}, or [replicate] for the whole fishery"
             raise self._failure(stage, seen, f"gave an array of shape {answer.shape}; it must be {wanted}")
         return answer
 
     def _failure(self, stage: Stage, seen: Observations, what: str) -> PluginFailure:
         subject = "the rule" if stage is self.procedure.rule else f"'{stage.name}'"
         return PluginFailure(f"in {seen.year}, {subject} {what}")
+
+
+def _spread(values: Array, shape: tuple[int, int]) -> Array:
+    """Broadcast to a plain array, so that the kernels need compiling for no other kind."""
+    if values.shape == shape:
+        return values
+    full = np.empty(shape)
+    full[:] = values
+    return full

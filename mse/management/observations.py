@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mse.inputs.errors import suggest
+from mse.management import kernels
 from mse.population.arrays import Array, read_only
 
 Index = str | list[str] | None  # a survey, several to be summed, or the model's first
@@ -29,6 +29,7 @@ class Record:
     mean_length: Array
     length_spread: Array
     size_shares: dict[str, Array]  # [year, replicate]
+    sample_sizes: Callable[[], None] = lambda: None  # fills in this year's size shares, which few procedures read
     constants: dict[Any, Array] = field(default_factory=dict)  # statistics of the history, kept once computed
 
     def of_replicate(self, k: int) -> Record:
@@ -94,13 +95,14 @@ class Observations:
 
     def size_share(self, size: str) -> Array:
         """A size group's share by number of this year's mixed catch, [replicate], as sampled when the season opens."""
+        self._record.sample_sizes()
         return read_only(_named(self._record.size_shares, size, "size group")[self.year - self._record.first_year])
 
     def recent_mean(self, index: Index = None, years: int = 3, *, or_latest: bool = True) -> Array:
         """The geometric mean of the surveys in the last years seen. With none in them: the latest survey, or NaN."""
         mean = _kept(self._known, (str(index), years), lambda: geometric_mean(self.index(index)[-years:]))
-        if or_latest and np.isnan(mean).any():
-            return np.where(np.isnan(mean), latest(self.index(index))[0], mean)
+        if or_latest and np.isnan(np.maximum.reduce(mean, axis=None)):
+            return np.where(np.isnan(mean), kernels.highest_of_latest(self.index(index), 1), mean)
         return mean
 
     def reference_mean(self, index: Index = None, years: list[int] | None = None) -> Array:
@@ -109,7 +111,7 @@ class Observations:
 
     def historical_low(self, index: Index = None) -> Array:
         """The lowest value of the index in its history."""
-        return self._of_history(lambda series: np.fmin.reduce(series, axis=0, initial=np.nan), index, None)
+        return self._of_history(_lowest, index, None)
 
     def by_stock(self, amount: float | Array) -> Array:
         """An amount for the whole fishery, split as the mixed catch usually is. Amounts by stock pass unchanged."""
@@ -126,11 +128,13 @@ class Observations:
         return np.add.reduce(amounts, keepdims=True) if amounts.ndim == self.last_limit.ndim else amounts
 
     def _of_history(self, statistic: Callable[[Array], Array], index: Index, years: list[int] | None) -> Array:
-        record = self._record
+        record, key = self._record, (statistic, str(index), *(years or ()))
+        if key in record.constants and self._end > record.last_historical_year - record.first_year:
+            return record.constants[key]
         first, last = years or (record.first_year, record.last_historical_year)
         start, stop = max(first - record.first_year, 0), min(max(last - record.first_year + 1, 0), self._end)
-        key = (statistic is geometric_mean, str(index), start, stop)
-        store = record.constants if last <= record.last_historical_year else self._known
+        settled = last <= record.last_historical_year < record.first_year + self._end  # and all of it seen
+        store = record.constants if settled else self._known
         return _kept(store, key, lambda: statistic(self.index(index)[start:stop]))
 
     def _of_replicate(self, k: int) -> Observations:
@@ -139,24 +143,16 @@ class Observations:
 
 def geometric_mean(series: Array) -> Array:
     """Over the first axis, skipping NaN."""
-    from mse.management import kernels
-
     if len(series) > _SHORT:
         return np.exp(np.nansum(np.log(series), axis=0) / np.sum(~np.isnan(series), axis=0))
-    product, count = kernels.product_and_count(_columns(series))
-    return np.exp(np.log(product) / count).reshape(series.shape[1:])
+    mean, power = kernels.log_terms(series)
+    np.log(mean, out=mean)
+    mean *= power
+    return np.exp(mean, out=mean)
 
 
-def latest(series: Array, count: int = 1) -> tuple[Array, Array]:
-    """The highest of the last `count` values that are not NaN, and the years since the first of them. NaN if too few."""
-    from mse.management import kernels
-
-    highest, since = kernels.latest(_columns(series), count)
-    return highest.reshape(series.shape[1:]), since.reshape(series.shape[1:])
-
-
-def _columns(series: Array) -> Array:
-    return series.reshape(len(series), math.prod(series.shape[1:]))
+def _lowest(series: Array) -> Array:
+    return np.fmin.reduce(series, axis=0, initial=np.nan)
 
 
 def _kept(store: dict[Any, Array], key: Any, compute: Callable[[], Array]) -> Array:

@@ -25,7 +25,7 @@ def replay(
 
     `actual` holds limits that were really set, by year. A catch that the record lacks is taken to be what was allowed.
     """
-    manager = Manager(procedure, record, years, last_limit, bands)
+    manager = Manager(procedure, record, years, last_limit, bands, keep_values=True)
     with np.errstate(all="ignore"):
         for t in range(years):
             seen = manager.look(t)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from mse.population import kernels
 from mse.population.arrays import Array
 from mse.population.equilibrium import find_msy
 from mse.population.interface import Msy, Population
@@ -61,8 +62,6 @@ class AgeDynamics:
 
     def per_recruit(self, schedule: Schedule) -> Callable[[Array], tuple[Array, Array]]:
         """A function from each draw's rate to equilibrium spawning biomass and retained yield for one recruit."""
-        from mse.population import kernels
-
         given = (schedule.mortality, np.exp(-schedule.mortality), schedule.vulnerability, schedule.fecundity)
         m, s, v, eggs, w = (np.array(array, dtype=float, order="C") for array in (*given, schedule.landed_weight))
         shares = np.array(self.sex_shares)

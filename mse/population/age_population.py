@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mse.population import kernels
-from mse.population.arrays import TINY, Array
+from mse.population.arrays import Array
 from mse.population.interface import FIRST_SURVEY, SPAWNING, VULNERABLE
 from mse.population.life_history import survival
 
@@ -66,13 +66,13 @@ class AgePopulation:
         years, replicates = deviations.shape
         starts = dynamics.starts(years + 1)
         packed = {start: Packed(dynamics.schedules[start], surveys) for start in set(starts)}
-        self.dynamics, self.deviations = dynamics, deviations
+        self.dynamics, self.deviations = dynamics, np.ascontiguousarray(deviations)
         self.packed = [packed[start] for start in starts]
         self.classes = dynamics.numbers.shape[1]
         self.ages = self.classes // len(dynamics.sex_shares)
         self.sex_shares = np.array(dynamics.sex_shares, dtype=float)
         self.first_numbers = _padded(np.broadcast_to(dynamics.numbers, (replicates, self.classes)))
-        self.numbers, self.old = _padded(self.first_numbers), _padded(self.first_numbers)
+        self.numbers, self.aged = _padded(self.first_numbers), _aligned(self.first_numbers.shape[1])
         self.none = np.zeros(replicates)
         self.baranov_survival = np.zeros_like(self.numbers) if dynamics.baranov else self.none
 
@@ -81,7 +81,7 @@ class AgePopulation:
         for packed in set(self.packed):  # a model that follows no sizes has no rows for them
             packed.rows[packed.rows >= len(sums)] = -1
         self.numbers[:] = self.first_numbers
-        self.spawning = list(self.dynamics.earlier_spawning.T)
+        self.spawning = list(np.ascontiguousarray(self.dynamics.earlier_spawning.T))
         self.last_rate = self.none.copy()
         self._measure()
 
@@ -94,8 +94,7 @@ class AgePopulation:
     def harvest(self, wanted: Array) -> tuple[Array, Array]:
         if self.dynamics.baranov:
             return self._baranov(np.array(wanted), self.last_rate * (wanted > 0))
-        killed = np.minimum(wanted, self.dynamics.max_rate * self.sums[VULNERABLE])
-        return killed / (self.sums[VULNERABLE] + TINY), killed
+        return kernels.pulse(wanted, self.sums[VULNERABLE], self.dynamics.max_rate)
 
     def surveyed(self, survey: str, rate: Array, elapsed: float) -> Array:
         now = self.packed[self.year].schedule
@@ -111,7 +110,7 @@ class AgePopulation:
             if rate is not self.last_rate:
                 self.catch_at(rate)
             alive, rate = self.baranov_survival, self.none
-        self.sums, self.old, self.numbers = sums, self.numbers, self.old
+        self.sums = sums
         self._run(alive, now.vulnerability, rate, recruits, self.ages, self.packed[self.year + 1])
         if not lag:  # fish of age 0 come from the new year's own spawning
             self.numbers[:, : self.classes : self.ages] = self._recruits(sums[SPAWNING])[:, None] * self.sex_shares
@@ -122,7 +121,7 @@ class AgePopulation:
     def _recruits(self, spawning: Array) -> Array:
         if self.year in self.dynamics.known_recruits:
             return self.dynamics.known_recruits[self.year] + self.none
-        return self.dynamics.recruitment.recruits(spawning) * self.deviations[self.year]
+        return self.dynamics.recruitment.recruits(spawning, self.deviations[self.year])
 
     def _measure(self) -> None:
         now = self.packed[self.year]
@@ -130,7 +129,7 @@ class AgePopulation:
 
     def _run(self, alive: Array, vulnerability: Array, rate: Array, recruits: Array, ages: int, then: Packed) -> None:
         kernels.advance(
-            self.old, self.numbers, alive, vulnerability, rate, recruits, self.sex_shares, ages,
+            self.aged, self.numbers, alive, vulnerability, rate, recruits, self.sex_shares, ages,
             self.dynamics.plus_group, then.vulnerability, then.of_all, then.of_vulnerable, then.rows, self.sums,
         )  # fmt: skip
 

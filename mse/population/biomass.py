@@ -11,6 +11,7 @@ import numpy as np
 from mse.population.arrays import TINY, Array
 from mse.population.equilibrium import find_msy
 from mse.population.interface import FIRST_SURVEY, Msy, Population
+from mse.population.kernels import pulse
 from mse.population.recruitment import StockRecruit
 
 State = tuple[Array, ...]  # biomass first
@@ -115,7 +116,7 @@ class DelayDynamics(_Unstructured):
     def step(self, state: State, rate: Array, deviation: Array) -> State:
         biomass, numbers, *earlier = state
         parents, *earlier = *earlier, biomass
-        recruits = self.recruitment.recruits(parents) * deviation
+        recruits = self.recruitment.recruits(parents, deviation)
         return (*delay_step(biomass, numbers, self.survival * (1 - rate), recruits, self._growth), *earlier)
 
     def msy(self) -> Msy:
@@ -143,8 +144,7 @@ class BiomassPopulation:
         return np.minimum(rate, self.dynamics.max_rate) * self.state[0]
 
     def harvest(self, wanted: Array) -> tuple[Array, Array]:
-        killed = np.minimum(wanted, self.dynamics.max_rate * self.state[0])
-        return killed / (self.state[0] + TINY), killed
+        return pulse(wanted, self.state[0] + 0 * wanted, self.dynamics.max_rate)
 
     def surveyed(self, survey: str, rate: Array, elapsed: float) -> Array:
         return self.state[0] * (1 - rate * elapsed)

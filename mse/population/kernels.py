@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
-from mse.population.arrays import Array
-from mse.population.compiling import compiled
+from mse.population.arrays import TINY, Array
+from mse.population.compiling import compiled, compiled_exactly
 
 LANES = 4
 OF_ALL, OF_VULNERABLE = 4, 8  # sums taken in one pass: as many as there are vector registers to hold them
@@ -19,33 +19,37 @@ OF_ALL, OF_VULNERABLE = 4, 8  # sums taken in one pass: as many as there are vec
 
 @compiled
 def advance(
-    old: Array, numbers: Array, survival: Array, vulnerability: Array, rate: Array, recruits: Array, sex_shares: Array,
+    aged: Array, numbers: Array, survival: Array, vulnerability: Array, rate: Array, recruits: Array, sex_shares: Array,
     ages: int, plus_group: bool, next_vulnerability: Array, of_all: Array, of_vulnerable: Array, rows: Array, sums: Array,
 ) -> None:  # fmt: skip
-    """Age `old` by a year into `numbers`, and take the new year's sums. With `ages` 0, only take the sums.
+    """Age `numbers` by a year, and take the new year's sums. With `ages` 0, only take the sums.
 
     `of_all` and `of_vulnerable` weigh all fish and vulnerable fish: [pass, replicate or 1, sum, class]. `rows` is
-    [pass, sum], and gives each sum's row in `sums`, or -1 for none.
+    [pass, sum], and gives each sum's row in `sums`, or -1 for none. `aged` is one row of zeros to work in, which lets
+    the fish be aged in place: a block then stays in the processor's cache.
     """
     # Unsigned indices spare the tests for negative ones, which would stop the loops from being vectorised.
     unsigned = np.uint64
     classes, one = unsigned(numbers.shape[1]), unsigned(1)
-    for r in range(unsigned(len(numbers))):
-        s, v, u = r * unsigned(len(survival) > 1), r * unsigned(len(vulnerability) > 1), rate[r]
-        for sex in range(len(sex_shares) if ages else 0):
-            first, last = unsigned(sex * ages), unsigned(sex * ages + ages - 1)
-            for c in range(first, last):
-                numbers[r, c + one] = old[r, c] * survival[s, c] * (1.0 - vulnerability[v, c] * u)
-            numbers[r, first] = recruits[r] * sex_shares[sex]
-            if plus_group:
-                numbers[r, last] += old[r, last] * survival[s, last] * (1.0 - vulnerability[v, last] * u)
     for p in range(len(rows)):
         a, b, row = of_all[p], of_vulnerable[p], rows[p]
         for r in range(unsigned(len(numbers))):
+            if ages and p == 0:
+                s, v, u = r * unsigned(len(survival) > 1), r * unsigned(len(vulnerability) > 1), rate[r]
+                for sex in range(len(sex_shares)):
+                    first, last = unsigned(sex * ages), unsigned(sex * ages + ages - 1)
+                    for c in range(first, last):
+                        aged[c + one] = numbers[r, c] * survival[s, c] * (1.0 - vulnerability[v, c] * u)
+                    aged[first] = recruits[r] * sex_shares[sex]
+                    if plus_group:
+                        aged[last] += numbers[r, last] * survival[s, last] * (1.0 - vulnerability[v, last] * u)
+            else:
+                for c in range(classes):
+                    aged[c] = numbers[r, c]
             i, j, v = r * unsigned(len(a) > 1), r * unsigned(len(b) > 1), r * unsigned(len(next_vulnerability) > 1)
             a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = b4 = b5 = b6 = b7 = 0.0
             for c in range(classes):
-                n = numbers[r, c]
+                numbers[r, c] = n = aged[c]
                 a0, a1, a2, a3 = a0 + n * a[i, 0, c], a1 + n * a[i, 1, c], a2 + n * a[i, 2, c], a3 + n * a[i, 3, c]
                 n *= next_vulnerability[v, c]
                 b0, b1, b2, b3 = b0 + n * b[j, 0, c], b1 + n * b[j, 1, c], b2 + n * b[j, 2, c], b3 + n * b[j, 3, c]
@@ -54,6 +58,16 @@ def advance(
             for k in range(OF_ALL + OF_VULNERABLE):
                 if row[k] >= 0:
                     sums[unsigned(row[k]), r] = totals[k]
+
+
+@compiled_exactly
+def pulse(wanted: Array, vulnerable: Array, highest: float) -> tuple[Array, Array]:
+    """The harvest rate that kills the wanted biomass, up to the highest rate, and the biomass that it kills."""
+    rate, killed = np.empty(len(wanted)), np.empty(len(wanted))
+    for r in range(len(wanted)):
+        killed[r] = min(wanted[r], highest * vulnerable[r])
+        rate[r] = killed[r] / (vulnerable[r] + TINY)
+    return rate, killed
 
 
 @compiled

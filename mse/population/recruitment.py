@@ -6,15 +6,23 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numba.extending import register_jitable
 
 from mse.population.arrays import TINY, Array
+from mse.population.compiling import compiled_exactly
 
 
-def relative_recruits(xp: Any, curve: str, depletion: Array, steepness: Array) -> Array:
-    """Recruits over unfished recruits, given spawning biomass over unfished."""
-    if curve == "ricker":
+@register_jitable
+def relative_recruits(xp: Any, ricker: bool, depletion: Array, steepness: Array) -> Array:
+    """Recruits over unfished recruits, given spawning biomass over unfished: Ricker or Beverton-Holt."""
+    if ricker:
         return depletion * xp.exp(1.25 * xp.log(5 * steepness) * (1 - depletion))
     return 4 * steepness * depletion / (1 - steepness + TINY + (5 * steepness - 1) * depletion)
+
+
+@compiled_exactly
+def _on_curve(ricker: bool, spawning: Array, b0: Array, r0: Array, steepness: Array, strength: Array) -> Array:
+    return r0 * relative_recruits(np, ricker, spawning / b0, steepness) * strength
 
 
 @dataclass(frozen=True)
@@ -26,10 +34,10 @@ class StockRecruit:
     source: str = "curve"  # or "recruits" or "ratios", which set the future at `level` and leave the curve to MSY
     level: Array | float = 1.0  # mean recruits, or mean recruits per spawner
 
-    def recruits(self, spawning: Array) -> Array:
+    def recruits(self, spawning: Array, strength: Array) -> Array:
         if self.source != "curve":
-            return self.level * (spawning if self.source == "ratios" else spawning > 0)
-        return self.r0 * relative_recruits(np, self.curve, spawning / self.b0, self.steepness)
+            return self.level * (spawning if self.source == "ratios" else spawning > 0) * strength
+        return _on_curve(self.curve == "ricker", spawning, self.b0, self.r0, self.steepness, strength)
 
     def equilibrium(self, spawning_per_recruit: Array) -> Array:
         """Recruits at equilibrium. Negative where the stock cannot replace itself."""

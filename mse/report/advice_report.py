@@ -41,8 +41,8 @@ def checks(adviser: Adviser, shown: list[int]) -> Figure:
     for panel, (i, s) in zip(axes, ((i, s) for i in shown for s in range(len(stocks))), strict=True):
         values, hit, (lower, upper) = (
             manager.check_values[i, :, s, 0],
-            manager.triggered(i)[:, s, 0],
-            manager.bounds[:, i, :, s, 0],
+            manager.triggered[i, :, s, 0],
+            manager.bounds[i, :, s].T,
         )
         panel.bar(
             years,

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mse.batch.tasks import QUANTILES
+from mse.batch.yearly import QUANTILES
 from mse.conditioning.assessment import Assessment
 from mse.inputs.model_schema import UnitsSpec
 from mse.population.arrays import Array

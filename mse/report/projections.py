@@ -9,7 +9,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mse.analysis.results import Results
-from mse.batch.tasks import ALL, POINTS
+from mse.batch.tasks import ALL
+from mse.batch.yearly import POINTS
 from mse.report import style
 from mse.report.measures import measure, measure_label, ranked
 from mse.report.style import COLOURS, GREY, LINES, MOST_NAMED, ORANGE, RED, fan, panels, styled

@@ -21,13 +21,13 @@ class Fishery:
         if settings.sd:
             noise = streams.autocorrelated(len(years), settings.autocorrelation, "implementation")
             self.error = self.error * np.exp(settings.sd * noise - settings.sd**2 / 2)[:, None]
-        self.mixed = self.shares * self.error
+        self.mixed = self.shares * self.error * self.kill_ratio
 
     def attempt(self, t: int, allowed: Array) -> Array:
-        """The retained catch sought, [stock, replicate], given one limit or one for each stock."""
+        """The catch sought, discards included, [stock, replicate], given one limit or one for each stock."""
         if len(allowed) == 1:
             return allowed * self.mixed[t]
         if self.misidentified:  # part of each limit comes from the other stocks, as their shares stand to each other
             elsewhere = self.misidentified * allowed / np.maximum(1 - self.shares[t], 1e-12)
             allowed = (1 - self.misidentified) * allowed + self.shares[t] * (elsewhere.sum(axis=0) - elsewhere)
-        return allowed * self.error[t]
+        return allowed * (self.error[t] * self.kill_ratio[t])

@@ -1,4 +1,4 @@
-"""Compiled loops across replicates, for the sizes of the catch and for counting a projection's events."""
+"""Compiled loops across replicates, for surveys, for the sizes of the catch and for counting a projection's events."""
 
 from __future__ import annotations
 
@@ -6,30 +6,47 @@ import numpy as np
 
 from mse.population.arrays import TINY, Array
 from mse.population.compiling import compiled_exactly
-from mse.population.interface import FIRST_GROUP, LENGTH, LENGTH_SQUARED, NUMBER, VULNERABLE
+from mse.population.interface import FIRST_GROUP, FIRST_SURVEY, LENGTH, LENGTH_SQUARED, NUMBER, VULNERABLE
+
+
+@compiled_exactly
+def survey(sums: Array, scale: Array, indices: Array, now: int) -> None:
+    """Fill in a year of the indices, [survey, year, stock, replicate], as multiples of the year's sums."""
+    for i in range(len(scale)):
+        for s in range(len(sums)):
+            biomass, factor, index = sums[s, FIRST_SURVEY + i], scale[i, s], indices[i, now, s]
+            for r in range(len(index)):
+                index[r] = biomass[r] * factor[r]
 
 
 @compiled_exactly
 def group_shares(sums: Array, first_size: int, catch: Array, otherwise: Array, shares: Array) -> None:
-    """Fill in each size group's share by number of a catch [stock, replicate] or, where there is none, of `otherwise`."""
-    stocks, _, replicates = sums.shape
-    total, number, rate = np.zeros(replicates), np.full(replicates, TINY), np.empty(replicates)
-    for s in range(stocks):
-        for r in range(replicates):
-            total[r] += catch[s, r]
-    caught = np.zeros((len(shares), replicates))
-    for s in range(stocks):
-        for r in range(replicates):
-            rate[r] = (catch[s, r] if total[r] > 0 else otherwise[s, r]) / (sums[s, VULNERABLE, r] + 1e-100)
-        for r in range(replicates):
-            number[r] += rate[r] * sums[s, first_size + NUMBER, r]
-        for g in range(len(shares)):
-            group = np.uint64(first_size + FIRST_GROUP + g)
+    """Fill in each size group's share by number, [year, group, replicate], of a catch or, without any, of `otherwise`."""
+    years, stocks, replicates = catch.shape
+    total, number, rate = np.empty(replicates), np.empty(replicates), np.empty(replicates)
+    for t in range(years):
+        total[:], number[:], shares[t] = 0, TINY, 0
+        for s in range(stocks):
             for r in range(replicates):
-                caught[g, r] += rate[r] * sums[s, group, r]
-    for g in range(len(shares)):
+                total[r] += catch[t, s, r]
+        for s in range(stocks):
+            caught, instead, own = catch[t, s], otherwise[t, s], sums[t, s]
+            vulnerable, count = own[VULNERABLE], own[first_size + NUMBER]
+            for r in range(replicates):
+                amount, other = caught[r], instead[r]
+                rate[r] = (amount if total[r] > 0 else other) / (vulnerable[r] + 1e-100)
+            for r in range(replicates):
+                number[r] += rate[r] * count[r]
+            for g in range(shares.shape[1]):
+                share, group = shares[t, g], own[first_size + FIRST_GROUP + g]
+                for r in range(replicates):
+                    share[r] += rate[r] * group[r]
         for r in range(replicates):
-            shares[g, r] = caught[g, r] / number[r]
+            number[r] = 1 / number[r]
+        for g in range(shares.shape[1]):
+            share = shares[t, g]
+            for r in range(replicates):
+                share[r] *= number[r]
 
 
 @compiled_exactly

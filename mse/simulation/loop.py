@@ -19,12 +19,17 @@ class Projection:
     """One procedure run through a block of futures. It is valid until the next procedure runs on those futures."""
 
     def __init__(
-        self, futures: Futures, procedure: Procedure, bands: Bands | None = None, years: int | None = None
+        self,
+        futures: Futures,
+        procedure: Procedure,
+        bands: Bands | None = None,
+        years: int | None = None,
+        keep_values: bool = False,
     ) -> None:
-        """With `years`, it stops early, and has no trajectories."""
+        """With `years`, it stops early, and has no trajectories. `keep_values` keeps those of the checks."""
         self.futures = futures
         years, record = len(futures.years) if years is None else years, futures.observer.record
-        self.manager = Manager(procedure, record, years, futures.model.last_limit[:, None], bands or {})
+        self.manager = Manager(procedure, record, years, futures.model.last_limit[:, None], bands or {}, keep_values)
         self.sought, self.rate, self.killed, self.catch = np.empty((4, years, *record.catch.shape[1:]))
         with np.errstate(all="ignore"):  # missing surveys are NaN, and the manager tests every limit
             self._run()
@@ -37,14 +42,16 @@ class Projection:
         for t in range(len(self.rate)):
             # Observe
             observer.before_season(t, sums[t], fishery.shares[t])
+            if not manager.procedure.lag:
+                observer.hide_season(t)
             seen = manager.look(t)
             # Advise
             manager.advise(t, seen, partial(futures.truth, t))
             # Check
             allowed = manager.check(t, seen)
             # Implement
-            self.sought[t] = fishery.attempt(t, allowed) * fishery.kill_ratio[t]
-            taken = [population.harvest(self.sought[t, s]) for s, population in enumerate(populations)]
+            self.sought[t] = sought = fishery.attempt(t, allowed)
+            taken = [population.harvest(sought[s]) for s, population in enumerate(populations)]
             # Record
             for s, (rate, killed) in enumerate(taken):
                 self.rate[t, s], self.killed[t, s] = rate, killed
@@ -60,7 +67,7 @@ class Projection:
         references = np.array([(stock.reference.limit, stock.reference.upper) for stock in futures.stocks])
         points = {"b0": futures.b0, "b_msy": futures.b_msy, "b_ref": futures.b_ref, "start": spawning[0]}
         points |= {"lrp": futures.b_ref * references[:, :1], "usr": futures.b_ref * references[:, 1:]}
-        triggered = np.logical_or.reduce(manager.triggered(), axis=2)
+        triggered = np.logical_or.reduce(manager.triggered, axis=2)
         return Trajectories(
             stocks=observer.record.stocks,
             years=read_only(futures.years),
@@ -83,8 +90,6 @@ class Projection:
         """Of the fish caught or, in a closed year, of those that a mixed catch would have met: [group, year, replicate]."""
         futures = self.futures
         shares = np.empty((len(futures.years), len(futures.model.size_groups), futures.replicates))
-        for t in range(len(shares) if shares.size else 0):
-            group_shares(
-                futures.sums[t], futures.observer.first_size, self.killed[t], futures.fishery.shares[t], shares[t]
-            )
+        if shares.size:
+            group_shares(futures.sums, futures.observer.first_size, self.killed, futures.fishery.shares, shares)
         return shares.swapaxes(0, 1)

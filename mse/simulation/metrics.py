@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -25,10 +25,11 @@ class Metric:
     years: tuple[int, ...] | None = None
 
     def measure(self, run: Trajectories) -> Array:
+        """`run` is already cut to the metric's years."""
         stocks, replicates = run.catch.shape[1:]
         try:
             with np.errstate(all="ignore"):
-                answer = self.plugin.bind(run.stocks)(run.window(*self.years) if self.years else run)
+                answer = self.plugin.bind(run.stocks)(run)
             values = np.asarray(answer, dtype=float)
         except (Exception, SystemExit) as error:
             raise PluginFailure(f"metric '{self.name}' raised {describe_error(error)}") from error
@@ -39,6 +40,11 @@ class Metric:
         if not np.isfinite(values).all():
             raise PluginFailure(f"metric '{self.name}' gave a value that is not a finite number")
         return values
+
+
+def measure_all(metrics: Sequence[Metric], run: Trajectories) -> dict[str, Array]:
+    windows = {years: run.window(*years) if years else run for years in {metric.years for metric in metrics}}
+    return {metric.name: metric.measure(windows[metric.years]) for metric in metrics}
 
 
 def reaches(run: Trajectories, *, point: Point, times: Positive = 1) -> Array:

@@ -30,8 +30,9 @@ class Observer:
         self.record = Record(
             tuple(model.stocks), model.first_year, model.last_year, model.usual_shares,
             dict(zip(self.surveys, self.indices, strict=True)), catch, mean_length, length_spread,
-            dict(zip(model.size_groups, self.size_shares.swapaxes(0, 1), strict=True)),
+            dict(zip(model.size_groups, self.size_shares.swapaxes(0, 1), strict=True)), self._sample_sizes,
         )  # fmt: skip
+        self._unsampled: tuple[int, Array, Array] | None = None
         self.record.catch[: self.past] = model.past_catch[..., None]
         self.scale = np.full((len(years), len(self.surveys), *shape[1:]), np.nan)  # catchability times error
         self.special: list[tuple[int, int, Survey]] = []  # surveys that are not a plain multiple of the year's sums
@@ -54,19 +55,30 @@ class Observer:
             ]
 
     def before_season(self, t: int, sums: Array, shares: Array) -> None:
-        """Surveys at the start of the year, and the sizes that a mixed catch would have. `sums` is [stock, row, replicate]."""
+        """Surveys at the start of the year. `sums` is [stock, row, replicate], and `shares` split a mixed catch."""
         now = self.past + t
-        np.multiply(sums[:, FIRST_SURVEY : self.first_size].swapaxes(0, 1), self.scale[t], out=self.indices[:, now])
+        kernels.survey(sums, self.scale[t], self.indices, now)
         for i, s, survey in self.special:
             self._survey(t, i, s, survey, sums[s, FIRST_SURVEY + i] * (np.nan if survey.timing else 1))
-        self.record.catch[now] = self.record.mean_length[now] = self.record.length_spread[now] = np.nan
-        if self.size_shares.size:
-            kernels.group_shares(sums, self.first_size, shares, shares, self.size_shares[now])
-            if self.sample:
-                from scipy.stats import binom
+        self._unsampled = (t, sums, shares)
 
-                for share, noise in zip(self.size_shares[now], self.group_noise, strict=True):
-                    share[:] = binom.ppf(noise[t], self.sample, np.clip(share, 0, 1)) / self.sample
+    def hide_season(self, t: int) -> None:
+        """For a procedure with no lag, which would otherwise see the last procedure's catch of this year."""
+        record, now = self.record, self.past + t
+        record.catch[now] = record.mean_length[now] = record.length_spread[now] = np.nan
+
+    def _sample_sizes(self) -> None:
+        """The sizes that this year's mixed catch would have."""
+        if self._unsampled is None or not self.size_shares.size:
+            return
+        (t, sums, shares), self._unsampled = self._unsampled, None
+        now = self.past + t
+        kernels.group_shares(sums[None], self.first_size, shares[None], shares[None], self.size_shares[now : now + 1])
+        if self.sample:
+            from scipy.stats import binom
+
+            for share, noise in zip(self.size_shares[now], self.group_noise, strict=True):
+                share[:] = binom.ppf(noise[t], self.sample, np.clip(share, 0, 1)) / self.sample
 
     def during_season(self, t: int, sums: Array, populations: Sequence[Population], rate: Array, catch: Array) -> None:
         """The catch, its lengths, and surveys made part-way through the year."""

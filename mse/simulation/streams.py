@@ -31,7 +31,7 @@ class Streams:
         for page in range(-(-count // _PAGE)):
             bits = np.random.Philox(key=key, counter=[self.replicates.start * _PAGE // 4, page, 0, 0])
             pages.append(bits.random_raw(len(self.replicates) * _PAGE).reshape(-1, _PAGE).T)
-        return ((np.concatenate(pages)[:count] >> 12) + 0.5) / 2.0**52
+        return ((np.ascontiguousarray(np.concatenate(pages)[:count]) >> 12) + 0.5) / 2.0**52
 
     def normal(self, count: int, *name: str | int) -> Array:
         from scipy.special import ndtri

@@ -12,7 +12,7 @@ import pandas as pd
 
 from mse.analysis.rebuilding.inputs import Subject
 from mse.analysis.rebuilding.strategies import Schedule, Trials
-from mse.batch.tasks import QUANTILES
+from mse.batch.yearly import QUANTILES
 from mse.inputs import limits
 from mse.inputs.errors import InputError
 from mse.population.arrays import Array

@@ -71,7 +71,7 @@ class CohortModel(ABC):
         return self.p["growth.weight_scale"] * length ** self.p["growth.weight_power"]
 
     def recruits(self, parents: Array, b0: Array) -> Array:
-        share = relative_recruits(self.xp, self.shape.curve, parents / b0, self.p["recruitment.steepness"])
+        share = relative_recruits(self.xp, self.shape.curve == "ricker", parents / b0, self.p["recruitment.steepness"])
         return self.p["recruitment.r0"] * share
 
     def multipliers(self) -> Array:
