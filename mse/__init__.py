@@ -8,17 +8,30 @@ from typing import TYPE_CHECKING, Any
 from mse.version import __version__
 
 if TYPE_CHECKING:
-    from mse import figures
+    from mse import figures, prepare
     from mse.analysis.results import Results
-    from mse.api import advise, compare, condition, export, rebuild, run, tune, write_report
+    from mse.api import (
+        advise,
+        check,
+        compare,
+        condition,
+        export,
+        import_assessment,
+        init,
+        rebuild,
+        run,
+        tune,
+        write_report,
+    )
     from mse.batch.study import Study, load
-    from mse.inputs.errors import InputError
+    from mse.inputs.errors import InputError, InputWarning
     from mse.management.declarations import Truth, each_replicate, in_season, perfect_information
     from mse.management.observations import Observations
     from mse.simulation.trajectories import Trajectories
 
 __all__ = [
     "InputError",
+    "InputWarning",
     "Observations",
     "Results",
     "Study",
@@ -26,14 +39,18 @@ __all__ = [
     "Truth",
     "__version__",
     "advise",
+    "check",
     "compare",
     "condition",
     "each_replicate",
     "export",
     "figures",
+    "import_assessment",
     "in_season",
+    "init",
     "load",
     "perfect_information",
+    "prepare",
     "rebuild",
     "run",
     "tune",
@@ -43,9 +60,21 @@ __all__ = [
 # Each name is imported on first use, so that the command line and the workers start quickly.
 _HOMES = {
     "mse.analysis.results": ["Results"],
-    "mse.api": ["advise", "compare", "condition", "export", "rebuild", "run", "tune", "write_report"],
+    "mse.api": [
+        "advise",
+        "check",
+        "compare",
+        "condition",
+        "export",
+        "import_assessment",
+        "init",
+        "rebuild",
+        "run",
+        "tune",
+        "write_report",
+    ],
     "mse.batch.study": ["Study", "load"],
-    "mse.inputs.errors": ["InputError"],
+    "mse.inputs.errors": ["InputError", "InputWarning"],
     "mse.management.declarations": ["Truth", "each_replicate", "in_season", "perfect_information"],
     "mse.management.observations": ["Observations"],
     "mse.simulation.trajectories": ["Trajectories"],
@@ -53,8 +82,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name == "figures":
-        return importlib.import_module("mse.figures")
+    if name in ("figures", "prepare"):
+        return importlib.import_module(f"mse.{name}")
     for module, names in _HOMES.items():
         if name in names:
             return getattr(importlib.import_module(module), name)

@@ -24,6 +24,37 @@ if TYPE_CHECKING:
     from mse.analysis.rebuilding.analysis import Rebuilding
     from mse.analysis.results import Results
     from mse.analysis.tuning import Tuning
+    from mse.authoring.importing import Import
+    from mse.inputs.errors import InputError, InputWarning
+
+
+def init(folder: str | Path, *, case: str | None = None) -> Path:
+    """Write a small study to edit, or a copy of a built-in scenario or model. Returns its scenario."""
+    from mse.authoring.scaffold import start
+
+    return start(Path(folder), case)
+
+
+def import_assessment(
+    source: str | Path, out: str | Path, *, stock: str = "stock", unit: str = "t", steepness: float | None = None
+) -> Import:
+    """Write a study from a Stock Synthesis `Report.sso`, or from tables at age, with a page on how closely it agrees.
+
+    Returns its `scenario`, the tables `history` and `comparison`, and the list of what was `simplified`.
+    """
+    from mse.authoring.importing import import_assessment
+    from mse.report.import_report import write_import_report
+
+    result = import_assessment(Path(source), Path(out), stock, unit, steepness)
+    write_import_report(result, Path(out))
+    return result
+
+
+def check(study: str | Path) -> list[InputError | InputWarning]:
+    """Every problem in a scenario, a model's file or a study's folder, found without running or fitting anything."""
+    from mse.authoring.checking import problems
+
+    return problems(study)
 
 
 def run(

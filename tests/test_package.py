@@ -8,6 +8,7 @@ LAYERS = [
     "cli",
     "api",
     "report",
+    "authoring",
     "analysis",
     "batch",
     "conditioning",
@@ -26,7 +27,7 @@ def imports(path):
 
 
 def test_imports_point_down_and_only_conditioning_has_jax():
-    for path in PACKAGE.glob("*/**/*.py"):
+    for path in (path for path in PACKAGE.glob("*/**/*.py") if "starter" not in path.parts):
         own = path.relative_to(PACKAGE).parts[0]
         for name in (name.split(".") for name in imports(path)):
             if name[0] == "mse" and own != "cli":

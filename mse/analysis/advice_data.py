@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from mse.batch.tasks import ALL
-from mse.inputs.cells import fold
+from mse.inputs.cells import fold, without_unit
 from mse.inputs.errors import InputError, suggest
 from mse.inputs.series import Series, read_series
 from mse.inputs.tables import read_table
@@ -60,4 +60,4 @@ def read_observed(
 
 
 def _words(name: str) -> str:
-    return re.sub(r"[_.:/]+", "_", fold(re.sub(r"\s*[(\[].*[)\]]$", "", name))).strip("_")
+    return re.sub(r"[_.:/]+", "_", fold(without_unit(name))).strip("_")

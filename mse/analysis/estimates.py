@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 
 import numpy as np
@@ -10,8 +11,9 @@ import pandas as pd
 from mse.batch.study import ModelEntry
 from mse.batch.yearly import QUANTILES
 from mse.conditioning.assessment import Assessment
-from mse.conditioning.operating_model import assemble, conditioners
+from mse.conditioning.operating_model import condition, conditioners
 from mse.inputs.errors import InputError
+from mse.inputs.references import unread_columns
 
 COLUMNS = ["stock", "quantity", "estimate", "sd", "q05", "q25", "median", "q75", "q95"]
 
@@ -21,9 +23,9 @@ def assess(entry: ModelEntry, peels: int | None, default: int = 0) -> dict[str, 
     most = min(len(conditioner.past.years) for conditioner in each.values()) // 2
     if peels is not None and not 0 <= peels <= most:
         raise InputError("the options", "retrospective", f"{peels} years cannot be left off", f"Give 0 to {most}.")
-    assemble(
-        entry.spec, {name: conditioner.stock() for name, conditioner in each.items()}, entry.document
-    )  # as a run would
+    condition(entry.spec, entry.document, each)  # refuses what a run would
+    for warning in unread_columns([entry.document]):
+        warnings.warn(warning, stacklevel=2)
     return {
         name: conditioner.assess(min(default, most) if peels is None else peels) for name, conditioner in each.items()
     }
@@ -40,5 +42,5 @@ def estimates(assessments: Mapping[str, Assessment]) -> pd.DataFrame:
 
 
 def caveats(entry: ModelEntry, assessments: Mapping[str, Assessment]) -> list[str]:
-    warnings = [f"{stock}: {warning}" for stock, each in assessments.items() for warning in each.warnings]
-    return [*filter(None, [entry.spec.caveat]), *warnings]
+    own = [f"{stock}: {warning}" for stock, each in assessments.items() for warning in each.warnings]
+    return [*filter(None, [entry.spec.caveat]), *own]

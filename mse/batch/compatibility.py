@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from mse.batch.study import Study
-from mse.inputs.errors import InputError, suggest
+from mse.conditioning.conditioned import Conditioner
+from mse.conditioning.operating_model import conditioners
+from mse.inputs import limits
+from mse.inputs.documents import Document
+from mse.inputs.errors import InputError, collected, suggest
 from mse.inputs.plugins import Plugin
 from mse.management.checks import NEED_LENGTHS
 from mse.simulation.deviations import NoAcceptableSeries
@@ -14,39 +18,73 @@ from mse.simulation.model import OperatingModel
 from mse.simulation.streams import Streams
 
 
-def mismatches(study: Study, models: Mapping[str, OperatingModel]) -> Iterator[InputError]:
-    entries = study._core | study._models
+def read_models(study: Study, names: Iterable[str], errors: list[InputError]) -> dict[str, dict[str, Conditioner]]:
+    """By model and stock. This reads the data and adds to `errors` whatever does not fit, but fits nothing."""
+    entries, read = study._core | study._models, {}
+    for name in names:
+        with collected(errors):
+            read[name] = conditioners(entries[name].spec, entries[name].document)
     plugins = [plugin for entry in study._procedures.values() for plugin in entry.procedure.plugins()]
     plugins += [metric.plugin for metric in study._metrics]
-    needs = {(plugin.place, *_needs(plugin)): plugin for plugin in plugins}
-    first_name, first = next(iter(models.items()))
-    traits = {name: (list(m.stocks), m.last_year, entries[name].spec.units.biomass) for name, m in models.items()}
-    for name, model in models.items():
-        document = entries[name].document
-        if traits[name] != traits[first_name]:
-            problem = (
-                f"its stocks, last year and unit are {traits[name]}, but those of {first_name} are {traits[first_name]}"
-            )
-            yield document.place("stocks").error(problem, "Make them agree, or put the models in separate scenarios.")
-        try:
-            model.deviations.generate(Streams(0, range(1)), study._spec.years, Streams(0, range(1)).choice(1, 1)[0])
-        except NoAcceptableSeries:
-            yield document.place("future").error("hardly any series of years meets these rules", "Loosen them.")
-        for (place, index, size, lengths), _ in needs.items():
-            if (size or lengths) and not model.has_lengths:
+    errors += _differences(study, read)
+    errors += _unmet_needs(study, plugins)
+    for entry in list(study._models.values())[:1]:
+        for plugin in plugins:
+            with collected(errors):
+                plugin.bind(list(entry.spec.stocks))
+    return read
+
+
+def check_size(study: Study, kept: int) -> None:
+    """`kept` replicates have their whole trajectories stored."""
+    spec, stocks = study._spec, max((len(entry.spec.stocks) for entry in study._models.values()), default=1)
+    cell = len(study._metrics) * spec.replicates + 12 * spec.years * (min(kept, spec.replicates) + 5)
+    if (size := 4 * stocks * cell * len(study._models) * len(study._procedures)) > limits.RESULT_BYTES:
+        problem = (
+            f"the results would take about {size / 1e9:,.0f} GB, over the limit of {limits.RESULT_BYTES / 1e9:.0f}"
+        )
+        raise study._document.place("replicates").error(
+            problem, "Run fewer replicates, models or procedures at a time."
+        )
+
+
+def check_future(model: OperatingModel, years: int, document: Document) -> None:
+    streams = Streams(0, range(1))
+    try:
+        model.deviations.generate(streams, years, streams.choice(1, 1)[0])
+    except NoAcceptableSeries:
+        raise document.place("future").error("hardly any series of years meets these rules", "Loosen them.") from None
+
+
+def _differences(study: Study, read: Mapping[str, Mapping[str, Conditioner]]) -> Iterator[InputError]:
+    entries = study._core | study._models
+    traits = {
+        name: (list(stocks), int(next(iter(stocks.values())).past.years[-1]), entries[name].spec.units.biomass)
+        for name, stocks in read.items()
+    }
+    for name, own in traits.items():
+        if own != traits[first := next(iter(traits))]:
+            problem = f"its stocks, last year and unit are {own}, but those of {first} are {traits[first]}"
+            yield entries[name].document.place("stocks").error(problem, "Make them agree, or use separate scenarios.")
+
+
+def _unmet_needs(study: Study, plugins: Iterable[Plugin]) -> Iterator[InputError]:
+    needs = dict.fromkeys((plugin.place, *_needs(plugin)) for plugin in plugins)
+    for name, entry in study._models.items():
+        stocks, groups = entry.spec.stocks.values(), entry.spec.sizes.groups
+        surveys = dict.fromkeys(
+            label for stock in stocks for label, survey in stock.surveys.items() if survey.projected
+        )
+        for place, index, size, lengths in needs:
+            if (size or lengths) and not all(stock.kind == "age" for stock in stocks):
                 cure = "Remove it from this study, or use an age-structured model with growth."
                 yield place.error(f"this needs lengths, and model {name} has none", cure)
-            elif size and size not in model.size_groups:
-                cure = f"{suggest(size, model.size_groups)} Groups are defined under [sizes.groups] in the model."
+            elif size and size not in groups:
+                cure = f"{suggest(size, groups)} Groups are defined under [sizes.groups] in the model."
                 yield place.error(f"model {name} has no size group '{size}'", cure)
-            for survey in (s for s in index if (s not in model.past_indices if s else not model.past_indices)):
+            for survey in (s for s in index if (s not in surveys if s else not surveys)):
                 problem = f"model {name} has no future survey" + (f" '{survey}'" if survey else "")
-                yield place.error(problem, suggest(survey, model.past_indices))
-    for plugin in plugins:
-        try:
-            plugin.bind(list(first.stocks))
-        except InputError as error:
-            yield error
+                yield place.error(problem, suggest(survey, surveys))
 
 
 def _needs(plugin: Plugin) -> tuple[tuple[str, ...], str | None, bool]:

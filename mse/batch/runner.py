@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from mse.batch.compatibility import mismatches
+from mse.batch.compatibility import check_future, check_size, read_models
 from mse.batch.folder import RESULTS, set_aside
 from mse.batch.parts import Parts, is_piece, part_name, piece_years
 from mse.batch.progress import Progress
@@ -18,7 +19,8 @@ from mse.batch.tasks import BandTask, CellTask, Outcome
 from mse.batch.workers import Workers
 from mse.conditioning.operating_model import Conditioned, condition
 from mse.inputs import limits
-from mse.inputs.errors import raise_all
+from mse.inputs.errors import InputError, raise_all
+from mse.inputs.references import unread_columns
 from mse.inputs.saved import atomically, engine_version, fingerprint
 from mse.management.manager import Bands
 from mse.management.procedure import Procedure
@@ -33,15 +35,17 @@ _MOST_RAW = 4_000_000  # replicate-years, about 300 MB
 def prepare(study: Study, progress: Progress) -> dict[str, Conditioned]:
     """Condition the models that the study needs, and check that its parts fit together."""
     banded = any(check.band for entry in study._procedures.values() for check in entry.procedure.checks)
-    entries = study._models | {
-        name: entry for name, entry in study._core.items() if banded and name not in study._models
-    }
+    entries, errors = study._core | study._models, list[InputError]()
+    read = read_models(study, entries if banded else study._models, errors)
+    raise_all(errors)
     conditioned = {}
-    progress.stage("Conditioning models", len(entries))
-    for name, entry in entries.items():
-        conditioned[name] = condition(entry.spec, entry.document)
+    progress.stage("Conditioning models", len(read))
+    for name, stocks in read.items():
+        conditioned[name] = condition(entries[name].spec, entries[name].document, stocks)
+        check_future(conditioned[name].model, study._spec.years, entries[name].document)
         progress.advance()
-    raise_all(list(mismatches(study, {name: each.model for name, each in conditioned.items()})))
+    for warning in unread_columns(entry.document for entry in entries.values()):
+        warnings.warn(warning, stacklevel=2)
     return conditioned
 
 
@@ -51,6 +55,7 @@ class Runner:
     ) -> None:
         self.study, self.folder, self.workers, self.progress = study, folder, workers, progress
         self.kept = limits.REPLICATES if keep_all else SAMPLES
+        check_size(study, self.kept)
         with workers.starting():
             self.conditioned = prepare(study, progress)
         self.procedures = {name: entry.procedure for name, entry in study._procedures.items()}

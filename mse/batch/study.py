@@ -8,11 +8,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+from mse.inputs import limits
 from mse.inputs.documents import Document, read_document
-from mse.inputs.errors import InputError, Place, raise_all, suggest
+from mse.inputs.errors import InputError, Place, collected, raise_all, suggest
 from mse.inputs.library import Kind, find
 from mse.inputs.model_schema import ModelSpec
-from mse.inputs.schema import expand, validate
+from mse.inputs.references import table_errors
+from mse.inputs.schema import expand, salvage, validate
 from mse.inputs.signatures import resolve
 from mse.inputs.study_schema import ScenarioSpec
 from mse.management.assembly import build_procedure
@@ -20,6 +22,13 @@ from mse.management.procedure import Procedure
 from mse.simulation.metrics import METRICS, Metric
 
 T = TypeVar("T")
+_NOTHING = "\0"
+_STAND_INS = {
+    "years": limits.YEARS,
+    "models": {"core": [_NOTHING]},
+    "procedures": [_NOTHING],
+    "metrics": {_NOTHING: {}},
+}
 
 
 @dataclass(frozen=True)
@@ -97,35 +106,46 @@ class Study:
 
 def load(scenario: str | Path) -> Study:
     """Read a scenario, given by its built-in name or its path, and check everything that it names."""
-    path = find("scenarios", str(scenario), [Path.cwd()], Place("the scenario"))
-    document = read_document(path, "scenarios")
-    spec = validate(ScenarioSpec, document)
     errors: list[InputError] = []
+    study = read_study(read_document(find_scenario(scenario), "scenarios"), errors)
+    raise_all(errors)
+    return study
+
+
+def find_scenario(scenario: str | Path) -> Path:
+    return find("scenarios", str(scenario), [Path.cwd()], Place("the scenario"))
+
+
+def read_study(document: Document, errors: list[InputError]) -> Study:
+    """With whatever could be read. It can be run only if nothing was added to `errors`."""
+    spec = salvage(ScenarioSpec, document, errors, _STAND_INS)
+    if errors:  # what was wrong with these would be said again for every model or procedure
+        checks = {name: check.model_dump(exclude_unset=True) for name, check in spec.checks.items()}
+        models = document.data.get("models")
+        document = document.with_value(("checks",), checks)
+        document = document.with_value(
+            ("models",), models | {"settings": spec.models.settings} if isinstance(models, dict) else {}
+        )
 
     def listed(kind: Kind, names: list[str], key: tuple[str, ...], read: Callable[..., dict[str, T]]) -> dict[str, T]:
         entries: dict[str, T] = {}
-        for i, name in enumerate(names):
-            try:
+        for i, name in ((i, name) for i, name in enumerate(names) if name != _NOTHING):
+            with collected(errors):
                 found = read(find(kind, name, [document.folder(*key)], document.place(*key, i)), document)
                 _add(entries, found, document.place(*key, i))
-            except InputError as error:
-                errors.append(error)
         return entries
 
     core = listed("operating_models", spec.models.core, ("models", "core"), _models)
-    stress = listed("operating_models", spec.models.stress, ("models", "stress"), _models)
-    procedures = listed("procedures", spec.procedures, ("procedures",), _procedures)
-    metrics = []
-    for name, metric in spec.metrics.items():
-        try:
+    errors += _cross_references(spec, document, None if errors else core)
+    models, stress = dict(core), listed("operating_models", spec.models.stress, ("models", "stress"), _models)
+    procedures, metrics = listed("procedures", spec.procedures, ("procedures",), _procedures), []
+    for name, metric in ((name, metric) for name, metric in spec.metrics.items() if name != _NOTHING):
+        with collected(errors):
             plugin = resolve(metric, METRICS, document, ("metrics", name))
             metrics.append(Metric(name, plugin, tuple(metric.years) if metric.years else None))
-        except InputError as error:
-            errors.append(error)
-    raise_all([*errors, *_cross_references(spec, document, None if errors else core)])
-    models = dict(core)
-    _add(models, stress, document.place("models", "stress"))
-    return Study(path.stem, document, spec, core, models, procedures, tuple(metrics))
+    with collected(errors):
+        _add(models, stress, document.place("models", "stress"))
+    return Study(document.path.stem, document, spec, core, models, procedures, tuple(metrics))
 
 
 def load_model(model: str | Path, options: dict[str, Any] | None = None) -> tuple[str, ModelEntry]:
@@ -140,7 +160,13 @@ def _models(path: Path, scenario: Document) -> dict[str, ModelEntry]:
     if settings := scenario.data.get("models", {}).get("settings"):
         source = Path(scenario.place("models", "settings").file)
         document = document.updated(copy.deepcopy(settings), source, under=("models", "settings"))
-    return expand(path.stem, document, lambda _, variant: ModelEntry(validate(ModelSpec, variant), variant))
+    try:
+        return expand(
+            path.stem, document, lambda variant: ModelEntry(validate(ModelSpec, variant), variant), limits.MODELS
+        )
+    except InputError as error:
+        raise_all([error, *table_errors(document)])
+        raise
 
 
 def _procedures(path: Path, scenario: Document) -> dict[str, ProcedureEntry]:
@@ -149,7 +175,7 @@ def _procedures(path: Path, scenario: Document) -> dict[str, ProcedureEntry]:
 
 def build_procedures(name: str, document: Document, scenario: Document) -> dict[str, ProcedureEntry]:
     checks = scenario.part("checks")
-    return expand(name, document, lambda _, own: ProcedureEntry(build_procedure(own.beneath("checks", checks)), own))
+    return expand(name, document, lambda own: ProcedureEntry(build_procedure(own.beneath("checks", checks)), own))
 
 
 def _add(entries: dict[str, T], more: dict[str, T], place: Place) -> None:
@@ -173,8 +199,9 @@ def _chosen(
 
 
 def _cross_references(spec: ScenarioSpec, document: Document, core: Iterable[str] | None) -> Iterable[InputError]:
+    stated = document.data["metrics"] if isinstance(document.data.get("metrics"), dict) else {}
     for name, objective in spec.objectives.items():
-        if (metric := objective.metric or name) not in spec.metrics:
+        if (metric := objective.metric or name) not in spec.metrics and metric not in stated:
             yield document.place("objectives", name).error(
                 f"there is no metric '{metric}'", suggest(metric, spec.metrics)
             )

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import os
 import sys
-from typing import Annotated, NoReturn
+import warnings
+from typing import Annotated, Any, NoReturn
 
 import typer
 
-from mse.cli import advise, compare, condition, export, listing, rebuild, report, run, tune
-from mse.inputs.errors import InputError
+from mse.cli import advise, check, compare, condition, export, importing, init, listing, rebuild, report, run, tune
+from mse.inputs.errors import InputError, InputWarning
 from mse.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-_COMMANDS = {"run": run, "condition": condition, "compare": compare, "rebuild": rebuild, "tune": tune, "advise": advise}
-_COMMANDS |= {"report": report, "export": export, "list": listing}
+_COMMANDS = {
+    "init": init, "import": importing, "check": check, "condition": condition, "compare": compare, "run": run,
+    "report": report, "export": export, "tune": tune, "advise": advise, "rebuild": rebuild, "list": listing,
+}  # fmt: skip
 for _name, _module in _COMMANDS.items():
     app.command(_name)(_module.command)
 
@@ -40,15 +43,22 @@ def main(arguments: list[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(arguments, prog_name="mse")
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", InputWarning)
+            warnings.showwarning = _warn
+            app(arguments, prog_name="mse")
     except InputError as error:
-        _stop(2, f"Error: {error}")
+        _stop(2, f"Error: {error}" + f" ({len(error.others)} more: `mse check` lists them.)" * bool(error.others))
     except OSError as error:
         _stop(1, f"Stopped: {error}. Finished work is kept; the same command resumes it.")
     except SystemExit as stop:
         if stop.code == 130:
             _stop(1, "Interrupted. Finished work is kept; the same command resumes it.")
         raise
+
+
+def _warn(message: Warning | str, *details: Any, **named: Any) -> None:
+    print(f"Warning: {message}", file=sys.stderr)
 
 
 def _stop(status: int, message: str) -> NoReturn:

@@ -33,3 +33,8 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 def print_caveats(caveats: Iterable[str]) -> None:
     for caveat in caveats:
         print(f"\nCaution: {caveat}")
+
+
+def print_next(scenario: Path) -> None:
+    shown = f'"{scenario}"' if " " in str(scenario) else scenario
+    print(f"The study is ready. Run it with: mse run {shown}")

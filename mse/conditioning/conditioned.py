@@ -55,6 +55,7 @@ class Setting:
 
 class Conditioner(Protocol):
     past: PastData
+    fits: bool  # whether `stock` needs a fit, which may take minutes
 
     def stock(self) -> ConditionedStock:
         """Fit if need be, and hand over."""

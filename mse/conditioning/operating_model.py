@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
+from mse.conditioning.at_age_stock import AtAgeConditioner
 from mse.conditioning.conditioned import ConditionedStock, Conditioner, Setting
 from mse.conditioning.future import future_deviations
 from mse.conditioning.past_data import Where
@@ -16,7 +18,9 @@ from mse.conditioning.structured.age_problem import AgeProblem
 from mse.conditioning.structured.conditioner import CohortConditioner
 from mse.conditioning.structured.delay_problem import DelayProblem
 from mse.inputs.documents import Document
+from mse.inputs.errors import InputError, collected, raise_all
 from mse.inputs.model_schema import AnyStockSpec, ModelSpec
+from mse.inputs.references import table_errors
 from mse.inputs.series import Series
 from mse.inputs.stock_schema import StockSpec
 from mse.population.arrays import Array, by_year
@@ -35,10 +39,28 @@ class Conditioned:
 
 def conditioners(spec: ModelSpec, document: Document) -> dict[str, Conditioner]:
     """One for each stock. Making them reads and checks the data, but fits nothing."""
-    return {
-        name: _conditioner(stock, Setting(name, spec.conditioning, spec.sizes, partial(document.place, "stocks", name)))
-        for name, stock in spec.stocks.items()
-    }
+    each, errors = {}, list(table_errors(document))
+    for name, stock in spec.stocks.items():
+        with collected(errors):
+            where = partial(document.place, "stocks", name)
+            each[name] = _conditioner(stock, Setting(name, spec.conditioning, spec.sizes, where))
+            errors += _history_errors(stock, each[name].past.years, where)
+    ends = {name: int(conditioner.past.years[-1]) for name, conditioner in each.items()}
+    if len(set(ends.values())) > 1:
+        cure = "Add the missing catches, or set `last_year` under [every_stock]."
+        errors.append(document.place("stocks").error(f"the stocks' histories end in different years: {ends}", cure))
+    raise_all(errors)
+    return each
+
+
+def _history_errors(spec: StockSpec, years: Array, where: Where) -> Iterator[InputError]:
+    future = np.array([years[-1] + 1, *(year for year in spec.kill_ratio if year > years[-1])])
+    if by_year(spec.kill_ratio, future).min() < 1:
+        cure = f"Less cannot be killed than is retained. Give a ratio of 1 or more from {future[0]}."
+        yield where("kill_ratio").error("the future kill ratio is under 1", cure)
+    if (span := spec.reference.years) and (span[0] < years[0] or span[1] > years[-1]):
+        cure = f"Choose years from {years[0]} to {years[-1]}."
+        yield where("reference", "years").error("these years are outside the history", cure)
 
 
 def _conditioner(spec: AnyStockSpec, setting: Setting) -> Conditioner:
@@ -46,21 +68,19 @@ def _conditioner(spec: AnyStockSpec, setting: Setting) -> Conditioner:
         return ProductionConditioner(spec, setting)
     if spec.kind == "rebuild":
         return RebuildConditioner(spec, setting)
+    if spec.kind == "at_age":
+        return AtAgeConditioner(spec, setting)
     problem = AgeProblem(spec, setting.where) if spec.kind == "age" else DelayProblem(spec, setting.where)
     return CohortConditioner(problem, setting)
 
 
-def condition(spec: ModelSpec, document: Document) -> Conditioned:
-    stocks = {name: conditioner.stock() for name, conditioner in conditioners(spec, document).items()}
+def condition(spec: ModelSpec, document: Document, each: dict[str, Conditioner] | None = None) -> Conditioned:
+    stocks = {name: conditioner.stock() for name, conditioner in (each or conditioners(spec, document)).items()}
     return Conditioned(assemble(spec, stocks, document), stocks)
 
 
 def assemble(spec: ModelSpec, stocks: dict[str, ConditionedStock], document: Document) -> OperatingModel:
-    ends = {name: int(stock.past.years[-1]) for name, stock in stocks.items()}
-    if len(set(ends.values())) > 1:
-        cure = "Add the missing catches, or set `last_year` under [every_stock]."
-        raise document.place("stocks").error(f"the stocks' histories end in different years: {ends}", cure)
-    first, last = min(int(stock.past.years[0]) for stock in stocks.values()), max(ends.values())
+    first, last = (int(end(end(stock.past.years) for stock in stocks.values())) for end in (min, max))
     draws = max(stock.draws for stock in stocks.values())
 
     def side_by_side(series: list[Array | None]) -> Array:
@@ -77,9 +97,7 @@ def assemble(spec: ModelSpec, stocks: dict[str, ConditionedStock], document: Doc
         raise document.place("future").error("stocks from several sources need one future", "State it under [future].")
     future = futures[0] if futures else spec.future
     return OperatingModel(
-        stocks={
-            name: _stock(spec.stocks[name], s, partial(document.place, "stocks", name)) for name, s in stocks.items()
-        },
+        stocks={name: _stock(spec.stocks[name], s) for name, s in stocks.items()},
         draws=draws,
         first_year=first,
         past_catch=catch,
@@ -92,17 +110,10 @@ def assemble(spec: ModelSpec, stocks: dict[str, ConditionedStock], document: Doc
     )
 
 
-def _stock(spec: StockSpec, stock: ConditionedStock, where: Where) -> Stock:
+def _stock(spec: StockSpec, stock: ConditionedStock) -> Stock:
     years = stock.past.years
-    future = np.array([years[-1] + 1, *(year for year in spec.kill_ratio if year > years[-1])])
-    if by_year(spec.kill_ratio, future).min() < 1:
-        cure = f"Less cannot be killed than is retained. Give a ratio of 1 or more from {future[0]}."
-        raise where("kill_ratio").error("the future kill ratio is under 1", cure)
     basis: Array | str = spec.reference.basis
     if span := spec.reference.years:
-        if span[0] < years[0] or span[1] > years[-1]:
-            cure = f"Choose years from {years[0]} to {years[-1]}."
-            raise where("reference", "years").error("these years are outside the history", cure)
         basis = stock.spawning[:, (years >= span[0]) & (years <= span[1])].mean(axis=1)
     reference = Reference(basis, spec.reference.limit, spec.reference.upper)
     return Stock(stock.dynamics, stock.surveys, reference, spec.kill_ratio, _share_range(spec))

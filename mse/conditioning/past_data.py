@@ -9,6 +9,7 @@ import numpy as np
 
 from mse.inputs import limits
 from mse.inputs.errors import InputError, Place, suggest
+from mse.inputs.series import SeriesFile
 from mse.inputs.stock_schema import CaughtStockSpec, SurveySpec
 from mse.population.arrays import Array, by_year
 
@@ -24,22 +25,32 @@ class PastData:
 
 
 def read_past(spec: CaughtStockSpec, surveys: Mapping[str, SurveySpec], where: Where) -> PastData:
-    series = spec.catch.read("catch", zero=True)
-    if not len(series.years):
-        raise InputError(spec.catch.file, "", "there are no catches", "Give the catch in each year, with 0 for none.")
-    first = int(series.years[0]) if spec.first_year is None else spec.first_year
-    last = int(series.years[-1]) if spec.last_year is None else spec.last_year
+    first, last = spec.first_year, spec.last_year
+    if isinstance(spec.catch, SeriesFile):
+        given = spec.catch.read("catch", zero=True).years
+        if not len(given):
+            raise InputError(spec.catch.file, "", "there are no catches", "Give each year's catch, with 0 for none.")
+        first, last = int(given[0]) if first is None else first, int(given[-1]) if last is None else last
+    assert first is not None and last is not None
     if not 0 <= last - first < limits.YEARS:
         cure = f"It must cover 1 to {limits.YEARS} years. Check the years of the catches, `first_year` and `last_year`."
         raise where("catch").error(f"the history runs from {first} to {last}", cure)
-    years, catch = np.arange(first, last + 1), series.over(first, last)
-    if len(missing := years[np.isnan(catch)]):
-        problem = f"there is no catch for {missing[0]}" + (f" and {len(missing) - 1} more" if len(missing) > 1 else "")
-        place = f"column '{spec.catch.column}'" if spec.catch.column else f"year {missing[0]}"
-        raise InputError(spec.catch.file, place, problem, f"Give every year from {first} to {last}, with 0 for none.")
-    catch = catch * by_year(spec.catch_factor, years)
+    years = np.arange(first, last + 1)
+    stated = read_catch(spec.catch, years) if isinstance(spec.catch, SeriesFile) else spec.catch
+    catch = stated * by_year(spec.catch_factor, years)
     indices = read_indices(surveys, years, where, trimmed=spec.last_year is not None)
     return PastData(years, catch, catch * by_year(spec.kill_ratio, years), indices)
+
+
+def read_catch(source: SeriesFile, years: Array) -> Array:
+    catch = source.read("catch", zero=True).over(years[0], years[-1])
+    if len(missing := years[np.isnan(catch)]):
+        problem = f"there is no catch for {missing[0]}" + (f" and {len(missing) - 1} more" if len(missing) > 1 else "")
+        place = f"column '{source.column}'" if source.column else f"year {missing[0]}"
+        raise InputError(
+            source.file, place, problem, f"Give every year from {years[0]} to {years[-1]}, with 0 for none."
+        )
+    return catch
 
 
 def read_indices(surveys: Mapping[str, SurveySpec], years: Array, where: Where, trimmed: bool) -> dict[str, Array]:

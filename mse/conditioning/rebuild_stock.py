@@ -23,6 +23,8 @@ from mse.population.recruitment import StockRecruit
 
 
 class RebuildConditioner:
+    fits = False
+
     def __init__(self, spec: RebuildStockSpec, setting: Setting) -> None:
         self.spec, self.setting = spec, setting
         self.file = file = read_rebuild_file(Path(spec.file), spec.base_only)

@@ -76,8 +76,8 @@ class GrowthSpec(Schema):
 class RecruitmentSpec(Schema):
     curve: Literal["beverton_holt", "ricker"] = "beverton_holt"
     """The stock-recruit curve."""
-    r0: PositiveParameter
-    """Unfished recruits. Numbers times weight are in the model's unit of biomass."""
+    r0: PositiveParameter | None = None
+    """Unfished recruits, unless the stock has a `depletion`. Numbers times weight are in the model's unit of biomass."""
     steepness: SteepnessParameter
     """Recruits at a fifth of unfished spawning biomass, as a share of `r0`."""
     sd: NonNegative = 0
@@ -89,7 +89,7 @@ class RecruitmentSpec(Schema):
     initial_strengths: Annotated[dict[int, PositiveParameter], Numbered] = {}
     """Cohort strengths of some ages in the first year."""
     estimate: bool = False
-    """Estimate each year's strength, with a lognormal prior of `sd` about the stated one."""
+    """Estimate each year's strength or, with nothing to fit, draw it, with a lognormal prior of `sd` about the stated one."""
 
 
 class LengthsSpec(Schema):
@@ -173,6 +173,8 @@ class CohortStockSpec(CaughtStockSpec):
     """Natural mortality, M."""
     recruitment: RecruitmentSpec
     """The stock-recruit curve and past cohort strengths."""
+    depletion: PositiveParameter | None = None
+    """Spawning biomass in `status_year` over unfished. Each draw's `r0` is then solved for, and nothing is fitted."""
     initial_depletion: PositiveParameter = fixed(1)
     """Spawning biomass in the first year over unfished, before `initial_strengths`."""
     initial_harvest_rate: ShareParameter = fixed(0)
@@ -185,7 +187,9 @@ class CohortStockSpec(CaughtStockSpec):
     """How many starting points a fit tries."""
 
     @model_validator(mode="after")
-    def _strengths_vary(self) -> Self:
+    def _recruitment_known(self) -> Self:
+        if (self.depletion is None) == (self.recruitment.r0 is None):
+            raise ValueError("the size of the stock must be stated once. Give `recruitment.r0` or `depletion`.")
         if self.recruitment.estimate and self.recruitment.sd == 0:
             raise ValueError("cohort strengths cannot be estimated with an sd of 0. Set `recruitment.sd`.")
         return self

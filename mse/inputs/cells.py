@@ -27,6 +27,11 @@ def fold(name: str) -> str:
     return re.sub(r"[\s_-]+", "_", plain.casefold())
 
 
+def without_unit(name: str) -> str:
+    """A column's name without a unit in brackets."""
+    return re.sub(r"\s*[(\[].*[)\]]$", "", name)
+
+
 def number(cell: str, decimal: str = ".") -> float:
     """The cell's value, NaN where it is marked as missing. Raises ValueError for anything else."""
     if cell.casefold() in _MISSING:

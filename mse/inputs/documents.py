@@ -39,6 +39,11 @@ class Document:
         """The folder of the file that stated this key."""
         return Path(self.place(*key).file).parent
 
+    def files(self) -> list[Path]:
+        """The data files and plug-ins that it names."""
+        named = (text for key, text in _leaves(self.data) if _names_a_file(key, text))
+        return [Path(text.rpartition(".py:")[0] + ".py" if ".py:" in text else text) for text in named]
+
     def updated(self, changes: dict[str, Any], source: Path, under: Key = ()) -> Document:
         """With `changes` laid over it. They were written in `source`, inside the table `under`."""
         changes = _anchored(changes, source.parent)
@@ -109,10 +114,19 @@ def _anchored(table: dict[str, Any], folder: Path) -> dict[str, Any]:
     for key, value in table.items():
         if isinstance(value, dict):
             value = _anchored(value, folder)
-        elif isinstance(value, str) and (key == "file" or (key == "function" and ".py:" in value)):
+        elif _names_a_file(key, value):
             value = str(folder / value.replace("\\", "/"))
         result[key] = value
     return result
+
+
+def _names_a_file(key: str, value: Any) -> bool:
+    return isinstance(value, str) and (key == "file" or (key == "function" and ".py:" in value))
+
+
+def _leaves(table: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        yield from _leaves(value) if isinstance(value, dict) else [(key, value)]
 
 
 def _merged(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:

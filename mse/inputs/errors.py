@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
+import contextlib
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 
-class InputError(Exception):
-    """Something the user gave is wrong. The message names the file, the place and the cure."""
-
+class _Remark(Exception):
     def __init__(self, file: Path | str, place: str, problem: str, cure: str) -> None:
         super().__init__(str(file), place, problem, cure)
-        self.others: list[InputError] = []  # further problems found at the same time
 
     def __str__(self) -> str:
         file, place, problem, cure = self.args
         return f"{', '.join(part for part in (file, place) if part)}: {problem.rstrip('.')}. {cure}"
 
 
-class InputWarning(UserWarning):
+class InputError(_Remark):
+    """Something the user gave is wrong. The message names the file, the place and the cure."""
+
+    others: Sequence[InputError] = ()  # further problems found at the same time
+
+
+class InputWarning(_Remark, UserWarning):
     """Something the user gave was accepted, but may not be what they meant."""
 
 
@@ -35,12 +39,25 @@ class Place:
         return InputError(self.file, self.key, problem, cure)
 
 
-def raise_all(errors: list[InputError]) -> None:
+def distinct(errors: Iterable[InputError]) -> list[InputError]:
+    """With those attached to them, and each once."""
+    return list({str(e): e for error in errors for e in (error, *error.others)}.values())
+
+
+def raise_all(errors: Iterable[InputError]) -> None:
     """Raise the first error, if there is one, with the distinct rest attached."""
-    distinct = list({str(e): e for error in errors for e in (error, *error.others)}.values())
-    if distinct:
-        distinct[0].others = distinct[1:]
-        raise distinct[0]
+    if found := distinct(errors):
+        found[0].others = found[1:]
+        raise found[0]
+
+
+@contextlib.contextmanager
+def collected(errors: list[InputError]) -> Iterator[None]:
+    """Note an error and go on, so that one problem does not hide the next."""
+    try:
+        yield
+    except InputError as error:
+        errors.append(error)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
@@ -51,4 +68,4 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if not choices:
         return "None is defined here; define it, or remove the reference."
     names = list(choices.values())
-    return f"Choose from: {', '.join(names[:30])}{', ...' if len(names) > 30 else ''}."
+    return f"Choose from: {', '.join(names[:16])}{', ...' if len(names) > 16 else ''}."

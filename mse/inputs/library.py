@@ -10,6 +10,7 @@ from typing import Literal
 from mse.inputs.errors import Place, suggest
 
 Kind = Literal["scenarios", "operating_models", "procedures"]
+KINDS: tuple[Kind, ...] = ("scenarios", "operating_models", "procedures")
 
 
 def built_in_root() -> Path:
@@ -27,8 +28,7 @@ def find(kind: Kind, name: str, near: Sequence[Path], place: Place, but: Path | 
 
     The file `but` comes last, so that a user's `redfish.toml` can extend the built-in `redfish`.
     """
-    folders = [folder for start in near for folder in (start, start / kind, start.parent / kind)]
-    folders.append(built_in_root() / kind)
+    folders = [*(folder for start in near for folder in _folders(start, kind)), built_in_root() / kind]
     relative = name.replace("\\", "/")
     paths = [folder / file for folder in folders for file in (f"{relative}.toml", relative)]
     found = [path.resolve() for path in paths if is_file(path)]
@@ -37,6 +37,14 @@ def find(kind: Kind, name: str, near: Sequence[Path], place: Place, but: Path | 
     known = [name for folder in folders[:-1] for name in _named(folder, "*.toml")] + list(built_in(kind))
     problem = f"'{name}' is neither a file nor one of the built-in {kind.replace('_', ' ')}"
     raise place.error(problem, f"{suggest(name, known)} `mse list` shows what is built in.")
+
+
+def _folders(start: Path, kind: Kind) -> list[Path]:
+    """Within a study, a scenario may share its name with its model, so the folder of the kind wanted comes first."""
+    own = next((folder for folder in (start, *start.parents[:2]) if folder.name in KINDS), None)
+    if own is None:
+        return [start, start / kind, start.parent / kind]
+    return [start, own] if own.name == kind else [own.parent / kind, start, start / kind]
 
 
 def is_file(path: Path) -> bool:

@@ -1,10 +1,14 @@
 """Bounds on inputs, far above real use, that turn a slip of the keyboard into a message rather than a full memory."""
 
-FILE_BYTES = 200_000_000
+FILE_BYTES = 500_000_000  # of another program's output
+TABLE_BYTES = 50_000_000  # of a table, a TOML file or a plug-in, whose every cell or word becomes an object
 REPLICATES = 1_000_000
 YEARS = 1_000
 AGES = 300
 LENGTH_CLASSES = 500
 DRAWS = 20_000
+KEY_VALUES = 200_000_000  # draws × ages × length classes
 GRID = 10_000
+MODELS = 2_000
+RESULT_BYTES = 50_000_000_000
 EXTENDS_DEPTH = 30

@@ -11,9 +11,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from mse.inputs import limits
 from mse.inputs.cells import tidy
 from mse.inputs.errors import InputError
-from mse.inputs.text import read_text
+from mse.inputs.text import decode, read_bytes
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Lines:
         self.path, self.position = path, 0
         self.lines: list[Line] = []
         heading = ""
-        for number, text in enumerate(read_text(path).split("\n"), 1):
+        for number, text in enumerate(decode(read_bytes(path, limits.FILE_BYTES), path).split("\n"), 1):
             content, mark, comment = tidy(text).partition("#")
             if words := content.split():
                 self.lines.append(Line(number, words, heading, comment))

@@ -9,7 +9,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from mse.inputs import limits
 from mse.inputs.age_schema import AgeStockSpec
 from mse.inputs.biomass_schema import DelayStockSpec, ProductionStockSpec
-from mse.inputs.imported_schema import RebuildStockSpec
+from mse.inputs.imported_schema import AtAgeStockSpec, RebuildStockSpec
 from mse.inputs.schema import Correlation, Count, NonNegative, Positive, Schema, Share, Span
 
 
@@ -21,7 +21,8 @@ AnyStockSpec = Annotated[
     Annotated[AgeStockSpec, Tag("<age>")]
     | Annotated[ProductionStockSpec, Tag("<production>")]
     | Annotated[DelayStockSpec, Tag("<delay_difference>")]
-    | Annotated[RebuildStockSpec, Tag("<rebuild>")],
+    | Annotated[RebuildStockSpec, Tag("<rebuild>")]
+    | Annotated[AtAgeStockSpec, Tag("<at_age>")],
     Discriminator(_kind),
 ]
 _OWN_KEYS = {
@@ -155,6 +156,10 @@ class ModelSpec(Schema):
             raise ValueError("'all' stands for the whole fishery in results. Give the stock another name.")
         if unknown := [name for name in (*self.future.sd, *self.future.autocorrelation) if name not in self.stocks]:
             raise ValueError(f"`future` names '{unknown[0]}', which is not a stock. Choose from {list(self.stocks)}.")
+        for stock in (stock for stock in self.stocks.values() if isinstance(stock, AgeStockSpec)):
+            classes = (stock.length_range[1] - stock.length_range[0]) / stock.length_step
+            if self.conditioning.draws * (stock.ages[1] - stock.ages[0]) * classes > limits.KEY_VALUES:
+                raise ValueError(f"draws × ages × length classes is over {limits.KEY_VALUES:,}. Widen `length_step`.")
         shares = [stock.catch_share for stock in self.stocks.values() if stock.catch_share]
         rest = len(self.stocks) - len(shares)
         if rest > 1:

@@ -13,7 +13,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from mse.inputs import limits
 from mse.inputs.documents import Document, Key, dotted
-from mse.inputs.errors import InputError, raise_all, suggest
+from mse.inputs.errors import InputError, distinct, raise_all, suggest
 
 
 class Schema(BaseModel):
@@ -71,6 +71,33 @@ def validate(schema: type[S], document: Document) -> S:
         raise
 
 
+def salvage(schema: type[S], document: Document, errors: list[InputError], stand_ins: Mapping[str, Any]) -> S:
+    """Validate, but note each problem and go on without its key, or with a stand-in, so that the rest can be checked."""
+    try:
+        return validate(schema, document)
+    except InputError as error:
+        if any(isinstance(found, ListForValue) for found in distinct([error])) and not stand_ins:
+            raise
+        errors.append(error)
+    data = document.data
+    while True:
+        try:
+            return schema.model_validate({**stand_ins, **data})
+        except ValidationError as error:
+            if not (key := _written(error.errors()[0]["loc"], data)):
+                raise_all(errors)
+            data = _without(data, key)
+
+
+def _without(table: Any, key: Key) -> Any:
+    copy = table.copy()
+    if len(key) == 1:
+        del copy[key[0]]
+    else:
+        copy[key[0]] = _without(table[key[0]], key[1:])
+    return copy
+
+
 def explain(detail: Mapping[str, Any], document: Document, schema: type[BaseModel] | None = None) -> InputError:
     """A pydantic error in the user's terms."""
     kind, given = detail["type"], detail["input"]
@@ -95,10 +122,10 @@ def explain(detail: Mapping[str, Any], document: Document, schema: type[BaseMode
     return error
 
 
-def expand(name: str, document: Document, build: Callable[[str, Document], T]) -> dict[str, T]:
+def expand(name: str, document: Document, build: Callable[[Document], T], most: int = limits.GRID) -> dict[str, T]:
     """Build the document or, where lists stand for single values, each combination of their values."""
     try:
-        return {name: build(name, document)}
+        return {name: build(document)}
     except InputError as error:
         lists = [e for e in (error, *error.others) if isinstance(e, ListForValue)]
         if not lists:
@@ -106,8 +133,8 @@ def expand(name: str, document: Document, build: Callable[[str, Document], T]) -
     axes: dict[int, list[ListForValue]] = {}
     for found in lists:
         axes.setdefault(id(found.values), []).append(found)  # [every_stock] shares one list among the stocks
-    if (size := math.prod(len(axis[0].values) for axis in axes.values())) > limits.GRID:
-        problem = f"the grid has {size:,} combinations, over the limit of {limits.GRID:,}"
+    if (size := math.prod(len(axis[0].values) for axis in axes.values())) > most:
+        problem = f"the grid has {size:,} combinations, over the limit of {most:,}"
         raise document.place(*lists[0].key).error(problem, "Shorten the lists.")
     built: dict[str, T] = {}
     last_parts = [axis[0].key[-1] for axis in axes.values()]
@@ -118,9 +145,9 @@ def expand(name: str, document: Document, build: Callable[[str, Document], T]) -
             labels.append(f"{key[-1] if last_parts.count(key[-1]) == 1 else dotted(key)}={value}")
             for found in axis:
                 variant = variant.with_value(found.key, value)
-        built |= expand(f"{name} {' '.join(labels)}", variant, build)
-        if len(built) > limits.GRID:
-            raise document.place().error(f"the grid is over the limit of {limits.GRID:,}", "Shorten the lists.")
+        built |= expand(f"{name} {' '.join(labels)}", variant, build, most)
+        if len(built) > most:
+            raise document.place().error(f"the grid is over the limit of {most:,}", "Shorten the lists.")
     return built
 
 

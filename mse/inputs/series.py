@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mse.inputs.cells import fold, is_number, number
-from mse.inputs.errors import InputError, suggest
+from mse.inputs.errors import InputError, collected, raise_all, suggest
 from mse.inputs.schema import Schema
-from mse.inputs.tables import Table, read_table
+from mse.inputs.tables import MOST_ERRORS, Table, read_table
 from mse.inputs.text import read_bytes
 
 Array = NDArray[np.float64]
@@ -54,6 +54,8 @@ class TableFile(Schema):
 class SeriesFile(TableFile):
     column: str | None = None
     """The series: a column of a wide table, or a label in a long one. Optional if there is only one."""
+    other_columns: Literal["warn", "ignore"] = "warn"
+    """What to do about the table's columns that no model reads."""
 
     def read(self, what: str, *, zero: bool = False) -> Series:
         """The series, whose values must be above zero or, with `zero`, not below it."""
@@ -75,7 +77,7 @@ class LengthsFile(TableFile):
             cure = "Name each column by the middle of its class, or choose rows by this column with `where`."
             raise InputError(table.path, "header", f"column '{unknown[0]}' is not a length", cure)
         classes = np.array([number(name, "." if is_number(name) else table.decimal) for name in others])
-        values = np.column_stack([_checked(table, name, "count", zero=True) for name in others])
+        values = np.column_stack([checked(table, name, "count", zero=True) for name in others])
         years = table.keys()
         return np.sort(classes), Series(np.sort(years), values[np.argsort(years)][:, np.argsort(classes)])
 
@@ -99,17 +101,25 @@ def locate(table: Table, name: str | None) -> tuple[Table, str]:
 
 
 def read_series(table: Table, column: str, what: str, *, zero: bool = False) -> Series:
-    years, values = table.keys(), _checked(table, column, what, zero)
+    errors: list[InputError] = []
+    with collected(errors):
+        years = table.keys()
+    with collected(errors):
+        values = checked(table, column, what, zero)
+    raise_all(errors)
     order = [i for i in np.argsort(years) if not np.isnan(values[i])]
     return Series(years[order], values[order])
 
 
-def _checked(table: Table, column: str, what: str, zero: bool) -> Array:
-    values = table.numbers(column)
-    for row in np.flatnonzero(values < 0 if zero else values <= 0):
+def checked(table: Table, column: str, what: str, zero: bool) -> Array:
+    """A column whose values must be above zero or, with `zero`, not below it."""
+    errors: list[InputError] = []
+    values = table.numbers(column, errors)
+    for row in np.flatnonzero(values < 0 if zero else values <= 0)[:MOST_ERRORS]:
         problem = f"the {what} for {table.key} {table.labels(table.key)[row]} is {values[row]:g}"
         cure = f"It must be {'zero or more' if zero else 'above zero'}. Leave the cell empty if it is unknown."
-        raise table.error(int(row), column, problem, cure)
+        errors.append(table.error(int(row), column, problem, cure))
+    raise_all(errors)
     return values
 
 
@@ -117,7 +127,7 @@ def _long_lengths(table: Table, length: str, others: list[str]) -> tuple[Array, 
     if len(others) != 1:
         cure = "Keep a year, a length and a count, and choose rows by any other column with `where`."
         raise InputError(table.path, "header", f"the counts could be in any of {others}", cure)
-    lengths, counts = _checked(table, length, "length", zero=False), _checked(table, others[0], "count", zero=True)
+    lengths, counts = checked(table, length, "length", zero=False), checked(table, others[0], "count", zero=True)
     years, row_of = np.unique(table.keys(unique=False), return_inverse=True)
     classes, column_of = np.unique(lengths, return_inverse=True)
     values = np.zeros((len(years), len(classes)))  # a long table leaves out the classes with no fish

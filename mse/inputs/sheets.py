@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import csv
+import functools
 import io
 import re
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from mse.inputs import limits
 from mse.inputs.cells import tidy
@@ -15,6 +17,7 @@ from mse.inputs.errors import InputError, suggest
 from mse.inputs.text import decode, read_bytes
 
 Rows = list[tuple[int, list[str]]]  # each row with its line number
+_ZIP = b"PK\x03\x04"
 
 
 def readings(path: Path, sheet: str | None, encoding: str | None) -> Iterator[tuple[str, Rows]]:
@@ -22,7 +25,7 @@ def readings(path: Path, sheet: str | None, encoding: str | None) -> Iterator[tu
     raw = read_bytes(path)
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(path, "", "this is an old or encrypted Excel file", "Save it as a plain .xlsx or as CSV.")
-    if raw.startswith(b"PK\x03\x04"):
+    if raw.startswith(_ZIP):
         yield "", _kept(_workbook(raw, path, sheet))
         return
     text = decode(raw, path, encoding)
@@ -45,22 +48,38 @@ def _delimited(text: str, delimiter: str, path: Path) -> Rows:
         raise InputError(path, f"line {reader.line_num}", str(error), "Look for an unclosed quotation mark.") from None
 
 
-def _workbook(raw: bytes, path: Path, sheet: str | None) -> Rows:
+def sheet_names(path: Path) -> list[str]:
+    """Of the sheets that hold data; none if this is not a workbook."""
+    raw = read_bytes(path)
+    return _filled(_opened(raw, path)[0]) if raw.startswith(_ZIP) else []
+
+
+def _filled(workbook: Any) -> list[str]:
+    return [page.title for page in workbook.worksheets if page.max_row > 1]
+
+
+@functools.lru_cache(maxsize=2)
+def _opened(raw: bytes, path: Path) -> list[Any]:
+    """The workbook's values, and its formulas."""
     import openpyxl
 
     try:
-        if sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(raw)).infolist()) > limits.FILE_BYTES:
+        if sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(raw)).infolist()) > limits.TABLE_BYTES:
             raise InputError(path, "", "the workbook unpacks to more than the size limit", "Save the sheet as CSV.")
-        values, formulas = (openpyxl.load_workbook(io.BytesIO(raw), data_only=only) for only in (True, False))
+        return [openpyxl.load_workbook(io.BytesIO(raw), data_only=only) for only in (True, False)]
     except (zipfile.BadZipFile, KeyError, ValueError, OSError, SyntaxError) as error:
         raise InputError(path, "", f"the workbook cannot be read ({error})", "Save it again as .xlsx or CSV.") from None
-    filled = [page.title for page in values.worksheets if page.max_row > 1]
+
+
+def _workbook(raw: bytes, path: Path, sheet: str | None) -> Rows:
+    values, formulas = _opened(raw, path)
+    filled = _filled(values)
     if sheet is None and len(filled) != 1:
         raise InputError(path, "", f"the workbook has {len(filled)} sheets of data", f"Set `sheet` to one of {filled}.")
     name = filled[0] if sheet is None else sheet
     if name not in values.sheetnames:
         raise InputError(path, "", f"there is no sheet '{name}'", suggest(name, values.sheetnames))
-    if values[name].max_row * values[name].max_column > limits.FILE_BYTES // 20:
+    if values[name].max_row * values[name].max_column > limits.TABLE_BYTES // 10:
         raise InputError(path, f"sheet {name}", "the used range is enormous", "Copy the data to a new sheet.")
     rows = []
     for n, (row, written) in enumerate(zip(values[name].iter_rows(), formulas[name].iter_rows(), strict=True), 1):

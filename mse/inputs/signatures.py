@@ -11,7 +11,7 @@ from typing import Any
 from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
 
 from mse.inputs.documents import Document, Key
-from mse.inputs.errors import InputError, raise_all, suggest
+from mse.inputs.errors import collected, raise_all, suggest
 from mse.inputs.plugins import ByStock, Plugin, Source, read_source
 from mse.inputs.schema import explain
 from mse.inputs.study_schema import FunctionSpec
@@ -39,10 +39,8 @@ def resolve(
             cure = suggest(parameter, [*wanted, *type(spec).model_fields])
             errors.append(document.place(*key, parameter).error(f"{name}() has no such parameter", cure))
             continue
-        try:
+        with collected(errors):
             parameters[parameter] = _checked(function, parameter, value, document, (*key, parameter))
-        except InputError as error:
-            errors.append(error)
     for parameter in (p for p in wanted if p not in given and wanted[p].default is inspect.Parameter.empty):
         errors.append(document.place(*key).error(f"{name}() needs `{parameter}`", "Add it to this table."))
     raise_all(errors)

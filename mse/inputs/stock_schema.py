@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from mse.inputs.parameters import NonNegativeParameter, PositiveParameter, fixed
 from mse.inputs.schema import Correlation, Count, Positive, Range, Schema, Share, Span, Yearly
@@ -67,11 +67,20 @@ class StockSpec(Schema):
 
 
 class CaughtStockSpec(StockSpec):
-    catch: SeriesFile
-    """Retained catch in every year of the history."""
+    catch: Annotated[
+        Annotated[SeriesFile, Tag("<table>")] | Annotated[Positive, Tag("<number>")],
+        Discriminator(lambda given: "<number>" if isinstance(given, int | float | list) else "<table>"),
+    ]
+    """Retained catch in every year of the history, or one number for every year from `first_year` to `last_year`."""
     catch_factor: Yearly = {0: 1.0}
     """Multiplies the past catch: a number, or values that hold from each year on."""
     first_year: int | None = None
     """The first year of the history, if later than the first catch."""
     last_year: int | None = None
     """The last year of the history, if earlier than the last catch."""
+
+    @model_validator(mode="after")
+    def _history_has_years(self) -> Self:
+        if isinstance(self.catch, float) and None in (self.first_year, self.last_year):
+            raise ValueError("a constant catch needs its years. Give `first_year` and `last_year`.")
+        return self

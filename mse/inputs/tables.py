@@ -12,11 +12,12 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from mse.inputs.cells import decimal_mark, fold, is_number, number
-from mse.inputs.errors import InputError, suggest
+from mse.inputs.cells import decimal_mark, fold, is_number, number, without_unit
+from mse.inputs.errors import InputError, raise_all, suggest
 from mse.inputs.sheets import Rows, readings
 
 T = TypeVar("T")
+MOST_ERRORS = 20  # of one kind in one column
 _KEY_NAMES = {"year": {"year", "years", "yr", "annee", "annees", "an"}, "age": {"age", "ages"}}
 
 
@@ -37,7 +38,7 @@ class Table:
 
     def find(self, column: str) -> int | None:
         """The column's position. Case, accents and a unit in brackets do not matter."""
-        for names in (self.columns, [re.sub(r"\s*[(\[].*[)\]]$", "", name) for name in self.columns]):
+        for names in (self.columns, map(without_unit, self.columns)):
             found = [i for i, name in enumerate(names) if fold(name) == fold(column)]
             if len(found) == 1:
                 return found[0]
@@ -52,28 +53,32 @@ class Table:
         position = self.position(column)
         return [row[position] for _, row in self.rows]
 
-    def numbers(self, column: str) -> NDArray[np.float64]:
-        """The column's values, with NaN where one is missing."""
-        values = np.empty(len(self.rows))
+    def numbers(self, column: str, errors: list[InputError] | None = None) -> NDArray[np.float64]:
+        """The column's values, with NaN where one is missing. Bad cells are added to `errors` if it is given."""
+        values, bad = np.full(len(self.rows), np.nan), []
         for i, cell in enumerate(self.labels(column)):
             try:
                 values[i] = number(cell, self.decimal)
             except ValueError:
                 cure = f"Write a number with '{self.decimal}' as its decimal mark, or leave the cell empty."
-                raise self.error(i, column, f"'{cell}' is not a number", cure) from None
+                bad.append(self.error(i, column, f"'{cell}' is not a number", cure))
+        (raise_all if errors is None else errors.extend)(bad[:MOST_ERRORS])
         return values
 
     def keys(self, unique: bool = True) -> NDArray[np.int64]:
-        values = self.numbers(self.key)
+        values, errors = self.numbers(self.key), []
         lines: dict[float, int] = {}
         for i, value in enumerate(values):
             if math.isnan(value) or value != round(value) or not 0 <= value < 10_000:
                 problem = f"'{self.labels(self.key)[i]}' is not a whole {self.key}"
-                raise self.error(i, self.key, problem, f"Give every row its {self.key}.")
-            if unique and value in lines:
+                errors.append(self.error(i, self.key, problem, f"Give every row its {self.key}."))
+            elif unique and value in lines:
                 cure = "Keep one row for it or, in a long table, choose one series with `where`."
-                raise self.error(i, self.key, f"{value:.0f} is also on line {lines[value]}", cure)
+                errors.append(self.error(i, self.key, f"{value:.0f} is also on line {lines[value]}", cure))
             lines[value] = self.rows[i][0]
+            if len(errors) == MOST_ERRORS:
+                break
+        raise_all(errors)
         return values.astype(np.int64)
 
     def where(self, wanted: Mapping[str, str]) -> Table:

@@ -17,12 +17,12 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int = limits.TABLE_BYTES) -> bytes:
     try:
         if path.exists() and not path.is_file():
             raise InputError(path, "", "this is not a file", "Name a file rather than a folder or a device.")
-        if (size := path.stat().st_size) > limits.FILE_BYTES:
-            problem = f"the file has {size / 1e6:,.0f} MB, over the limit of {limits.FILE_BYTES / 1e6:.0f} MB"
+        if (size := path.stat().st_size) > most:
+            problem = f"the file has {size / 1e6:,.0f} MB, over the limit of {most / 1e6:.0f} MB"
             raise InputError(path, "", problem, "Keep only the part that the study uses.")
         return path.read_bytes()
     except FileNotFoundError:

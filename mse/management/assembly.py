@@ -7,9 +7,9 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from mse.inputs.documents import Document
-from mse.inputs.errors import InputError, raise_all, suggest
+from mse.inputs.errors import InputError, collected, raise_all, suggest
 from mse.inputs.plugins import Plugin
-from mse.inputs.schema import validate
+from mse.inputs.schema import salvage
 from mse.inputs.signatures import resolve
 from mse.inputs.study_schema import CheckSpec, FunctionSpec, ProcedureSpec, StepSpec, TimedSpec
 from mse.management.checks import CHECKS
@@ -19,18 +19,16 @@ from mse.management.steps import STEPS
 
 
 def build_procedure(document: Document) -> Procedure:
-    spec = validate(ProcedureSpec, document)
+    errors: list[InputError] = []
+    spec = salvage(ProcedureSpec, document, errors, {})
     plugins: dict[tuple[str, ...], Plugin] = {}
-    errors = []
     tables: list[tuple[tuple[str, ...], FunctionSpec, Mapping[str, Callable[..., Any]], int]]
     tables = [(("rule",), spec.rule, RULES, 1)]
     tables += [(("steps", name), step, STEPS, 2) for name, step in spec.steps.items()]
     tables += [(("checks", name), check, CHECKS, 1) for name, check in spec.checks.items()]
     for key, table, built_in, leading in tables:
-        try:
+        with collected(errors):
             plugins[key] = resolve(table, built_in, document, key, leading)
-        except InputError as error:
-            errors.append(error)
     raise_all(errors)
     steps = [Stage(name, plugins["steps", name], *_years(spec.steps[name])) for name in _order(spec.steps, document)]
     seasonal = [step for step in steps if getattr(step.plugin.function, "in_season", False)]

@@ -9,7 +9,7 @@ import numpy as np
 from mse.population.arrays import Array
 
 
-def logistic(xp: Any, x: Array, midpoint: Array, slope: Array) -> Array:
+def logistic(xp: Any, x: Array, midpoint: Array | float, slope: Array | float) -> Array:
     return 1 / (1 + xp.exp(xp.minimum((midpoint - x) / slope, 100)))
 
 

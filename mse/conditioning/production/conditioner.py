@@ -19,6 +19,8 @@ from mse.population.biomass import ProductionDynamics
 
 
 class ProductionConditioner:
+    fits = True
+
     def __init__(self, spec: ProductionStockSpec, setting: Setting) -> None:
         if setting.conditioning.method not in (None, "nuts"):
             cure = "Its mode says little, since the process errors can shrink to nothing. Use the method nuts."

@@ -24,7 +24,10 @@ class CohortConditioner:
         self.problem, self.setting = problem, setting
         self.past = self.problem.past
         self.shape, self.data = fit_inputs(self.problem)
-        self.fitted = bool(len(self.problem.parameters.free) and (self.shape.indices or self.shape.lengths))
+        self.fits = bool(len(self.problem.parameters.free) and (self.shape.indices or self.shape.lengths))
+        if self.fits and problem.spec.depletion:
+            cure = "Give `recruitment.r0` a start instead, or remove lengths and set fit = false in each survey."
+            raise problem.where("depletion").error("a stated depletion leaves nothing to fit", cure)
 
     def stock(self) -> ConditionedStock:
         return hand_over(self.problem, self._draws, self._best, self.setting.sizes, self._fit.warnings)
@@ -34,7 +37,7 @@ class CohortConditioner:
         best = np.median(draws["parameters"], axis=0) if self._best is None else self._best
         comparison = Comparison(NUMPY, self.shape, self.data, best)
         drawn = self._quantities(draws)
-        estimates = self._quantities(rerun(problem, best[None])[0]) if self.fitted else drawn
+        estimates = self._quantities(rerun(problem, best[None])[0]) if self.fits else drawn
         model, years = comparison.model, problem.past.years
         indices, lengths = {}, {}
         for survey in problem.shape.surveys:
@@ -43,7 +46,7 @@ class CohortConditioner:
                 predicted = survey_of(
                     problem, model, survey, {f"survey.{survey.name}": biomass[None]}
                 ).catchability * model.response(survey, biomass)
-                label = survey.name if survey in self.shape.indices and self.fitted else f"{survey.name} (not fitted)"
+                label = survey.name if survey in self.shape.indices and self.fits else f"{survey.name} (not fitted)"
                 indices[label] = (problem.past.indices[survey.name], predicted)
         for (source, _), data in zip(self.shape.lengths, self.data.lengths, strict=True):
             sampled, blank = data.observed.any(axis=1), np.where(data.present @ data.grouping > 0, 1, np.nan)
@@ -61,19 +64,15 @@ class CohortConditioner:
             indices=indices,
             diagnostics=self._fit.diagnostics,
             warnings=self._fit.warnings,
-            peels=[self._peel(best, n) for n in range(1, peels + 1) if self.fitted],
+            peels=[self._peel(best, n) for n in range(1, peels + 1) if self.fits],
             lengths=lengths,
             curves=_curves(model) if isinstance(model, AgeModel) else {},
         )
 
     @cached_property
     def _fit(self) -> Fit:
-        if not self.fitted:
-            generator = np.random.default_rng(self.setting.seed)
-            draws, survived = from_priors(self.problem, self.setting.conditioning.draws, generator)
-            lost = f"only {survived:.0%} of the draws could have given the catches, so the rest were left out."
-            draws["parameters"] = draws["parameters"][:, self.problem.parameters.free]
-            return Fit(draws, {"share of draws that survive": survived}, [lost] if survived < 0.8 else [])
+        if not self.fits:
+            return cached(self._inputs(), self._from_priors) if self.problem.spec.depletion else self._from_priors()
 
         def compute() -> Fit:
             from mse.conditioning.structured.fit import fit
@@ -81,6 +80,14 @@ class CohortConditioner:
             return fit(self.problem, self.shape, self.data, self.setting)
 
         return cached(self._inputs(), compute)
+
+    def _from_priors(self) -> Fit:
+        generator = np.random.default_rng(self.setting.seed)
+        draws, survived = from_priors(self.problem, self.setting.conditioning.draws, generator)
+        aim = "the catches and the depletion" if self.problem.spec.depletion else "the catches"
+        lost = f"only {survived:.0%} of the draws could have given {aim}, so the rest were left out."
+        draws["parameters"] = draws["parameters"][:, self.problem.parameters.free]
+        return Fit(draws, {"share of draws that survive": survived}, [lost] if survived < 0.8 else [])
 
     def _inputs(self) -> object:
         """All that a fit depends on. How an unfitted survey errs is not part of it."""
@@ -90,7 +97,14 @@ class CohortConditioner:
             constants={key: value for key, value in self.data.constants.items() if key not in idle}
         )
         settings = self.setting.conditioning.model_dump() | {"method": self.setting.conditioning.method or "mode"}
-        return self.shape, data, settings, self.setting.seed, self.problem.spec.starts
+        return (
+            self.shape,
+            data,
+            settings,
+            self.setting.seed,
+            self.problem.spec.starts,
+            self.problem.status * bool(self.problem.spec.depletion),
+        )
 
     def _whole(self, free: Array) -> Array:
         vectors = np.tile(self.data.priors.initial, (*free.shape[:-1], 1))
@@ -103,7 +117,7 @@ class CohortConditioner:
 
     @property
     def _best(self) -> Array | None:
-        return self._whole(self._fit.arrays["best"]) if self.fitted else None
+        return self._whole(self._fit.arrays["best"]) if self.fits else None
 
     def _peel(self, best: Array, years: int) -> Array:
         def compute() -> Fit:
@@ -117,7 +131,7 @@ class CohortConditioner:
         problem, parameters = self.problem, self.problem.parameters
         dynamics = problem.dynamics(draws, self.setting.sizes)
         model = problem.model(draws["parameters"])
-        status = -1 if problem.spec.status_year is None else problem.spec.status_year - problem.past.years[0]
+        status = problem.status
         quantities = status_quantities(dynamics, draws["spawning"][:, status])
         quantities["steepness"] = model.p["recruitment.steepness"][:, 0]
         quantities |= {
@@ -127,7 +141,11 @@ class CohortConditioner:
         for survey in problem.shape.surveys:
             name = "q" if len(problem.shape.surveys) == 1 else f"q_{survey.name}"
             quantities[name] = survey_of(problem, model, survey, draws).catchability
-        quantities |= {parameters.labels[i]: draws["parameters"][:, i] for i in parameters.free}
+        quantities |= {
+            parameters.labels[i]: draws["parameters"][:, i]
+            for i in parameters.free
+            if parameters.labels[i] not in quantities
+        }
         return quantities
 
 

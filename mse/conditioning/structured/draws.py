@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mse.conditioning.structured.depletion import at_depletion
 from mse.conditioning.structured.model import CohortModel, Past
 from mse.conditioning.structured.problem import Draws, Problem
 from mse.population.arrays import Array
@@ -39,6 +40,9 @@ def surviving(problem: Problem, propose: Any, count: int) -> tuple[Draws, float]
         kept.append({name: values[good] for name, values in draws.items()})
         found, tried = found + good.sum(), tried + count
         if found < count and (tried >= _MOST_ROUNDS * count or (not found and tried >= min(count * 3, 3000))):
+            if problem.spec.depletion:
+                cure = "Check it against the catches and steepness. With no fishing, it would stay near 1."
+                raise problem.where("depletion").error("no size of stock is left at this depletion", cure)
             year = problem.past.years[np.argmin(taken.all(axis=0))]
             cure = "Raise `r0` or steepness, or check that catches and weights times numbers are in one unit."
             raise problem.where("recruitment", "r0").error(
@@ -51,7 +55,12 @@ def from_priors(problem: Problem, count: int, generator: np.random.Generator) ->
     """For a stock with no data to fit. With every parameter fixed, there is one draw."""
     parameters = problem.parameters
     parameters.require_priors(problem.where)
-    return surviving(problem, lambda n: parameters.draw(generator, n), count if len(parameters.free) else 1)
+
+    def propose(n: int) -> Array:
+        vectors = parameters.draw(generator, n)
+        return at_depletion(problem, vectors) if problem.spec.depletion else vectors
+
+    return surviving(problem, propose, count if len(parameters.free) > bool(problem.spec.depletion) else 1)
 
 
 def _rows(values: Array, count: int) -> Array:

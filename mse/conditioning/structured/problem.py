@@ -18,6 +18,7 @@ from mse.population.arrays import NUMPY, Array
 from mse.population.recruitment import StockRecruit
 
 Draws = dict[str, Array]  # each with a first axis of draws
+_SOLVED = Parameter(uniform=[1, 2], start=1.5)  # holds a place for the r0 that gives a stated depletion
 
 
 class Problem(ABC):
@@ -31,12 +32,16 @@ class Problem(ABC):
         self.past = read_past(spec, surveys, where)
         if spec.status_year is not None and spec.status_year not in self.past.years:
             raise where("status_year").error("this year is outside the history", "Choose a year that has a catch.")
+        self.status = -1 if spec.status_year is None else spec.status_year - self.past.years[0]
+        if spec.depletion and not self.past.killed[: self.status].any():
+            raise where("depletion").error("no earlier catch could have depleted the stock", "Give `recruitment.r0`.")
         self.birth_years = self.past.years + 1 - recruit_age  # of the cohorts that recruit during the history
         self.constants: Values = {"killed": self.past.killed}
         self._stated: dict[str, Parameter | Mapping[Any, Parameter]] = {}
         self.add("", spec, "mortality", "initial_depletion", "initial_harvest_rate", "max_harvest_rate")
         self.add("growth.", spec.growth, "linf", "k", "t0", "weight_scale", "weight_power")
-        self.add("recruitment.", spec.recruitment, "r0", "steepness", "sd", strengths=self._strengths())
+        self.add("", spec, "depletion", **{"recruitment.r0": spec.recruitment.r0 or _SOLVED})
+        self.add("recruitment.", spec.recruitment, "steepness", "sd", strengths=self._strengths())
         for name, survey in surveys.items():
             self.add(f"surveys.{name}.", survey, "sd", "power", "contraction", "contraction_below")
 

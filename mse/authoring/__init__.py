@@ -1,0 +1,1 @@
+"""Making a study: starting one, importing an assessment, preparing data, and checking it all."""

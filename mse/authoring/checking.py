@@ -1,0 +1,72 @@
+"""Finds every problem in a study without running or fitting anything."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from mse.batch.compatibility import check_future, check_size, read_models
+from mse.batch.runner import SAMPLES
+from mse.batch.study import find_scenario, load_model, read_study
+from mse.conditioning.operating_model import condition, conditioners
+from mse.inputs.documents import Document, parse_toml, read_document
+from mse.inputs.errors import InputError, InputWarning, collected, distinct
+from mse.inputs.references import table_errors, unread_columns
+
+
+def problems(target: str | Path) -> list[InputError | InputWarning]:
+    """Of a scenario, of a model, or of every scenario in a study's folder. Errors come first."""
+    errors, models = list[InputError](), list[Document]()
+    with collected(errors):
+        for path in _scenarios(target):
+            with collected(errors):
+                models += (_model if _is_model(path) else _scenario)(path, errors)
+    return [*distinct(errors), *unread_columns(models)]
+
+
+def _scenarios(target: str | Path) -> list[Path]:
+    folder = Path(target)
+    if not folder.is_dir():
+        return [find_scenario(target)]
+    paths = sorted((folder / "scenarios").rglob("*.toml")) or sorted(folder.glob("*.toml"))
+    parents, kept = set(), []
+    for path in paths:
+        own = {}
+        with collected([]):  # it is reported when the scenario is read
+            own = parse_toml(path)
+        parents.add(Path(str(own.get("extends"))).stem)
+        if "scenarios" in path.resolve().parts[-3:] or "models" in own:
+            kept.append((path.resolve(), "models" in own or "extends" in own))
+    if not kept:
+        raise InputError(
+            folder, "", "there is no scenario here", "Give a study's folder, or start one with `mse init`."
+        )
+    return [
+        path for path, whole in kept if whole or path.stem not in parents
+    ]  # others only hold what their variants share
+
+
+def _is_model(path: Path) -> bool:
+    return path.parent.name == "operating_models" or bool({"stocks", "every_stock"} & parse_toml(path).keys())
+
+
+def _model(path: Path, errors: list[InputError]) -> list[Document]:
+    document, found = read_document(path, "operating_models"), len(errors)
+    with collected(errors):
+        spec = load_model(path)[1].spec
+        if not any(stock.fits for stock in conditioners(spec, document).values()):
+            condition(spec, document)
+    errors += table_errors(document) if len(errors) > found else ()
+    return [document]
+
+
+def _scenario(path: Path, errors: list[InputError]) -> list[Document]:
+    study = read_study(read_document(path, "scenarios"), errors)
+    if "years" in study._document.data:
+        with collected(errors):
+            check_size(study, SAMPLES)
+    for name, stocks in read_models(study, study._models, errors).items():
+        entry = study._models[name]
+        with collected(errors):
+            if not any(stock.fits for stock in stocks.values()):
+                check_future(condition(entry.spec, entry.document, stocks).model, study._spec.years, entry.document)
+    return [entry.document for entry in study._models.values()]

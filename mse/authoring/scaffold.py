@@ -1,0 +1,80 @@
+"""Writes a new study: the starter, or a copy of a built-in case."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import tomli_w
+
+from mse.inputs.documents import parse_toml, read_document
+from mse.inputs.errors import InputError, Place, suggest
+from mse.inputs.library import KINDS, Kind, built_in, built_in_root, find
+
+STARTER = Path(__file__).parent / "starter"
+
+
+def write_new(folder: Path, files: Mapping[str, bytes]) -> None:
+    """All of them or, if any is already there, none."""
+    if taken := [name for name in files if (folder / name).exists()]:
+        raise InputError(folder / taken[0], "", "this file is already there", "Choose another folder, or move it away.")
+    try:
+        for name, content in files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(content)
+    except (FileExistsError, NotADirectoryError, PermissionError) as error:
+        raise InputError(
+            folder, "", f"a study cannot be written here ({error.strerror})", "Choose another folder."
+        ) from None
+
+
+def start(folder: Path, case: str | None) -> Path:
+    """Returns the scenario."""
+    name, files = ("study", dict(_files(STARTER, STARTER))) if case is None else _case(case)
+    write_new(folder, files)
+    return folder / "scenarios" / f"{name}.toml"
+
+
+def basic_scenario(title: str, model: str) -> bytes:
+    opening = "# `basic` gives general procedures, metrics and objectives. Any key set here replaces its own.\n"
+    return (opening + tomli_w.dumps({"extends": "basic", "title": title, "models": {"core": [model]}})).encode()
+
+
+def _case(case: str) -> tuple[str, dict[str, bytes]]:
+    """A built-in scenario or model, with the whole folder of everything that it names."""
+    scenarios = {
+        name: path for name, path in built_in("scenarios").items() if "models" in read_document(path, "scenarios").data
+    }
+    models = built_in("operating_models")
+    if case in scenarios:
+        name, files, used = case, {}, list(_used(scenarios[case], "scenarios"))
+    elif case in models:
+        name, used = case.replace("/", "-"), list(_used(models[case], "operating_models"))
+        files = {f"scenarios/{name}.toml": basic_scenario(case, case)}
+    else:
+        cure = f"{suggest(case, [*scenarios, *models])} `mse list` shows what is built in."
+        raise InputError("the options", "--from", f"there is no built-in study or model '{case}'", cure)
+    root = built_in_root()
+    for path in used:
+        kind, top, *_ = path.resolve().relative_to(root).parts
+        files |= _files(path if kind == "scenarios" else root / kind / top, root)
+    return name, files
+
+
+def _used(path: Path, kind: Kind) -> Iterator[Path]:
+    """The file, those that it extends or lists, and their data."""
+    yield path
+    own, document = parse_toml(path), read_document(path, kind)
+    named: list[tuple[Kind, str]] = [(kind, own["extends"])] if "extends" in own else []
+    if kind == "scenarios":
+        named += [(KINDS[1], name) for role in ("core", "stress") for name in own.get("models", {}).get(role, [])]
+        named += [(KINDS[2], name) for name in own.get("procedures", [])]
+    for other, name in named:
+        yield from _used(find(other, name, [path.parent], Place(str(path)), but=path), other)
+    yield from document.files()
+
+
+def _files(path: Path, root: Path) -> Iterator[tuple[str, bytes]]:
+    for file in [path] if path.is_file() else sorted(path.rglob("*")):
+        if file.is_file() and "__pycache__" not in file.parts:
+            yield file.relative_to(root).as_posix(), file.read_bytes()

@@ -1,0 +1,22 @@
+"""`mse check`"""
+
+from __future__ import annotations
+
+import sys
+from typing import Annotated
+
+import typer
+
+
+def command(
+    study: Annotated[str, typer.Argument(help="A scenario, a model's file or a study's folder.")] = ".",
+) -> None:
+    """Report every problem in a study at once, without running or fitting it. Exits with 2 if there is an error."""
+    import mse
+
+    found = mse.check(study)
+    errors = sum(isinstance(problem, mse.InputError) for problem in found)
+    for problem in found:
+        print(f"{'Error' if isinstance(problem, mse.InputError) else 'Warning'}: {problem}", file=sys.stderr)
+    print(f"{errors} error(s) and {len(found) - errors} warning(s)." if found else "No problem was found.")
+    raise typer.Exit(2 if errors else 0)

@@ -1,0 +1,22 @@
+"""`mse init`"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mse.cli.shared import print_next
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write it.")],
+    case: Annotated[
+        str | None, typer.Option("--from", metavar="CASE", help="Copy this built-in scenario or model.")
+    ] = None,
+) -> None:
+    """Write a small study to edit, which runs as it stands."""
+    import mse
+
+    print_next(mse.init(folder, case=case))
