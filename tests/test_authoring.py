@@ -32,7 +32,7 @@ def test_check_reports_every_problem_at_once(tmp_path, cli):
     expected = ["replicats", "key years", "'absent'", "mean_biomas'", "'low'", "agse", "rule.gain", "lagg", "nunpy"]
     expected += ["catch for year 2003", "is not a number", "2009 is also on"]
     assert status == 2 and [text for text in expected if text not in errors] == []
-    assert len(errors.splitlines()) == len(expected) + 1  # the misspelt `ages` is also missing
+    assert len(errors.splitlines()) == len(expected)
     assert not (tmp_path / "results").exists()
     assert "more: `mse check`" in cli("run", scenario)[2]
 
@@ -125,7 +125,7 @@ def test_an_impossible_depletion_is_explained(toy, settings, expected):
             "draws × ages",
         ),
         (
-            {"procedure": {"rule": dict.fromkeys(["slope", "intercept", "threshold"], list(range(999)))}},
+            {"procedure": {"rule": {key: list(range(999)) for key in ("slope", "intercept", "threshold")}}},
             "limit of 10,000",
         ),
         ({"stock": {"mortality": [0.2] * 50, "spawning_time": [0.1] * 50}}, "limit of 2,000"),

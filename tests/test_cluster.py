@@ -19,10 +19,11 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="the processes are en
 LOOPBACK = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard")
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def dask(tmp_path_factory):
     folder = tmp_path_factory.mktemp("dask")
     options = {"module": "dask", "cwd": folder, "env": os.environ | {"SIGNALS": str(folder)}}
+    options["env"]["DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES"] = "1"
     options |= {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     file = folder / "scheduler.json"
     with contextlib.ExitStack() as stack:
@@ -44,11 +45,11 @@ def dask(tmp_path_factory):
             return all(sockets) and {ip for each in sockets for ip in each}
 
         assert until(listening) == {"127.0.0.1"}
-        yield address, folder, [process.pid for process in processes[1:]]
+        yield address, folder, [process.pid for process in processes]
 
 
 def test_results_equal_a_local_run_without_a_shared_disk_and_with_a_killed_worker(toy, dask):
-    address, signals, workers = dask
+    address, signals, (_, *workers) = dask
     local, study = toy.run(**CHANGES), mse.load(toy.scenario(**CHANGES))
     assert_same_results((remote := mse.run(study, scheduler=address, progress=False)).path, local.path)
     assert remote.failures().empty
@@ -56,7 +57,8 @@ def test_results_equal_a_local_run_without_a_shared_disk_and_with_a_killed_worke
     with ThreadPoolExecutor() as pool:
         running = pool.submit(mse.run, study, scheduler=address, progress=False)
         try:
-            assert (victim := held(signals)) in workers
+            victim = held(signals)
+            assert victim in workers
             away = (toy.folder / "own.py").rename(toy.folder / "away")
             os.kill(victim, signal.SIGKILL)
             until(lambda: len(list(signals.glob("held-*"))) == 2)
@@ -66,10 +68,23 @@ def test_results_equal_a_local_run_without_a_shared_disk_and_with_a_killed_worke
         assert_same_results(running.result(120).path, local.path)
 
 
-def test_a_worker_with_other_code_is_refused(toy, dask, monkeypatch):
-    monkeypatch.setattr(cluster, "engine_version", lambda: "other")
-    with pytest.raises(mse.InputError, match="another version"):
+def test_other_code_is_refused_and_a_task_that_kills_every_worker_stops_the_run(toy, dask, monkeypatch):
+    with monkeypatch.context() as patch, pytest.raises(mse.InputError, match="another version"):
+        patch.setattr(cluster, "engine_version", lambda: "other")
         toy.run({"scheduler": dask[0]})
+    (dask[1] / "crash").touch()
+    with pytest.raises(OSError, match="killed several workers"):
+        toy.run({"scheduler": dask[0]}, **CHANGES)
+
+
+def test_a_lost_scheduler_stops_the_run(toy, dask):
+    address, signals, (scheduler, *_) = dask
+    (signals / "hold").touch()
+    with started("run", toy.scenario(**CHANGES), "--scheduler", address, "--out", toy.folder / "out") as process:
+        held(signals)
+        os.kill(scheduler, signal.SIGKILL)
+        errors = process.communicate(timeout=90)[1]
+    assert process.returncode == 1 and "scheduler was lost" in errors, errors
 
 
 def test_an_address_without_a_scheduler(toy, cli, monkeypatch):

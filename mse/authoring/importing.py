@@ -177,6 +177,5 @@ def _compared(imported: Imported, conditioner: AtAgeConditioner) -> tuple[pd.Dat
     rows = [(name, imported.benchmarks.get(name, np.nan), ours[name][0]) for name in ("ssb0", "msy", "ssb_msy")]
     rows.append((f"ssb in {years[worst]}, the worst year", theirs[worst], spawning[worst]))
     comparison = pd.DataFrame(rows, columns=["quantity", "source", "ours"])
-    return history, comparison.assign(
-        percent_difference=(100 * (comparison["ours"] / comparison["source"] - 1)).round(2)
-    )
+    difference = (100 * (comparison["ours"] / comparison["source"] - 1)).round(2) + 0.0  # never -0
+    return history, comparison.assign(percent_difference=difference)

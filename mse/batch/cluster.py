@@ -18,7 +18,7 @@ CONNECT_SECONDS, WORKER_SECONDS = 10, 600  # a queue may take minutes to start t
 _OPTION = Place("the options", "scheduler")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)  # joblib hashes it
 class _Checked(Generic[T]):
     """Results are saved under the fingerprint of this process's code, so other code must not make them."""
 
@@ -37,7 +37,7 @@ class Cluster(Workers):
         from distributed.client import FutureCancelledError
 
         try:
-            with parallel_config(backend="dask"):
+            with parallel_config(backend=_backend()):
                 yield from super().run([_Checked(task, engine_version()) for task in tasks])
         except KilledWorker as error:
             raise RunInterrupted("One task killed several workers, perhaps for lack of memory") from error
@@ -50,6 +50,24 @@ class Cluster(Workers):
 
     def _options(self) -> dict[str, Any]:
         return {}
+
+
+def _backend() -> Any:
+    """joblib's own, which would wait for ever for a task that the scheduler has given up."""
+    from joblib._dask import DaskDistributedBackend
+
+    class Backend(DaskDistributedBackend):
+        def submit(self, func: Any, callback: Any = None) -> Any:
+            future = super().submit(func, callback)
+            future.add_done_callback(lambda done: done.exception() and callback(done.exception()))
+            return future
+
+        def retrieve_result_callback(self, out: Any) -> Any:
+            if isinstance(out, BaseException):
+                raise out
+            return super().retrieve_result_callback(out)
+
+    return Backend()
 
 
 @contextlib.contextmanager

@@ -24,10 +24,14 @@ def names(listed: str | None) -> list[str] | None:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    cells = [list(header), *([f"{cell:.4g}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows)]
+    cells = [list(header), *([_text(cell) for cell in row] for row in rows)]
     widths = [max(len(row[i]) for row in cells) for i in range(len(header))]
     for row in cells:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def _text(cell: Any) -> str:
+    return format(cell, ".0f" if 1000 <= abs(cell) < 1e9 else ".4g") if isinstance(cell, float) else str(cell)
 
 
 def print_caveats(caveats: Iterable[str]) -> None:

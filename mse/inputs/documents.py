@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import tomllib
 from collections.abc import Iterator
@@ -60,6 +61,10 @@ class Document:
     def with_value(self, key: Key, value: Any) -> Document:
         return replace(self, data=_with_value(self.data, key, value))
 
+    def keys_holding(self, value: Any) -> list[Key]:
+        """Where this very object stands."""
+        return [key for key in _keys(self.data) if _at(self.data, key) is value]
+
     def part(self, name: str) -> Document:
         """One of its tables, as a document."""
         origins = {key[1:]: origin for key, origin in self.origins.items() if key[0] == name}
@@ -115,7 +120,7 @@ def _anchored(table: dict[str, Any], folder: Path) -> dict[str, Any]:
         if isinstance(value, dict):
             value = _anchored(value, folder)
         elif _names_a_file(key, value):
-            value = str(folder / value.replace("\\", "/"))
+            value = os.path.normpath(folder / value.replace("\\", "/"))
         result[key] = value
     return result
 
@@ -154,6 +159,10 @@ def _keys(table: dict[str, Any], above: Key = ()) -> Iterator[Key]:
         yield (*above, name)
         if isinstance(value, dict):
             yield from _keys(value, (*above, name))
+
+
+def _at(table: Any, key: Key) -> Any:
+    return _at(table[key[0]], key[1:]) if key else table
 
 
 def _with_value(table: Any, key: Key, value: Any) -> Any:

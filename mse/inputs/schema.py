@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import difflib
 import itertools
 import math
 import re
 import typing
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
@@ -65,10 +66,17 @@ def validate(schema: type[S], document: Document) -> S:
     try:
         return schema.model_validate(document.data)
     except ValidationError as error:
-        # A misspelt key also leaves the right one missing; the misspelling is the one to report.
         details = sorted(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden")
-        raise_all([explain(detail, document, schema) for detail in details])
+        raise_all([explain(detail, document, schema) for detail in details if not _misspelt(detail, details)])
         raise
+
+
+def _misspelt(detail: Mapping[str, Any], details: Sequence[Mapping[str, Any]]) -> bool:
+    """Whether a key is missing only because an unknown key beside it was meant for it. That one is reported."""
+    unknown = [
+        str(d["loc"][-1]) for d in details if d["type"] == "extra_forbidden" and d["loc"][:-1] == detail["loc"][:-1]
+    ]
+    return detail["type"] == "missing" and bool(difflib.get_close_matches(str(detail["loc"][-1]), unknown))
 
 
 def salvage(schema: type[S], document: Document, errors: list[InputError], stand_ins: Mapping[str, Any]) -> S:
@@ -130,21 +138,20 @@ def expand(name: str, document: Document, build: Callable[[Document], T], most: 
         lists = [e for e in (error, *error.others) if isinstance(e, ListForValue)]
         if not lists:
             raise
-    axes: dict[int, list[ListForValue]] = {}
-    for found in lists:
-        axes.setdefault(id(found.values), []).append(found)  # [every_stock] shares one list among the stocks
-    if (size := math.prod(len(axis[0].values) for axis in axes.values())) > most:
+    axes = list({id(found.values): found for found in lists}.values())
+    if (size := math.prod(len(axis.values) for axis in axes)) > most:
         problem = f"the grid has {size:,} combinations, over the limit of {most:,}"
         raise document.place(*lists[0].key).error(problem, "Shorten the lists.")
+
     built: dict[str, T] = {}
-    last_parts = [axis[0].key[-1] for axis in axes.values()]
-    for values in itertools.product(*(axis[0].values for axis in axes.values())):
+    last_parts = [axis.key[-1] for axis in axes]
+    keys = [{axis.key, *document.keys_holding(axis.values)} for axis in axes]  # [every_stock] shares one list
+    for values in itertools.product(*(axis.values for axis in axes)):
         variant, labels = document, []
-        for axis, value in zip(axes.values(), values, strict=True):
-            key = axis[0].key
-            labels.append(f"{key[-1] if last_parts.count(key[-1]) == 1 else dotted(key)}={value}")
-            for found in axis:
-                variant = variant.with_value(found.key, value)
+        for axis, shared, value in zip(axes, keys, values, strict=True):
+            labels.append(f"{axis.key[-1] if last_parts.count(axis.key[-1]) == 1 else dotted(axis.key)}={value}")
+            for key in shared:
+                variant = variant.with_value(key, value)
         built |= expand(f"{name} {' '.join(labels)}", variant, build, most)
         if len(built) > most:
             raise document.place().error(f"the grid is over the limit of {most:,}", "Shorten the lists.")

@@ -62,7 +62,10 @@ class _Reader:
             )
         fishing = np.where((total - mortality > 1e-4) & (killed > 0)[:, None, None], total - mortality, 0)
         values = {"numbers": numbers, "mortality": mortality, "fishing_mortality": fishing}
-        values |= {"fecundity": self._fecundity(unfished[0]), "catch_weight": self._catch_weight(numbers)}
+        values |= {
+            "fecundity": self._fecundity(unfished[0]),
+            "catch_weight": self._catch_weight(numbers * -np.expm1(-total) / (total + _TINY)),
+        }
         if any(np.ptp(values[name], axis=0).max() > 1e-3 * values[name].max() for name in ("mortality", "fecundity")):
             self.notes.append(
                 "Natural mortality, growth or maturity varies with time. The future keeps the last year's."
@@ -173,7 +176,7 @@ class _Reader:
         return fecundity * scale
 
     def _catch_weight(self, numbers: Array) -> Array:
-        """Each fleet's, weighted by the fish of that age that it kills."""
+        """Each fleet's, weighted by the fish of that age that it kills. `numbers` are the means over each year."""
         caught, weights = [], []
         for fleet in (fleet for fleet in self.fleets if self._yearly(f"dead(n):_{fleet}").any()):
             selected = numbers * self._schedule("Asel2", fleet) + _TINY
