@@ -31,10 +31,11 @@ CHANGES = {
 
 
 @contextlib.contextmanager
-def started(*arguments, module="mse", **options):
-    """A process in a group of its own, all of which is ended afterwards."""
+def started(*arguments, module="mse", first="", **options):
+    """A process in a group of its own, all of which is ended afterwards. It runs the code `first` before the module."""
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
-    command = [sys.executable, "-m", module, *map(str, arguments)]
+    command = [sys.executable, "-c", f"{first}\nimport runpy\nrunpy.run_module('{module}', run_name='__main__')"]
+    command += map(str, arguments)
     with subprocess.Popen(command, text=True, start_new_session=True, **options) as process:
         try:
             yield process

@@ -11,7 +11,7 @@ from toy import assert_same_results
 
 import mse
 
-resource = pytest.importorskip("resource", reason="these faults are caused with POSIX signals and limits")
+pytest.importorskip("resource", reason="these faults are caused with POSIX signals and limits")
 
 
 class Case:
@@ -47,7 +47,7 @@ def case(toy, cli):
 
 
 def test_ctrl_c(case):
-    with case.start(2, "hold", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+    with case.start(2, "hold", first="import signal; signal.signal(2, signal.default_int_handler)") as process:
         held(case.signals)
         os.killpg(process.pid, signal.SIGINT)
         case.assert_stopped(process, "Interrupted")
@@ -79,7 +79,7 @@ def test_a_dead_worker(case):
 
 @pytest.mark.parametrize("room", [4_000, 60_000])  # too little for a part, and for results.h5
 def test_no_room_to_write(case, room):
-    with case.start(1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))) as process:
+    with case.start(1, first=f"import resource as r; r.setrlimit(r.RLIMIT_FSIZE, ({room}, {room}))") as process:
         case.assert_stopped(process, "the same command resumes")
     assert ("Reusing 6 of 6" in case.assert_recovers()) == (room > 4_000)
 

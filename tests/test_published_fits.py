@@ -36,7 +36,7 @@ def test_unit_3(run, published):
 def test_unit_3_goes_through_the_loop():
     results = mse.run("redfish-unit-3", replicates=30, workers=1, progress=False)
     assert results.failures().empty
-    catch = results.metrics().query("operating_model == 'run-3' and metric == 'catch'").set_index("procedure")["mean"]
+    catch = results.metrics().query("operating_model == 'run-3' and metric == 'catch'").set_index("procedure")["median"]
     assert catch["constant-catch"] == pytest.approx(5.2)
 
 

@@ -51,10 +51,11 @@ def section():
                 *(f"{a or '–'} / {b:.1f}".replace("nan", "–") for a, b in zip(years, ours["t_target"], strict=True)),
             ]
         )
-        status = (
-            results[0].yearly.query("year == 2014").set_index("strategy")[["status_q05", "status_q50", "status_q95"]]
-        )
-        later += [[case, name, *pairs(values, status.loc[name])] for name, values in TABLE_4.get(case, {}).items()]
+        for name, values in TABLE_4.get(case, {}).items():
+            rows_of = [result.yearly.set_index(["strategy", "year"]).loc[name, 2014] for result in results]
+            status = np.array([row[["status_q05", "status_q50", "status_q95"]] for row in rows_of], dtype=float)
+            sds = ", ".join(f"{sd:.3f}" for sd in status.std(axis=0, ddof=1))
+            later.append([case, name, *pairs(values, status[0]), sds])
     return f"""
 ## Pacific ocean perch: rebuilding
 
@@ -67,9 +68,9 @@ shown, which is over {len(SEEDS)} seeds. A probability near a half has an sd of 
   39,198, probably because the original cuts the plus group at some age, which also shifts the F at the target SPR.
 - In case F, T_min is so near a boundary that the seed decides T_max between 2057 and 2058. A later deadline raises each
   catch by about 2%.
-- In cases D and E, 90% cannot be reached even without fishing, in the paper as here.
+- In cases D and E, the chance without any fishing is near 90%, so the seed decides whether `p90` allows a catch.
 
 Table 4, at the mode: spawning output in 2014 over the target. The posterior sample behind Table 3 is not public.
 
-{table(["Case", "Strategy", "5%", "Median", "95%"], later)}
+{table(["Case", "Strategy", "5%", "Median", "95%", "Our sds over seeds"], later)}
 """

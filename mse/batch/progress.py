@@ -28,6 +28,8 @@ class Progress:
 
     def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
         if self._bars:
+            for task in self._bars.task_ids if error else ():  # leave the error's message on its own
+                self._bars.remove_task(task)
             self._bars.stop()
 
     def stage(self, description: str, total: int) -> None:
