@@ -25,9 +25,10 @@ def answer(results: Results, first_share: Mapping[str, float]) -> list[str]:
     leader = f"{best.procedure} (“{about['procedures'][best.procedure]['description'].rstrip('.')}”)"
     if not about["objectives"]:
         first = f"With no objectives, procedures are ranked on their scores alone. {leader} ranks first."
+    elif len(passing) == 1:
+        first = f"Of {_count(len(standings), 'procedure')}, one meets every objective under {models}: {leader}."
     elif passing:
-        verb = "meets" if len(passing) == 1 else "meet"
-        first = f"{len(passing)} of {_count(len(standings), 'procedure')} {verb} every objective under {models}"
+        first = f"{len(passing)} of {len(standings)} procedures meet every objective under {models}"
         first += f": {_listed(passing)}. {leader} ranks first."
     else:
         first = f"No procedure meets every objective under {models}. The nearest is {leader}."

@@ -14,7 +14,7 @@ from mse.analysis.ranking import TOLERANCE
 from mse.analysis.results import Results
 from mse.population.arrays import Array
 from mse.report.measures import goodness, main_measures, measure_label, ranked
-from mse.report.projections import SINGLES, fan_series
+from mse.report.projections import REACH, SINGLES, fan_series
 from mse.report.style import MOST_NAMED
 
 _MOST_FAN_NUMBERS = 600_000
@@ -72,6 +72,7 @@ def _fans(results: Results, leaders: list[int]) -> dict[str, Any]:
     return {
         "names": [file.procedures[p] for p in shown],
         "labels": list(labelled),
+        "reach": REACH,
         "years": file.years.tolist(),
         "past_years": file.read("history_year").tolist(),
         "future": _rounded(np.array(future).swapaxes(-1, -2)),

@@ -16,6 +16,7 @@ from mse.report.measures import measure, measure_label, ranked
 from mse.report.style import COLOURS, GREY, LINES, MOST_NAMED, ORANGE, RED, fan, panels, styled
 
 LEADERS, SINGLES = 3, 3
+REACH = 2  # a fan's axis stops at this multiple of its upper quartile, so that rare futures do not flatten the rest
 
 
 def _chosen(results: Results, procedures: Sequence[str] | None, most: int) -> list[int]:
@@ -32,7 +33,10 @@ def fan_series(results: Results) -> dict[str, tuple[str, str]]:
 
 @styled
 def projections(results: Results, procedures: Sequence[str] | None = None, model: str | None = None) -> Figure:
-    """History and future: medians, 50% and 90% bands, and a few single futures. Dashes mark the two reference points."""
+    """History and future: medians, 50% and 90% bands, and a few single futures. Dashes mark the two reference points.
+
+    A very wide outer band runs off the top.
+    """
     file, m, shown, rows = (
         results._file,
         results._model(model),
@@ -57,7 +61,7 @@ def projections(results: Results, procedures: Sequence[str] | None = None, model
             panel.plot(file.years, file.read("trajectories", m, p, series)[:, :SINGLES], color="black", linewidth=0.5)
             for level, colour in zip(points[:, row] if key[1] != ALL else (), (RED, ORANGE), strict=False):
                 panel.axhline(level, color=colour, linestyle="--", linewidth=0.9)
-            top = np.nanmax([top, *future[:, 4], *past[:, 4]])
+            top = np.nanmax([top, min(future[:, 4].max(), REACH * future[:, 3].max()), *past[:, 4]])
             panel.set(title="" if row else file.procedures[p], ylabel="" if column else textwrap.fill(label, 26))
         panel.set_ylim(0, 1.1 * top or 1)
     return figure

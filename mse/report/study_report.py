@@ -21,6 +21,7 @@ from mse.report.robustness import alarms, robustness
 from mse.report.trade_offs import trade_off
 
 _MOST_ROWS = 60
+_SLIGHT = 0.2  # a metric that differs by less than this share of its size is shaded more faintly
 _PARALLEL_FROM = 100  # cells; a smaller study's figures are done before workers could start
 
 
@@ -73,9 +74,8 @@ def _scorecard(results: Results) -> dict[str, Any]:
     """Means over the deciding models, each with its place from the worst (0) to the best (1)."""
     values = core_means(results)[ranked(results)]
     good = values * [goodness(results, c) for c in range(values.shape[1])]
-    place = (good - good.min(axis=0)) / np.where(
-        np.ptp(good, axis=0) > 1e-6 * np.abs(good).max(axis=0), np.ptp(good, axis=0), np.inf
-    )
+    spread = np.maximum(np.ptp(good, axis=0), _SLIGHT * np.abs(good).max(axis=0))
+    place = (good - good.min(axis=0)) / np.where(spread > 0, spread, 1)
     labels = [measure_label(results, c) for c in range(values.shape[1])]
     return {"labels": labels, "values": values[:_MOST_ROWS].T.tolist(), "places": place[:_MOST_ROWS].T.tolist()}
 

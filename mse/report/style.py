@@ -129,6 +129,7 @@ def label_points(axes: Axes, x: Array, y: Array, names: Sequence[str]) -> None:
         boxes.append((px + dx[best], py + dy[best], half, 4.5))
         line = {"arrowstyle": "-", "color": "#AAAAAA", "linewidth": 0.5, "shrinkA": 0} if reach[best] > 5 else None
         offset = (dx[best], dy[best])
-        axes.annotate(
+        label = axes.annotate(
             name, at, offset, textcoords="offset points", ha="center", va="center", fontsize=7, arrowprops=line
         )
+        label.set_bbox({"facecolor": "white", "linewidth": 0, "pad": 0, "alpha": 0.8})

@@ -95,6 +95,7 @@
     label.append(described(metric.name));
     return slider;
   });
+  byId("weights").prepend(...weightSliders.filter(typed).map((slider) => slider.parentNode));  // those in use come first
   const modelBoxes = data.models.map((model) => {
     const label = add(byId("models"), "label", { title: model.description });
     const on = input(label, { type: "checkbox", name: model.name, defaultChecked: model.on });
@@ -127,10 +128,11 @@
     const beats = (a, b) => x.sign * (a.x - b.x) >= 0 && y.sign * (a.y - b.y) >= 0 && (a.x !== b.x || a.y !== b.y);
     const front = points.filter((point) => !points.some((other) => beats(other, point))).sort((a, b) => a.x - b.x);
     const trace = (own, more) => ({ x: own.map((point) => point.x), y: own.map((point) => point.y), ...more });
-    const named = uncrowded(points);
+    const named = sides(points);
     const marks = (own, name, color, symbol) => trace(own, {
-      name, mode: "markers+text", marker: { color, symbol, size: 11 }, textposition: "top center", cliponaxis: false,
-      text: own.map((point) => (named.includes(point) ? plain(data.procedures[point.p].name) : "")), hoverinfo: "text",
+      name, mode: "markers+text", marker: { color, symbol, size: 11 }, cliponaxis: false,
+      textposition: own.map((point) => named.get(point) || "top center"),
+      text: own.map((point) => (named.get(point) ? plain(data.procedures[point.p].name) : "")), hoverinfo: "text",
       hovertext: own.map(({ p, x, y, missed }) => [data.procedures[p].name, data.procedures[p].description,
         `${figures(x)}, ${figures(y)}`, missed.length ? `Misses ${missed.join(", ")}` : ""].map(wrapped).join("<br>")),
     });
@@ -141,16 +143,20 @@
     ], { title: { text: wrapped(x.label) } }, { title: { text: wrapped(y.label) } });
   }
 
-  // The best-ranked points whose names would not overlap. The rest show theirs when pointed at.
-  function uncrowded(points) {
-    const range = (key) => Math.max(...points.map((p) => p[key])) - Math.min(...points.map((p) => p[key])) || 1;
-    const [width, height, named] = [range("x"), range("y"), []];
-    const half = (point) => 0.008 * data.procedures[point.p].name.length + 0.004;
-    for (const point of points) {
-      const near = (other) => Math.abs(other.x - point.x) / width < half(point) + half(other) && Math.abs(other.y - point.y) / height < 0.05;
-      if (!named.some(near)) named.push(point);
-    }
-    return named;
+  // A side for each point's name, best-ranked first, where it covers no mark or name. The rest show theirs when pointed at.
+  function sides(points) {
+    const size = parseFloat(getComputedStyle(document.body).fontSize) * 0.85, area = byId("scatter");
+    const scale = (key, pixels) => (0.7 * pixels) / (Math.max(...points.map((p) => p[key])) - Math.min(...points.map((p) => p[key])) || 1);
+    const [across, up] = [scale("x", area.clientWidth), scale("y", area.clientHeight)];
+    const boxes = points.map((point) => [point.x * across, point.y * up, 5, 5]);  // centres and half sizes
+    const clear = ([x, y, w, h]) => boxes.every(([X, Y, W, H]) => Math.abs(x - X) >= w + W || Math.abs(y - Y) >= h + H);
+    return new Map(points.slice(0, 60).map((point, i) => {
+      const [[x, y], w, h] = [boxes[i], 0.31 * size * data.procedures[point.p].name.length, 0.5 * size];
+      const places = { "top center": [x, y + h + 7], "bottom center": [x, y - h - 7], "middle right": [x + w + 7, y], "middle left": [x - w - 7, y] };
+      const side = Object.keys(places).find((name) => clear([...places[name], w, h]));
+      if (side) boxes.push([...places[side], w, h]);
+      return [point, side];
+    }));
   }
 
   byId("reset").addEventListener("click", () => {
@@ -209,7 +215,8 @@
       name: "Single futures", showlegend: !i }));
     const traces = [...bands(data.fans.past_years, data.fans.past[m][s], GREY, "History"),
       ...bands(data.fans.years, future, BLUE, "Median, with 50% and 90% bands"), ...singles];
-    plot("fan", traces, {}, { title: { text: wrapped(data.fans.labels[s]) }, rangemode: "tozero" });
+    const top = Math.max(Math.min(Math.max(...future[4]), data.fans.reach * Math.max(...future[3])), ...data.fans.past[m][s][4]);
+    plot("fan", traces, {}, { title: { text: wrapped(data.fans.labels[s]) }, range: [0, 1.05 * top || 1] });
   }
 
   [explore, compare, spread, fan].forEach((draw) => draw());
