@@ -95,7 +95,7 @@ def test_plain_tables_in_three_shapes_recover_the_curve(table, tmp_path):
         for name in table.columns[2:]:
             matrix = table.astype({"Age": str}).pivot(index="Year", columns="Age", values=name)
             matrix.to_excel(book, sheet_name=name)
-            matrix.T.to_csv(tmp_path / "folder" / f"{name}.csv")
+            matrix.T.rename_axis(None).to_csv(tmp_path / "folder" / f"{name}.csv", quoting=2)  # as R writes it
     for i, source in enumerate(["long.csv", "book.xlsx", "folder"]):
         result = mse.import_assessment(tmp_path / source, tmp_path / str(i))
         study = mse.load(result.scenario)

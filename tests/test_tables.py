@@ -16,6 +16,7 @@ SAVED = {
     "long": "year,series,value\n2003,catch,0.25\n2001,Catch,1250.5\n2001,survey,3\n2002,catch,80\n2003,survey,5\n",
     "across": "series,2001,2002,2003\ncatch,1250.5,80,0.25\nsurvey,3,#N/A,5\n",
     "from R": '"","year","catch","survey"\n"1",2001,"1,250.5",3\n"2",2002,80,NA\n"3",2003,2.5e-01,5\n',
+    "units": CLEAN.replace("survey\n", "survey\n,(t),kg a tow\n"),
     "sep line": "sep=;\n" + CLEAN.replace(",", ";"),
     "spaces": "year  catch survey\n2001  1250.5  3\n2002  80  NA\n2003  0.25  5\n",
 }
@@ -45,6 +46,7 @@ def test_workbooks(tmp_path):
         [2003, 0.25, 5],
     ]:
         book.active.append(row)
+    book.create_sheet("Read me")["A3"] = "Ask us for more."
     book.save(tmp_path / "a.xlsx")
     assert_reads_clean(tmp_path / "a.xlsx")
     book.copy_worksheet(book.active)["B4"] = "=1+1"
@@ -53,6 +55,12 @@ def test_workbooks(tmp_path):
     for options, expected in (({}, "Set `sheet`"), ({"sheet": "Sheet Copy"}, "B4: the formula has no saved value")):
         with pytest.raises(mse.InputError, match=expected):
             assert_reads_clean(tmp_path / "a.xlsx", **options)
+
+
+def test_another_alphabet_is_not_misread_in_silence(tmp_path):
+    (tmp_path / "a.csv").write_bytes(f"Треска\n{CLEAN}".encode("cp1251"))
+    with pytest.warns(mse.InputWarning, match="line 1: this is not UTF-8"):
+        assert_reads_clean(tmp_path / "a.csv")
 
 
 def test_an_ambiguous_mark_is_asked_about(tmp_path):

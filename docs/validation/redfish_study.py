@@ -105,6 +105,9 @@ The gain from a limit for each species (Table H.1), in the mean limit under OM1:
 
 {table(["Procedures", "Yearly ratio, from 2022", "Largest yearly gain (kt)", "Gain in 40 years (kt)"], gain_rows(runs[0]))}
 
+Ours are smaller, probably because the paper's future recruitment was higher. Tuned to the same harvest rates, MP46 to MP48 give
+nearly the same limits, so MP48 gains least: MP45 is the largest baseline. We cannot explain why it gains most in the paper.
+
 The real surveys of McAllister and Duplisea (2011) were not fitted, so they are an independent check of the reconstruction:
 
 {table(["Stock", "Survey", "Years", "Real over ours, geometric mean", "Sd of the log ratio"], draw_surveys())}

@@ -102,7 +102,9 @@ def read_document(path: Path, kind: Kind, children: tuple[Path, ...] = ()) -> Do
 
 def parse_toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(re.sub(r"(?m)^[ \t\xa0]+", "", read_text(path)))
+        return tomllib.loads(
+            re.sub(r"(?m)^[ \t\xa0]+|\xa0+(?==)|(?<==)[ \xa0]*\xa0", " ", read_text(path))
+        )  # pasted spaces
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         problem, _, place = str(error).removesuffix(")").partition(" (at ")
         cure = "Write `key = value`, each key once, with straight quotes round text, `.` for decimals and `/` in paths."

@@ -62,7 +62,7 @@ def collected(errors: list[InputError]) -> Iterator[None]:
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """A cure for an unknown name: the nearest known one, or else the choices."""
-    choices = {name.casefold(): name for name in known}
+    choices = {name.casefold(): name for name in known if name}
     if near := difflib.get_close_matches(word.casefold(), choices, n=1):
         return f"Did you mean '{choices[near[0]]}'?"
     if not choices:

@@ -73,10 +73,7 @@ def _opened(raw: bytes, path: Path) -> list[Any]:
 
 def _workbook(raw: bytes, path: Path, sheet: str | None) -> Rows:
     values, formulas = _opened(raw, path)
-    filled = _filled(values)
-    if sheet is None and len(filled) != 1:
-        raise InputError(path, "", f"the workbook has {len(filled)} sheets of data", f"Set `sheet` to one of {filled}.")
-    name = filled[0] if sheet is None else sheet
+    name = next(iter(_filled(values)), values.sheetnames[0]) if sheet is None else sheet
     if name not in values.sheetnames:
         raise InputError(path, "", f"there is no sheet '{name}'", suggest(name, values.sheetnames))
     if values[name].max_row * values[name].max_column > limits.TABLE_BYTES // 10:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from mse.inputs.cells import decimal_mark, fold, is_number, number, without_unit
 from mse.inputs.errors import InputError, raise_all, suggest
-from mse.inputs.sheets import Rows, readings
+from mse.inputs.sheets import Rows, readings, sheet_names
 
 T = TypeVar("T")
 MOST_ERRORS = 20  # of one kind in one column
@@ -66,12 +66,14 @@ class Table:
         return values
 
     def keys(self, unique: bool = True) -> NDArray[np.int64]:
-        values, errors = self.numbers(self.key), []
+        values, errors = self.numbers(self.key, []), []
         lines: dict[float, int] = {}
         for i, value in enumerate(values):
             if math.isnan(value) or value != round(value) or not 0 <= value < 10_000:
                 problem = f"'{self.labels(self.key)[i]}' is not a whole {self.key}"
-                errors.append(self.error(i, self.key, problem, f"Give every row its {self.key}."))
+                errors.append(
+                    self.error(i, self.key, problem, f"Give every row its {self.key}, and remove any totals.")
+                )
             elif unique and value in lines:
                 cure = "Keep one row for it or, in a long table, choose one series with `where`."
                 errors.append(self.error(i, self.key, f"{value:.0f} is also on line {lines[value]}", cure))
@@ -102,11 +104,21 @@ class Table:
 def read_table(
     path: Path, key: str = "year", *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
 ) -> Table:
+    if sheet is None and len(sheets := sheet_names(path)) > 1:  # notes may have a sheet of their own
+        holding = [name for name in sheets if _from_header(next(readings(path, name, None))[1], key)] or sheets
+        if len(holding) > 1:
+            raise InputError(
+                path, "", f"the workbook has {len(holding)} sheets of data", f"Set `sheet` to one of {holding}."
+            )
+        sheet = holding[0]
     for delimiter, rows in readings(path, sheet, encoding):
         if (body := _from_header(rows, key)) is not None:
             columns, body = _rectangle(body, key, path)
             return Table(path, key, columns, body, decimal or _decimal(body, delimiter, path))
-    raise InputError(path, "header", f"no column is named '{key}'", f"Add a header row with '{key}' and the others.")
+    if len(rows) < 2:
+        raise InputError(path, "", "there are no rows of data", "Save the table again, with its header and its rows.")
+    cure = f"Put a row with '{key}' and the other names just above the numbers."
+    raise InputError(path, "header", f"no column of numbers is named '{key}'", cure)
 
 
 def _from_header(rows: Rows, key: str) -> Rows | None:
@@ -118,10 +130,19 @@ def _from_header(rows: Rows, key: str) -> Rows | None:
         if across and not is_number(row[0]):
             padded = [[key, *row[1:]]] + [other + [""] * (len(row) - len(other)) for _, other in rows[i + 1 :]]
             return [(line, list(column)) for column in zip(*padded, strict=False) if any(column)]
-        numbers_follow = any(is_number(cell) for cell in rows[i + 1][1])
-        if named and sum(map(bool, row)) > 1 and numbers_follow:
-            return rows[i:]
+        if named and sum(map(bool, row)) > 1:
+            following = [any(map(is_number, other)) for _, other in rows[i + 1 : i + 3]]
+            if following[0]:
+                return rows[i:]
+            if following[-1] and _from_header(rows[i + 1 : i + 3], key) is None:
+                return [(line, _with_units(row, rows[i + 1][1], key)), *rows[i + 2 :]]
     return None
+
+
+def _with_units(names: list[str], units: list[str], key: str) -> list[str]:
+    """A header, given the row of units under it."""
+    pairs = zip(names, [unit.strip("()[]") for unit in units] + [""] * len(names), strict=False)
+    return [f"{name} ({unit})" if name and unit and fold(name) not in _KEY_NAMES[key] else name for name, unit in pairs]
 
 
 def _rectangle(rows: Rows, key: str, path: Path) -> tuple[tuple[str, ...], Rows]:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import codecs
+import re
+import warnings
 from pathlib import Path
 
 from mse.inputs import limits
-from mse.inputs.errors import InputError, suggest
+from mse.inputs.errors import InputError, InputWarning, suggest
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -37,7 +39,7 @@ def read_bytes(path: Path, most: int = limits.TABLE_BYTES) -> bytes:
 def decode(raw: bytes, path: Path, encoding: str | None = None) -> str:
     """Text with Unix line ends. Without a mark or a stated encoding: UTF-16, UTF-8, then Windows' Western code page."""
     try:
-        text = raw.decode(_marked(raw) or encoding or _guessed(raw))
+        text = raw.decode(_marked(raw) or encoding or _guessed(raw, path))
     except (UnicodeError, LookupError) as error:
         raise InputError(path, "", f"the text cannot be decoded ({error})", "Save it as UTF-8.") from None
     if "\0" in text:
@@ -53,12 +55,20 @@ def _marked(raw: bytes) -> str | None:
     return next((name for mark, name in _MARKS if raw.startswith(mark)), None)
 
 
-def _guessed(raw: bytes) -> str:
+def _guessed(raw: bytes, path: Path) -> str:
     head = raw[:400]
     if head.count(0) > len(head) // 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         raw.decode("utf-8")
     except UnicodeDecodeError:
+        if odd := re.search(rb"[\x80-\xff]{4}|\xc3[\x80-\xbf]", raw):  # another alphabet, or damaged UTF-8
+            place, problem = (
+                f"line {len(raw[: odd.end()].splitlines())}",
+                "this is not UTF-8, and may be misread as Western text",
+            )
+            warnings.warn(
+                InputWarning(path, place, problem, "Save it as UTF-8, or give a table its `encoding`."), stacklevel=1
+            )
         return "cp1252"
     return "utf-8"

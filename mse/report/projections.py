@@ -149,5 +149,5 @@ def convergence(
                 linewidth=0,
             )
         panel.set(title=textwrap.fill(measure_label(results, c), 60), xlabel="Replicates")
-    axes[0].legend(fontsize=7, ncols=2)
+    axes[-1].legend(fontsize=7, loc="center left", bbox_to_anchor=(1, 0.5))
     return figure
