@@ -105,7 +105,7 @@ def read_table(
     path: Path, key: str = "year", *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
 ) -> Table:
     if sheet is None and len(sheets := sheet_names(path)) > 1:  # notes may have a sheet of their own
-        holding = [name for name in sheets if _from_header(next(readings(path, name, None))[1], key)] or sheets
+        holding = [name for name in sheets if _may_hold(path, name, key)] or sheets
         if len(holding) > 1:
             raise InputError(
                 path, "", f"the workbook has {len(holding)} sheets of data", f"Set `sheet` to one of {holding}."
@@ -119,6 +119,13 @@ def read_table(
         raise InputError(path, "", "there are no rows of data", "Save the table again, with its header and its rows.")
     cure = f"Put a row with '{key}' and the other names just above the numbers."
     raise InputError(path, "header", f"no column of numbers is named '{key}'", cure)
+
+
+def _may_hold(path: Path, sheet: str, key: str) -> bool:
+    try:
+        return _from_header(next(readings(path, sheet, None))[1], key) is not None
+    except InputError:
+        return True
 
 
 def _from_header(rows: Rows, key: str) -> Rows | None:
