@@ -3,6 +3,8 @@
 import os
 import shutil
 import signal
+import subprocess
+import sys
 
 import psutil
 import pytest
@@ -84,6 +86,21 @@ def test_no_room_to_write(case, room):
     assert ("Reusing 6 of 6" in case.assert_recovers()) == (room > 4_000)
 
 
+def test_damaged_compiled_code_is_made_again(tmp_path):
+    code = "import numpy as np; from mse.population.kernels import pulse as f; f(np.ones(1), np.ones(1), 0.5)"
+    command = [sys.executable, "-c", f"{code}; print(len(f.stats.cache_hits))"]
+
+    def hits():
+        return int(subprocess.check_output(command, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}))
+
+    assert hits() == 0
+    for pattern in ("*.nbi", "*.nbc"):
+        (path,) = tmp_path.rglob(pattern)
+        path.write_bytes(path.read_bytes()[:100])
+        assert hits() == 0
+    assert hits() == 1
+
+
 @pytest.mark.slow
 def test_a_kill_at_any_moment(toy, cli):
     case = Case(toy, cli)
@@ -91,7 +108,7 @@ def test_a_kill_at_any_moment(toy, cli):
         with case.start(2) as process:
             try:
                 process.wait(0.15 * step)
-            except Exception:
+            except subprocess.TimeoutExpired:
                 os.killpg(process.pid, signal.SIGKILL)
         for path in case.out.rglob("results.h5"):
             assert len(mse.Results(path).metrics())

@@ -94,3 +94,10 @@ def test_big_skate_beside_stock_synthesis(outside, toy):
     # Stock Synthesis's estimates, give or take two of its standard errors.
     assert ours["estimate"]["depletion"] == pytest.approx(0.787, abs=2 * 0.0713)
     assert ours["estimate"]["msy"] == pytest.approx(703, abs=2 * 197)
+
+
+@pytest.mark.slow
+def test_the_papers_own_priors_can_be_fitted():
+    """A separate implementation found mentella's SSB0 11% high with these priors, which count twice on the stand-in data."""
+    ours = mse.condition("redfish/paper-priors").set_index(["stock", "quantity"])["estimate"]
+    assert ours["mentella", "ssb0"] == pytest.approx(1.11 * 1509, rel=0.05)

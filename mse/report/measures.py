@@ -8,6 +8,8 @@ from mse.analysis.results import Results
 from mse.batch.tasks import ALL
 from mse.population.arrays import Array
 
+_SLIGHT = 0.01  # procedures that differ by less than this share of a metric are not set apart by it
+
 
 def measure(results: Results, name: str) -> int:
     """The position of a metric, which is written `metric/stock` if it is measured for each of several stocks."""
@@ -46,7 +48,8 @@ def main_measures(results: Results) -> list[int]:
     tested.sort(key=lambda name: -spread[widest[name]])
     first, *others = dict.fromkeys(widest[name] for name in (*weighted[:1], *tested, *weighted, *list(metrics)[:2]))
     named = {widest[name] for name in (*tested, *weighted)}
-    return [first, *([i for i in others if spread[i] > 0 and i in named] or others[:1])]
+    apart = spread > _SLIGHT * np.nan_to_num(np.fmax.reduce(np.abs(mean)))
+    return [first, *([i for i in others if apart[i] and i in named] or others[:1])]
 
 
 def ranked(results: Results, most: int | None = None) -> list[int]:

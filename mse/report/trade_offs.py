@@ -50,5 +50,5 @@ def _draw(axes: Axes, results: Results, m: int, i: int, j: int, height: int) -> 
         xlabel=textwrap.fill(measure_label(results, i), 70), ylabel=textwrap.fill(measure_label(results, j), height)
     )
     axes.margins(0.14)
-    named = len(shown) if len(shown) <= MOST_NAMED else 5
+    named = len(shown) if len(shown) <= MOST_NAMED else 1
     label_points(axes, xs[:named], ys[:named], [standing.procedure for standing in standings[:named]])

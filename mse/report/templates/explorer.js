@@ -140,7 +140,13 @@
       trace(front, { name: "Pareto front", mode: "lines", line: { color: GREY, dash: "dash", width: 1 }, hoverinfo: "skip" }),
       marks(points.filter((point) => !point.missed.length), "Meets every objective", BLUE, "circle"),
       marks(points.filter((point) => point.missed.length), "Misses an objective", RED, "triangle-up"),
-    ], { title: { text: wrapped(x.label) } }, { title: { text: wrapped(y.label) } });
+    ], { title: { text: wrapped(x.label) }, ...padded(points.map((point) => point.x)) }, { title: { text: wrapped(y.label) } });
+  }
+
+  // Room for the names at either end.
+  function padded(values) {
+    const [low, high] = [Math.min(...values), Math.max(...values)];
+    return high > low ? { range: [low - 0.16 * (high - low), high + 0.16 * (high - low)] } : { autorange: true };
   }
 
   // A side for each point's name, best-ranked first, where it covers no mark or name. The rest show theirs when pointed at.
@@ -153,7 +159,7 @@
     return new Map(points.slice(0, 60).map((point, i) => {
       const [[x, y], w, h] = [boxes[i], 0.31 * size * data.procedures[point.p].name.length, 0.5 * size];
       const places = { "top center": [x, y + h + 7], "bottom center": [x, y - h - 7], "middle right": [x + w + 7, y], "middle left": [x - w - 7, y] };
-      const side = Object.keys(places).find((name) => clear([...places[name], w, h]));
+      const side = w < area.clientWidth / 6 && Object.keys(places).find((name) => clear([...places[name], w, h]));
       if (side) boxes.push([...places[side], w, h]);
       return [point, side];
     }));
