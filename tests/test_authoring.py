@@ -43,6 +43,16 @@ def test_check_finds_what_does_not_fit_together_without_fitting(toy):
     assert [problem.args[1] for problem in found] == ["key every_stock.kill_ratio", "key rule"]
 
 
+def test_a_folder_stands_for_its_one_scenario_and_the_starter_gives_advice(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    scenario = mse.init("redfish")
+    assert mse.load("redfish").models == ["base", "poor-recruitment"]
+    assert mse.advise("redfish", "follow-trend", "redfish/data/fishery.csv", 2026).last_limit == 590
+    scenario.with_name("other.toml").write_text('extends = "study"', encoding="utf-8")
+    with pytest.raises(mse.InputError, match="2 scenarios"):
+        mse.load("redfish")
+
+
 def test_init_never_overwrites(tmp_path, cli):
     (tmp_path / "procedures").mkdir()
     (tmp_path / "procedures" / "rules.py").write_text("mine", encoding="utf-8")

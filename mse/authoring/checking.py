@@ -6,43 +6,22 @@ from pathlib import Path
 
 from mse.batch.compatibility import check_future, check_size, read_models
 from mse.batch.runner import SAMPLES
-from mse.batch.study import find_scenario, load_model, read_study
+from mse.batch.study import load_model, read_study
 from mse.conditioning.operating_model import condition, conditioners
 from mse.inputs.documents import Document, parse_toml, read_document
 from mse.inputs.errors import InputError, InputWarning, collected, distinct
 from mse.inputs.references import table_errors, unread_columns
+from mse.inputs.scenario_files import find_scenarios
 
 
 def problems(target: str | Path) -> list[InputError | InputWarning]:
     """Of a scenario, of a model, or of every scenario in a study's folder. Errors come first."""
     errors, models = list[InputError](), list[Document]()
     with collected(errors):
-        for path in _scenarios(target):
+        for path in find_scenarios(target):
             with collected(errors):
                 models += (_model if _is_model(path) else _scenario)(path, errors)
     return [*distinct(errors), *unread_columns(models)]
-
-
-def _scenarios(target: str | Path) -> list[Path]:
-    folder = Path(target)
-    if not folder.is_dir():
-        return [find_scenario(target)]
-    paths = sorted((folder / "scenarios").rglob("*.toml")) or sorted(folder.glob("*.toml"))
-    parents, kept = set(), []
-    for path in paths:
-        own = {}
-        with collected([]):  # it is reported when the scenario is read
-            own = parse_toml(path)
-        parents.add(Path(str(own.get("extends"))).stem)
-        if "scenarios" in path.resolve().parts[-3:] or "models" in own:
-            kept.append((path.resolve(), "models" in own or "extends" in own))
-    if not kept:
-        raise InputError(
-            folder, "", "there is no scenario here", "Give a study's folder, or start one with `mse init`."
-        )
-    return [
-        path for path, whole in kept if whole or path.stem not in parents
-    ]  # others only hold what their variants share
 
 
 def _is_model(path: Path) -> bool:

@@ -14,6 +14,7 @@ from mse.inputs.errors import InputError, Place, collected, raise_all, suggest
 from mse.inputs.library import Kind, find
 from mse.inputs.model_schema import ModelSpec
 from mse.inputs.references import table_errors
+from mse.inputs.scenario_files import find_scenario
 from mse.inputs.schema import expand, salvage, validate
 from mse.inputs.signatures import resolve
 from mse.inputs.study_schema import ScenarioSpec
@@ -110,10 +111,6 @@ def load(scenario: str | Path) -> Study:
     study = read_study(read_document(find_scenario(scenario), "scenarios"), errors)
     raise_all(errors)
     return study
-
-
-def find_scenario(scenario: str | Path) -> Path:
-    return find("scenarios", str(scenario), [Path.cwd()], Place("the scenario"))
 
 
 def read_study(document: Document, errors: list[InputError]) -> Study:

@@ -19,7 +19,7 @@ _MOST_ROWS = 40
 
 def command(
     scenarios: Annotated[
-        list[str], typer.Argument(help="Built-in names or paths. Several get a folder each in --out.")
+        list[str], typer.Argument(help="Names, paths or study folders. Several get a folder each in --out.")
     ],
     out: Out = None,
     replicates: Replicates = None,

@@ -35,8 +35,11 @@ def find(kind: Kind, name: str, near: Sequence[Path], place: Place, but: Path | 
     if found:
         return next((path for path in found if path != but), found[0])
     known = [name for folder in folders[:-1] for name in _named(folder, "*.toml")] + list(built_in(kind))
+    inside = [other for other in known if other.startswith(f"{relative}/")]  # the name of a case, not of a file in it
     problem = f"'{name}' is neither a file nor one of the built-in {kind.replace('_', ' ')}"
-    raise place.error(problem, f"{suggest(name, known)} `mse list` shows what is built in.")
+    raise place.error(
+        problem, f"{suggest('', inside) if inside else suggest(name, known)} `mse list` shows what is built in."
+    )
 
 
 def _folders(start: Path, kind: Kind) -> list[Path]:

@@ -57,6 +57,8 @@ class Analysis:
         rows, yearly = zip(*(self._outcome(*strategy) for strategy in self._strategies(extra)), strict=True)
         futures, policy = self.trials.futures, self.policy
         b0, spawning = futures.b0[0], self.trials.status(0)[0] * self.trials.target
+        if np.median(spawning / self.trials.target) >= 1:
+            self.caveats.append("The stock is already at its target, so these strategies are not a rebuilding plan.")
         reference = {
             "b0": np.median(b0),
             "target": np.median(self.trials.target),
