@@ -152,8 +152,9 @@ def test_paired_differences_and_first_ranks_equal_plain_resampling(results):
     )
 
     file, winners = mse.Results(results.path)._file, []
-    metrics, own = file.read("metrics"), results.metrics().query("procedure == '=1+1' and operating_model != 'dire'")
-    worst = own.groupby("metric")[["mean", "median"]].min()  # thresholds that this procedure only just meets
+    metrics, leader = file.read("metrics"), results.ranking()["procedure"][0]
+    own = results.metrics().query("operating_model != 'dire'").set_index("procedure").loc[leader]
+    worst = own.groupby("metric")[["mean", "median"]].min()  # thresholds that the leader only just meets
     close = mse.Results(results.path)
     close._criteria = Criteria.of(
         file, thresholds={"healthy": worst["mean"]["healthy"], "below_umsy": worst["median"]["below_umsy"]}
