@@ -157,7 +157,7 @@ def test_each_setting_changes_some_output(toy, table, key, value):
         sampled = {"steps": {"small_fish": {"size": "small", "share": 1}}}
         projection = toy.project(procedure=sampled, **changes)
         run, seen = projection.trajectories(), projection.futures.observer
-        arrays = (run.spawning_biomass, run.catch, run.u_msy, run.previous_limit, seen.size_shares[-12:])
+        arrays = (run.spawning_biomass, run.catch, run.u_msy, run.previous_limit, seen.sizes.shares[-12:])
         return np.concatenate([np.ravel(a) for a in (*arrays, run.points["lrp"], run.points["usr"])])
 
     assert not np.allclose(outputs(), outputs(**{table: nested(key, value)}), rtol=1e-5)

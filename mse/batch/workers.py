@@ -15,6 +15,7 @@ from typing import Any, TypeVar
 import numpy as np
 from joblib import Parallel, cpu_count, delayed
 
+from mse.batch.memory import tune_memory
 from mse.inputs.errors import InputError
 
 T = TypeVar("T")
@@ -66,6 +67,6 @@ def _settle(parent: int) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, args=(parent if os.name == "posix" else os.getppid(),), daemon=True).start()
-    np.empty(30_000_000, dtype=np.uint8)  # once it has freed this much, glibc stops handing smaller arrays back
+    tune_memory()
     importlib.import_module("mse.batch.tasks")
     importlib.import_module("mse.population.kernels").pulse(np.ones(1), np.ones(1), 1.0)

@@ -9,6 +9,7 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
+from mse.batch.memory import tune_memory
 from mse.cli import advise, check, compare, condition, export, importing, init, listing, rebuild, report, run, tune
 from mse.inputs.errors import InputError, InputWarning
 from mse.version import __version__
@@ -39,6 +40,7 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and idle threads spin
+    tune_memory()
     for stream in (sys.stdout, sys.stderr):  # a Windows pipe cannot encode every name
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import re
 import unicodedata
@@ -21,6 +22,7 @@ def tidy(cell: str) -> str:
     return cell.strip()
 
 
+@functools.lru_cache(maxsize=4096)
 def fold(name: str) -> str:
     """A name without its case, accents or choice of separator, for matching."""
     plain = "".join(c for c in unicodedata.normalize("NFKD", tidy(name)) if not unicodedata.combining(c))

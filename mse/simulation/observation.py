@@ -25,14 +25,13 @@ class Observer:
         self.has_lengths, self.sample = model.has_lengths, model.length_sample
         shape = (self.past + len(years), len(stocks), len(streams.replicates))
         self.indices = np.full((len(self.surveys), *shape), np.nan)
-        self.size_shares = np.full((shape[0], len(model.size_groups), shape[2]), np.nan)
+        self.sizes = _SizeSampler(model, streams, len(years), self.first_size)
         catch, mean_length, length_spread = np.full((3, *shape), np.nan)
         self.record = Record(
             tuple(model.stocks), model.first_year, model.last_year, model.usual_shares,
             dict(zip(self.surveys, self.indices, strict=True)), catch, mean_length, length_spread,
-            dict(zip(model.size_groups, self.size_shares.swapaxes(0, 1), strict=True)), self._sample_sizes,
+            dict(zip(model.size_groups, self.sizes.shares.swapaxes(0, 1), strict=True)), self.sizes.take,
         )  # fmt: skip
-        self._unsampled: tuple[int, Array, Array] | None = None
         self.record.catch[: self.past] = model.past_catch[..., None]
         self.scale = np.full((len(years), len(self.surveys), *shape[1:]), np.nan)  # catchability times error
         self.special: list[tuple[int, int, Survey]] = []  # surveys that are not a plain multiple of the year's sums
@@ -48,7 +47,6 @@ class Observer:
                     if survey.timing or np.any(survey.power != 1) or np.any(survey.contraction != 1):
                         self.special.append((i, s, survey))
         if self.sample:
-            self.group_noise = [streams.uniform(len(years), "size share", name) for name in model.size_groups]
             self.length_noise = [
                 np.stack([streams.normal(len(years), what, stock) for stock in model.stocks], axis=1)
                 for what in ("mean length", "length spread")
@@ -60,25 +58,12 @@ class Observer:
         kernels.survey(sums, self.scale[t], self.indices, now)
         for i, s, survey in self.special:
             self._survey(t, i, s, survey, sums[s, FIRST_SURVEY + i] * (np.nan if survey.timing else 1))
-        self._unsampled = (t, sums, shares)
+        self.sizes.waiting = (t, sums, shares)
 
     def hide_season(self, t: int) -> None:
         """For a procedure with no lag, which would otherwise see the last procedure's catch of this year."""
         record, now = self.record, self.past + t
         record.catch[now] = record.mean_length[now] = record.length_spread[now] = np.nan
-
-    def _sample_sizes(self) -> None:
-        """The sizes that this year's mixed catch would have."""
-        if self._unsampled is None or not self.size_shares.size:
-            return
-        (t, sums, shares), self._unsampled = self._unsampled, None
-        now = self.past + t
-        kernels.group_shares(sums[None], self.first_size, shares[None], shares[None], self.size_shares[now : now + 1])
-        if self.sample:
-            from scipy.stats import binom
-
-            for share, noise in zip(self.size_shares[now], self.group_noise, strict=True):
-                share[:] = binom.ppf(noise[t], self.sample, np.clip(share, 0, 1)) / self.sample
 
     def during_season(self, t: int, sums: Array, populations: Sequence[Population], rate: Array, catch: Array) -> None:
         """The catch, its lengths, and surveys made part-way through the year."""
@@ -97,6 +82,31 @@ class Observer:
     def _survey(self, t: int, i: int, s: int, survey: Survey, biomass: Array) -> None:
         response = index_response(np, biomass, survey.power, survey.contraction, survey.contracts_below)
         self.indices[i, self.past + t, s] = response * self.scale[t, i, s]
+
+
+class _SizeSampler:
+    """The sizes that a year's mixed catch would have, worked out only if a procedure asks.
+
+    It refers to neither the observer nor the record, so a finished block is freed at once.
+    """
+
+    def __init__(self, model: OperatingModel, streams: Streams, years: int, first_size: int) -> None:
+        self.past, self.first_size, self.sample = len(model.past_catch), first_size, model.length_sample
+        self.shares = np.full((self.past + years, len(model.size_groups), len(streams.replicates)), np.nan)
+        self.noise = [streams.uniform(years, "size share", name) for name in model.size_groups if self.sample]
+        self.waiting: tuple[int, Array, Array] | None = None  # a year, its sums and its split of the catch
+
+    def take(self) -> None:
+        if self.waiting is None or not self.shares.size:
+            return
+        (t, sums, split), self.waiting = self.waiting, None
+        shares = self.shares[self.past + t]
+        kernels.group_shares(sums[None], self.first_size, split[None], split[None], shares[None])
+        if self.sample:
+            from scipy.stats import binom
+
+            for share, noise in zip(shares, self.noise, strict=True):
+                share[:] = binom.ppf(noise[t], self.sample, np.clip(share, 0, 1)) / self.sample
 
 
 def _errors(survey: Survey, streams: Streams, years: Array, name: str, stock: str) -> Array:
