@@ -8,7 +8,7 @@ import mse
 from mse.batch.study import load_model
 from mse.conditioning.operating_model import conditioners
 from mse.conditioning.production.demography import euler_lotka
-from mse.conditioning.production.model import Production
+from mse.conditioning.production.model import Production, vectors_at
 from mse.management import estimator
 from mse.population.arrays import NUMPY
 from mse.population.biomass import ProductionDynamics
@@ -88,6 +88,49 @@ def test_the_marginal_likelihood_equals_plain_integration_over_the_priors(toy, s
     assert 0 < table["mc_error"][1] < 0.1 * table["bayes_factor"][1]
 
 
+def problem_of(path):
+    entry = load_model(path)[1]
+    return conditioners(entry.spec, entry.document)["cod"].problem
+
+
+@pytest.mark.parametrize("changes", [{}, {"shape": 1}, {"shape": 0.6}, {"shape": 3, "max_depletion": 1.2}])
+def test_the_samplers_space_has_the_right_jacobian_and_loses_no_viable_biomass(stock, changes):
+    import jax
+
+    from mse.conditioning.jax_backend import JAX
+
+    problem, rng = problem_of(stock(**changes)), np.random.default_rng(3)
+    shape, data, free = problem.shape, problem.data, problem.parameters.free
+    y = rng.normal(0, 0.5, len(free))
+    jacobian = jax.jit(jax.jacfwd(lambda y: vectors_at(JAX, shape, data, y)[0][free]))(y)
+    assert vectors_at(NUMPY, shape, data, y)[1] == pytest.approx(np.linalg.slogdet(jacobian)[1])
+
+    y[-24:] = -50  # as low as the space goes
+    lowest = Production(NUMPY, shape, data, vectors_at(NUMPY, shape, data, y)[0])
+    left = ((lowest.depletion + lowest.growth) * lowest.p["k"] / data.killed)[1:-1]
+    assert left.max() <= 1 + 1e-9 and lowest.depletion[-1] < 1e-9
+    assert left.min() > 0.9 or changes["shape"] < 1  # under 1, the floor is safe but loose
+
+
+@pytest.mark.parametrize(("mass", "restarted", "modes"), [(1e-4, 1, {0}), (0.2, 0, {0, 30})])
+def test_only_a_chain_in_a_negligible_mode_is_restarted(stock, monkeypatch, mass, restarted, modes):
+    """The density is two normals far apart, and the stand-in sampler stays in the one where it starts."""
+    from mse.conditioning.production import fit
+
+    def potential(backend, shape, data, y):
+        return -np.logaddexp(-np.sum(y**2, axis=-1) / 2, np.log(mass) - np.sum((y - 30) ** 2, axis=-1) / 2)
+
+    rng, entry = np.random.default_rng(4), load_model(stock())[1]
+    cod = conditioners(entry.spec, entry.document)["cod"]
+    monkeypatch.setattr(fit, "potential", potential)
+    monkeypatch.setattr(fit, "_starts", lambda *_: np.array([[0, 0], [30, 30]]))
+    monkeypatch.setattr(
+        fit.nuts, "sample", lambda *given, **_: (30 * (given[3][:, None] > 15) + rng.normal(size=(2, 500, 2)), {})
+    )
+    chains, met = fit._sample(cod.problem, cod.problem.data, cod.setting, rng)
+    assert met["trapped chains restarted"] == restarted and set(chains.mean(axis=(1, 2)).round()) == modes
+
+
 def test_bridge_sampling_and_its_error_on_a_known_integral():
     from mse.conditioning.production.evidence import log_evidence
 
@@ -103,8 +146,7 @@ def test_bridge_sampling_and_its_error_on_a_known_integral():
 @pytest.mark.parametrize("prior", [{"loguniform": [0.3, 0.62]}, {"lognormal": [0.4, 0.3], "upper": 0.65}])
 def test_catchability_is_integrated_out_exactly(toy, stock, prior):
     def likelihood(catchability):
-        entry = load_model(stock(**nested("surveys.trawl.catchability", catchability)))[1]
-        problem = conditioners(entry.spec, entry.document)["cod"].problem
+        problem = problem_of(stock(**nested("surveys.trawl.catchability", catchability)))
         vector = problem.data.priors.initial.copy()
         vector[0], vector[-24:] = 900, toy.truth["biomass"][1:] / 900
         return Production(NUMPY, problem.shape, problem.data, vector).log_likelihood()

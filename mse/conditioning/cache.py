@@ -34,10 +34,19 @@ def cached(inputs: Any, compute: Callable[[], Fit]) -> Fit:
     path = cache_folder() / f"{fingerprint(inputs, code_version('conditioning', 'population'))}.npz"
     with contextlib.suppress(OSError):
         return _read(path, path.stat().st_mtime_ns)
-    fit = compute()
+    fit = _on_one_thread(compute)
     with contextlib.suppress(OSError):
         save_arrays(path, {**fit.arrays, "notes": np.array(json.dumps([fit.diagnostics, fit.warnings]).encode())})
     return fit
+
+
+def _on_one_thread(compute: Callable[[], Fit]) -> Fit:
+    """Linear algebra rounds differently on more threads, which would send a seed's chains another way."""
+    import scipy.linalg  # noqa: F401 (loads the library that JAX calls, so that the limit reaches it)
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1):
+        return compute()
 
 
 @functools.lru_cache(maxsize=8)

@@ -20,15 +20,15 @@ from mse.population.arrays import NUMPY, Array
 
 _potential = partial(potential, JAX)
 _MOST_REWEIGHTINGS, _SETTLED = 8, 0.02
+_MOST_RESTARTS, _NEGLIGIBLE = 2, 0.01
 
 
 def fit(problem: ProductionProblem, data: ProductionData, setting: Setting) -> Fit:
     generator, shape, parameters = np.random.default_rng(setting.seed), problem.shape, problem.parameters
     warnings = []
     for attempt in range(_MOST_REWEIGHTINGS + 1):
-        starts = _starts(problem, data, setting.conditioning.chains, generator)
-        chains, met = nuts.sample(_potential, shape, data, starts, setting.conditioning, generator, dense=True)
-        vectors = vectors_at(NUMPY, data, chains)[0]
+        chains, met = _sample(problem, data, setting, generator)
+        vectors = vectors_at(NUMPY, shape, data, chains)[0]
         model = Production(NUMPY, shape, data, vectors)
         if not problem.spec.reweight:
             break
@@ -41,7 +41,7 @@ def fit(problem: ProductionProblem, data: ProductionData, setting: Setting) -> F
             data = data._replace(priors=data.priors._replace(initial=initial))
     diagnostics: dict[str, Any]
     diagnostics, poor = nuts.mixing(vectors[..., parameters.free], [parameters.labels[i] for i in parameters.free], met)
-    evidence, error = log_evidence(lambda y: -potential(NUMPY, shape, data, y), chains, generator)
+    evidence, error = _evidence(problem, data, chains, generator)
     diagnostics |= {"log marginal likelihood": evidence + parameters.log_constant(), "its Monte Carlo error": error}
     count, prior = setting.conditioning.draws, data.catchability
     mean, precision = (
@@ -52,6 +52,31 @@ def fit(problem: ProductionProblem, data: ProductionData, setting: Setting) -> F
     arrays = {"parameters": nuts.thinned(vectors, count), "q": np.exp(np.where(prior.fixed, prior.centre, log_q))}
     arrays |= {"next_error": generator.standard_normal(count), "biomass": np.median(model.biomass, axis=(0, 1))}
     return Fit(arrays, diagnostics, warnings + poor)
+
+
+def _sample(
+    problem: ProductionProblem, data: ProductionData, setting: Setting, generator: np.random.Generator
+) -> tuple[Array, dict[str, Any]]:
+    """A chain can be trapped where the posterior has a negligible share of its mass. It then starts again beside the best.
+
+    Chains in modes of comparable mass are left apart, for R-hat to report.
+    """
+    starts, moved = _starts(problem, data, setting.conditioning.chains, generator), 0
+    for attempt in range(_MOST_RESTARTS + 1):
+        chains, met = nuts.sample(_potential, problem.shape, data, starts, setting.conditioning, generator, dense=True)
+        masses = np.array([_evidence(problem, data, chain[None], generator)[0] for chain in chains])
+        trapped = masses < masses.max() + np.log(_NEGLIGIBLE)
+        if attempt == _MOST_RESTARTS or not trapped.any():
+            break
+        starts = np.where(trapped[:, None], generator.choice(chains[masses.argmax()], len(chains)), chains[:, -1])
+        moved += int(trapped.sum())
+    return chains, met | {"trapped chains restarted": moved}
+
+
+def _evidence(
+    problem: ProductionProblem, data: ProductionData, chains: Array, generator: np.random.Generator
+) -> tuple[float, float]:
+    return log_evidence(lambda y: -potential(NUMPY, problem.shape, data, y), chains, generator)
 
 
 def _starts(problem: ProductionProblem, data: ProductionData, chains: int, generator: np.random.Generator) -> Array:

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from mse.conditioning.parameter_set import Layout, Priors, bounded, penalty, unpack
+from mse.conditioning.parameter_set import Layout, Priors, Values, bounded, penalty, unpack
 from mse.population.arrays import Array, Backend
 from mse.population.biomass import msy_depletion, surplus
 from mse.population.selectivity import index_response, log_catchability
@@ -52,8 +52,7 @@ class Production:
     def __init__(self, backend: Backend, shape: ProductionShape, data: ProductionData, vector: Array) -> None:
         self.backend, self.data, self.p = backend, data, unpack(shape.layout, vector)
         xp, p = backend.xp, self.p
-        self.b_msy = p["k"] * msy_depletion(xp, p["shape"])
-        self.r = p["msy"] * p["shape"] / self.b_msy if shape.by_msy else p["r"]
+        self.b_msy, self.r = _b_msy_and_r(xp, shape, p)
         self.depletion = xp.concatenate([p["initial_depletion"], p["depletion"]], axis=-1)
         self.biomass = self.depletion * p["k"]
         self.growth = surplus(xp, self.depletion, self.r, p["shape"])
@@ -91,11 +90,26 @@ class Production:
         return xp.sum(indices, axis=-1) + xp.sum(process, axis=-1)
 
 
-def vectors_at(backend: Backend, data: ProductionData, y: Array) -> tuple[Array, Array]:
+def _b_msy_and_r(xp: Any, shape: ProductionShape, p: Values) -> tuple[Array, Array]:
+    b_msy = p["k"] * msy_depletion(xp, p["shape"])
+    return b_msy, p["msy"] * p["shape"] / b_msy if shape.by_msy else p["r"]
+
+
+def _needed(xp: Any, shape: ProductionShape, data: ProductionData, p: Values) -> Array:
+    """The depletion that each later year needs for its catch to leave anything. The iteration never overstates it."""
+    r, catch = _b_msy_and_r(xp, shape, p)[1], xp.append(data.killed[1:-1], 0) / p["k"]  # no state follows the last
+    needed = xp.zeros_like(catch)
+    for _ in range(3):
+        needed = catch / (1 + xp.maximum(surplus(xp, needed + 1e-12, r, p["shape"]) / (needed + 1e-12), 0))
+    return needed
+
+
+def vectors_at(backend: Backend, shape: ProductionShape, data: ProductionData, y: Array) -> tuple[Array, Array]:
     """Parameter vectors, and the log Jacobian, at a point of the sampler's space.
 
     Once K is small enough for catches to matter, the biomasses pin it ever more tightly. That space stretches small K to
-    match, so that one step size suits the whole posterior.
+    match, so that one step size suits the whole posterior. It also measures each year's biomass from the least that its
+    catch needs, where the density falls too steeply for the sampler to follow.
     """
     xp, (knee, scale) = backend.xp, data.stretch
     y = y[..., xp.maximum(xp.cumsum(data.priors.free) - 1, 0)]
@@ -103,11 +117,15 @@ def vectors_at(backend: Backend, data: ProductionData, y: Array) -> tuple[Array,
     stretched = knee + scale * xp.arcsinh(k) + xp.logaddexp(0, k)
     vector, log_slopes = bounded(xp, data.priors, xp.concatenate([stretched, y[..., 1:]], axis=-1))
     log_stretch = xp.log(scale / xp.sqrt(1 + k**2) + (1 + xp.tanh(k / 2)) / 2) * data.priors.free[0]
-    return vector, xp.sum(log_slopes, axis=-1) + log_stretch[..., 0]
+    p, highest = unpack(shape.layout, vector), data.priors.upper[-1]  # the depletions come last
+    floor = xp.minimum(_needed(xp, shape, data, p), 0.99 * highest)
+    room = 1 - floor / highest
+    vector = xp.concatenate([vector[..., : -floor.shape[-1]], floor + room * p["depletion"]], axis=-1)
+    return vector, xp.sum(log_slopes, axis=-1) + log_stretch[..., 0] + xp.sum(xp.log(room), axis=-1)
 
 
 def potential(backend: Backend, shape: ProductionShape, data: ProductionData, y: Array) -> Array:
     """Minus the log of likelihood times prior on the unbounded scale, less the priors' constants."""
-    vector, log_slopes = vectors_at(backend, data, y)
+    vector, log_slopes = vectors_at(backend, shape, data, y)
     prior = backend.xp.sum(penalty(backend.xp, data.priors, vector, density=True), axis=-1) - log_slopes
     return prior - Production(backend, shape, data, vector).log_likelihood()
