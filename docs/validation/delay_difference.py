@@ -25,4 +25,8 @@ McAllister and others (2021), Table G.1, for fasciatus. The paper fitted 1984-20
 series with partly approximated catches. Depletion is therefore for 2017 / 2009, and the table is a guide to direction only.
 
 {table(["Reading", "B0 (kt)", "Steepness", "Depletion", "q, Unit 1", "q, Unit 2 or the sum", "Extra parameter"], rows)}
+
+Range contraction and the imputed sum raise the stock's status, as in the paper, though our contraction is far stronger.
+Under-reporting and hyperdepletion do not: our multiplier and power stay near 1. The likely cause is that our series lack the
+years of high biomass before 1990.
 """

@@ -86,7 +86,7 @@ McAllister and Duplisea (2011), Tables 15 to 19: the published median and 90% in
 {table(["Stock", "r", "K (kt)", "B2010 / B_MSY", *MIXING], map(posterior_row, STOCKS, POSTERIORS))}
 
 Our 2J3K stock is far more depleted. The posterior there is a narrow ridge, which the paper's importance sampler may have
-missed. Where over 0.5% of samples diverge, every output says so: the sampler then has trouble at the smallest stock sizes.
+missed.
 
 ### The demographic prior for r (Table 9)
 
@@ -102,11 +102,12 @@ Ours are by bridge sampling, with their Monte Carlo errors. † marks a run whos
 {table(["Run", *STOCKS], factors)}
 
 Joining the 2J3K periods removes one catchability, whose prior spans 220 in logs. That alone favours the joined model about
-a hundredfold in ours. The paper does not say how it counted this, so that row cannot be compared closely.
+a hundredfold in ours. The paper does not say how it counted this, so that row cannot be compared closely. The other
+2J3K factors are nearer 1 than the paper's, which may have missed part of that posterior.
 
 ### Decision tables (Tables 20 to 24)
 
 {table(["Stock", "Catch (kt)", *horizons], [row for pair in zip(STOCKS, DECISIONS, strict=True) for row in decision_rows(*pair)])}
 
-These differ as the posteriors do: most for 2J3K, which starts far lower in ours.
+These differ as the posteriors do: 2J3K starts far lower in ours, and northern mentella higher.
 """
