@@ -150,9 +150,12 @@ def test_nuts_agrees_with_importance_sampling(toy):
     from mse.conditioning.parameter_set import bounded, unbounded
 
     write_stock(toy.folder, 2)
-    vague = {"recruitment": {"estimate": False}, "catch_lengths": {"weight": 1}}
-    path = variant(toy, vague | nested("surveys.trawl", {"lengths": {"weight": 1}, "sd": 0.6}))
+    midpoint = {"selectivity": {"midpoint": {"normal": [3, 1]}}}  # data this weak need priors for a proper posterior
+    vague = {"recruitment": {"estimate": False, "r0": {"lognormal": [1500, 1]}}, "catch_lengths": {"weight": 1}}
+    vague |= nested("surveys.trawl", {"lengths": {"weight": 1}, "sd": 0.6} | midpoint) | nested("fishery.all", midpoint)
+    path = variant(toy, vague, conditioning={"samples": 2500, "draws": 10_000})
     fit, sampled = conditioner(path), mse.condition(path, method="nuts")
+    assert "mixed poorly" not in " ".join(sampled.attrs["caveats"])
     priors, free = fit.data.priors, fit.problem.parameters.free
     draws = unbounded(priors, fit._draws["parameters"])[:, free]
     proposal = stats.multivariate_t(draws.mean(axis=0), 4 * np.cov(draws.T), df=3, seed=1)

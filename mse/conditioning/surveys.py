@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mse.inputs.errors import Place
+from mse.inputs.parameters import Parameter
 from mse.inputs.stock_schema import SurveySpec
 from mse.population.arrays import Array
 from mse.population.selectivity import index_response, log_catchability
@@ -21,6 +22,19 @@ def catchability(spec: SurveySpec, index: Array, response: Callable[[Array], Arr
     if stated is not None and not made.any():
         raise place.error("there is no index to estimate this from", "Fix it, or give `index`.")
     return np.exp(log_catchability(np, np.log(index[made]), np.log(response(made)), made[made]))
+
+
+def scatter_catchability(spec: SurveySpec, best: Array, precision: Array, generator: np.random.Generator) -> Array:
+    """Draws about each draw's best catchability, given the index's precision for its log. A prior adds to that."""
+    stated = spec.catchability or Parameter(start=1)
+    if stated.fixed:
+        return best
+    if stated.lognormal:
+        precision = precision + stated.lognormal[1] ** -2
+    elif stated.normal:
+        precision = precision + (best / stated.normal[1]) ** 2
+    scattered = best * np.exp(generator.standard_normal(len(best)) / np.sqrt(precision))
+    return np.clip(scattered, np.minimum(stated.bounds[0], best), np.maximum(stated.bounds[1], best))
 
 
 def future_survey(

@@ -15,6 +15,7 @@ from mse.conditioning.structured.draws import from_priors, rerun
 from mse.conditioning.structured.handover import hand_over, survey_of
 from mse.conditioning.structured.likelihood import Comparison, lengths_name
 from mse.conditioning.structured.problem import Draws, Problem
+from mse.conditioning.surveys import scatter_catchability
 from mse.population.arrays import NUMPY, Array
 from mse.population.equilibrium import replacement_yield
 
@@ -37,6 +38,7 @@ class CohortConditioner:
         best = np.median(draws["parameters"], axis=0) if self._best is None else self._best
         comparison = Comparison(NUMPY, self.shape, self.data, best)
         drawn = self._quantities(draws)
+        drawn |= self._with_error_of_q(drawn) if self.fits else {}
         estimates = self._quantities(rerun(problem, best[None])[0]) if self.fits else drawn
         model, years = comparison.model, problem.past.years
         indices, lengths = {}, {}
@@ -139,14 +141,26 @@ class CohortConditioner:
             "replacement_yield": replacement_yield(dynamics.steady(), draws["spawning"][:, -1]),
         }
         for survey in problem.shape.surveys:
-            name = "q" if len(problem.shape.surveys) == 1 else f"q_{survey.name}"
-            quantities[name] = survey_of(problem, model, survey, draws).catchability
+            quantities[self._q_name(survey.name)] = survey_of(problem, model, survey, draws).catchability
         quantities |= {
             parameters.labels[i]: draws["parameters"][:, i]
             for i in parameters.free
             if parameters.labels[i] not in quantities
         }
         return quantities
+
+    def _q_name(self, survey: str) -> str:
+        return "q" if len(self.problem.shape.surveys) == 1 else f"q_{survey}"
+
+    def _with_error_of_q(self, drawn: dict[str, Array]) -> dict[str, Array]:
+        """A draw holds the catchability that fits it best. An interval also needs that estimate's own error."""
+        values, wider = self.problem.values(self._draws["parameters"]), {}
+        generator = np.random.default_rng([*self.setting.seed, 1])
+        for survey, index in zip(self.shape.indices, self.data.indices, strict=True):
+            name, sd = self._q_name(survey.name), values[f"surveys.{survey.name}.sd"][:, 0]
+            precision = index.used.sum() / np.where(index.sd > 0, index.sd, sd) ** 2
+            wider[name] = scatter_catchability(self.problem.surveys[survey.name], drawn[name], precision, generator)
+        return wider
 
 
 def _curves(model: AgeModel) -> dict[str, tuple[str, Array, Array]]:

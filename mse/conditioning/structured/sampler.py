@@ -91,4 +91,8 @@ def sample(
     chains, met = nuts.sample(_potential, shapes, space, starts, spec, generator)
     solve = jax.jit(lambda ys: jax.lax.map(lambda y: _position(shapes, space, y)[0], ys))
     vectors = bounded(np, data.priors, np.array([solve(chain) for chain in chains]))[0]
-    return nuts.thinned(vectors, spec.draws), *nuts.mixing(vectors[..., free], [labels[i] for i in free], met)
+    diagnostics, warnings = nuts.mixing(vectors[..., free], [labels[i] for i in free], met)
+    unlimited = (data.priors.kind < 0) & np.isinf(data.priors.upper - data.priors.lower)
+    if warnings and (loose := ", ".join(f"`{labels[i]}`" for i in free if unlimited[i])):
+        warnings.append(f"a chain can run off without limit where there is no prior. First give one to {loose}.")
+    return nuts.thinned(vectors, spec.draws), diagnostics, warnings
