@@ -2,7 +2,7 @@
 
     python docs/validation/regenerate.py [SECTION ...]
 
-Named sections are computed again, and the rest are kept. With no name, all are, which takes most of an hour on two cores
+Named sections are computed again, and the rest are kept. With no name, all are, which takes about half an hour on two cores
 the first time; fits are cached after that.
 """
 
