@@ -6,12 +6,10 @@ import pandas as pd
 import pytest
 from scipy import stats
 from simulated import write_stock
-from toy import nested, project
+from toy import conditioner, nested, project
 
 import mse
-from mse.batch.study import load_model
 from mse.conditioning.cache import cache_folder
-from mse.conditioning.operating_model import conditioners
 from mse.conditioning.structured import likelihood
 from mse.conditioning.structured.likelihood import Comparison
 from mse.population.arrays import NUMPY
@@ -19,11 +17,6 @@ from mse.population.arrays import NUMPY
 
 def variant(toy, stock=None, **model):
     return toy.write("variant.toml", {"extends": "fit", "every_stock": stock or {}, **model})
-
-
-def conditioner(path):
-    entry = load_model(path)[1]
-    return conditioners(entry.spec, entry.document)["cod"]
 
 
 def estimated(path, **options):

@@ -2,11 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import integrate, optimize, stats
-from toy import nested, project
+from toy import conditioner, nested, project
 
 import mse
-from mse.batch.study import load_model
-from mse.conditioning.operating_model import conditioners
 from mse.conditioning.production.demography import euler_lotka
 from mse.conditioning.production.model import Production, vectors_at
 from mse.management import estimator
@@ -88,18 +86,13 @@ def test_the_marginal_likelihood_equals_plain_integration_over_the_priors(toy, s
     assert 0 < table["mc_error"][1] < 0.1 * table["bayes_factor"][1]
 
 
-def problem_of(path):
-    entry = load_model(path)[1]
-    return conditioners(entry.spec, entry.document)["cod"].problem
-
-
 @pytest.mark.parametrize("changes", [{}, {"shape": 1}, {"shape": 0.6}, {"shape": 3, "max_depletion": 1.2}])
 def test_the_samplers_space_has_the_right_jacobian_and_loses_no_viable_biomass(stock, changes):
     import jax
 
     from mse.conditioning.jax_backend import JAX
 
-    problem, rng = problem_of(stock(**changes)), np.random.default_rng(3)
+    problem, rng = conditioner(stock(**changes)).problem, np.random.default_rng(3)
     shape, data, free = problem.shape, problem.data, problem.parameters.free
     y = rng.normal(0, 0.5, len(free))
     jacobian = jax.jit(jax.jacfwd(lambda y: vectors_at(JAX, shape, data, y)[0][free]))(y)
@@ -120,8 +113,7 @@ def test_only_a_chain_in_a_negligible_mode_is_restarted(stock, monkeypatch, mass
     def potential(backend, shape, data, y):
         return -np.logaddexp(-np.sum(y**2, axis=-1) / 2, np.log(mass) - np.sum((y - 30) ** 2, axis=-1) / 2)
 
-    rng, entry = np.random.default_rng(4), load_model(stock())[1]
-    cod = conditioners(entry.spec, entry.document)["cod"]
+    rng, cod = np.random.default_rng(4), conditioner(stock())
     monkeypatch.setattr(fit, "potential", potential)
     monkeypatch.setattr(fit, "_starts", lambda *_: np.array([[0, 0], [30, 30]]))
     monkeypatch.setattr(
@@ -146,7 +138,7 @@ def test_bridge_sampling_and_its_error_on_a_known_integral():
 @pytest.mark.parametrize("prior", [{"loguniform": [0.3, 0.62]}, {"lognormal": [0.4, 0.3], "upper": 0.65}])
 def test_catchability_is_integrated_out_exactly(toy, stock, prior):
     def likelihood(catchability):
-        problem = problem_of(stock(**nested("surveys.trawl.catchability", catchability)))
+        problem = conditioner(stock(**nested("surveys.trawl.catchability", catchability))).problem
         vector = problem.data.priors.initial.copy()
         vector[0], vector[-24:] = 900, toy.truth["biomass"][1:] / 900
         return Production(NUMPY, problem.shape, problem.data, vector).log_likelihood()

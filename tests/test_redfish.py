@@ -9,7 +9,6 @@ import pytest
 from toy import model_of, project
 
 import mse
-from mse.inputs.library import built_in_root
 
 CASE = Path(__file__).parent.parent / "operating_models" / "redfish"
 
@@ -73,7 +72,7 @@ def test_ramps_end_in_the_published_years(study, name, first, last, start, top):
 def test_the_reconstruction_follows_a_real_survey_that_it_never_saw(outside):
     """Both species in Unit 1. The bounds only rule out a wrong scale or a wrong history."""
     real = pd.read_csv(outside / "unit_1_survey" / "swept_area_biomass.csv", index_col=0)["biomass_kt"]
-    tables = (built_in_root() / "operating_models" / "redfish" / "stand_in").glob("*_indices.csv")
+    tables = (CASE / "stand_in").glob("*_indices.csv")
     ours = sum(pd.read_csv(table, comment="#", index_col=0)["unit_1"] for table in tables)
     logs = np.log(pd.DataFrame({"real": real, "ours": ours}).dropna())
     assert len(logs) == 28

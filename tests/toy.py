@@ -8,6 +8,8 @@ import tomli_w
 import mse
 from mse.batch.progress import Progress
 from mse.batch.runner import prepare
+from mse.batch.study import load_model
+from mse.conditioning.operating_model import conditioners
 from mse.simulation.futures import Futures
 from mse.simulation.loop import Projection
 from mse.simulation.streams import Streams
@@ -102,3 +104,8 @@ def assert_same_results(first, second):
     assert list(first) == list(second)
     for name in first:
         np.testing.assert_array_equal(first[name], second[name], err_msg=name)
+
+
+def conditioner(path):
+    entry = load_model(path)[1]
+    return conditioners(entry.spec, entry.document)["cod"]
