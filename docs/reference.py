@@ -10,13 +10,13 @@ from pathlib import Path
 from pydantic import BaseModel
 
 import mse
-from mse.inputs.model_schema import ModelSpec
-from mse.inputs.parameters import Parameter
-from mse.inputs.schema import schemas_in
-from mse.inputs.study_schema import ProcedureSpec, ScenarioSpec
 from mse.management.checks import CHECKS
 from mse.management.rules import RULES
 from mse.management.steps import STEPS
+from mse.settings.model_schema import ModelSpec
+from mse.settings.parameters import Parameter
+from mse.settings.schema import schemas_in
+from mse.settings.study_schema import ProcedureSpec, ScenarioSpec
 from mse.simulation.metrics import METRICS
 
 PAGE = Path(__file__).with_suffix(".md")

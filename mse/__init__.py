@@ -23,8 +23,8 @@ if TYPE_CHECKING:
         tune,
         write_report,
     )
+    from mse.base.errors import InputError, InputWarning
     from mse.batch.study import Study, load
-    from mse.inputs.errors import InputError, InputWarning
     from mse.management.declarations import Truth, each_replicate, in_season, perfect_information
     from mse.management.observations import Observations
     from mse.simulation.trajectories import Trajectories
@@ -74,7 +74,7 @@ _HOMES = {
         "write_report",
     ],
     "mse.batch.study": ["Study", "load"],
-    "mse.inputs.errors": ["InputError", "InputWarning"],
+    "mse.base.errors": ["InputError", "InputWarning"],
     "mse.management.declarations": ["Truth", "each_replicate", "in_season", "perfect_information"],
     "mse.management.observations": ["Observations"],
     "mse.simulation.trajectories": ["Trajectories"],

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from mse.analysis.results import Results
     from mse.analysis.tuning import Tuning
     from mse.authoring.importing import Import
-    from mse.inputs.errors import InputError, InputWarning
+    from mse.base.errors import InputError, InputWarning
 
 
 def init(folder: str | Path, *, case: str | None = None) -> Path:

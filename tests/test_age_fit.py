@@ -9,10 +9,10 @@ from simulated import write_stock
 from toy import conditioner, nested, project
 
 import mse
+from mse.base.arrays import NUMPY
 from mse.conditioning.cache import cache_folder
 from mse.conditioning.structured import likelihood
 from mse.conditioning.structured.likelihood import Comparison
-from mse.population.arrays import NUMPY
 
 
 def variant(toy, stock=None, **model):

@@ -3,8 +3,8 @@ import pytest
 from toy import DATA, STOCK, model_of, nested
 
 import mse
-from mse.inputs import limits
-from mse.inputs.library import built_in, built_in_root
+from mse.base import limits
+from mse.settings.library import built_in, built_in_root
 
 
 def edit(path, old, new):

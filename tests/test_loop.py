@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from toy import QUIET, nested
 
-from mse.inputs.plugins import PluginFailure
+from mse.settings.plugins import PluginFailure
 
 OWN = {"rule": {"function": "own.py:rule"}}
 

@@ -5,10 +5,10 @@ from scipy import integrate, optimize, stats
 from toy import conditioner, nested, project
 
 import mse
+from mse.base.arrays import NUMPY
 from mse.conditioning.production.demography import euler_lotka
 from mse.conditioning.production.model import Production, vectors_at
 from mse.management import estimator
-from mse.population.arrays import NUMPY
 from mse.population.biomass import ProductionDynamics
 
 STOCK = {

@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mse
-from mse.inputs import limits
-from mse.inputs.series import SeriesFile
+from mse.base import limits
+from mse.tables.series import SeriesFile
 
 CLEAN = "year,catch,survey\n2001,1250.5,3\n2002,80,\n2003,0.25,5\n"
 SAVED = {

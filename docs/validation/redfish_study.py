@@ -8,7 +8,7 @@ from layout import pairs, table
 from matplotlib.figure import Figure
 
 import mse
-from mse.inputs.library import built_in_root
+from mse.settings.library import built_in_root
 
 DOCS, CASE = Path(__file__).parent.parent, built_in_root() / "operating_models" / "redfish"
 # From a separate, plain implementation of the paper's equations, at the point estimates.

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
+from mse.base.errors import InputError, suggest
 from mse.batch.tasks import ALL
-from mse.inputs.cells import fold, without_unit
-from mse.inputs.errors import InputError, suggest
-from mse.inputs.series import Series, read_series
-from mse.inputs.tables import read_table
+from mse.tables.cells import fold, without_unit
+from mse.tables.series import Series, read_series
+from mse.tables.table import read_table
 
 BY_STOCK = ("catch", "catch_limit", "mean_length", "length_spread")
 _PLAIN = {"value", "index", "biomass"}  # column names that say nothing of which series they hold

@@ -10,7 +10,7 @@ import pandas as pd
 from mse.analysis.estimates import assess, caveats
 from mse.batch.study import ModelEntry
 from mse.conditioning.assessment import Assessment
-from mse.inputs.biomass_schema import ProductionStockSpec
+from mse.settings.biomass_schema import ProductionStockSpec
 
 
 def bayes_factors(models: Sequence[tuple[str, ModelEntry]]) -> pd.DataFrame:

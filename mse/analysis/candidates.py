@@ -15,15 +15,15 @@ import tomli_w
 
 from mse.analysis.ranking import Criteria, Standing, rank
 from mse.analysis.summary import summarise
+from mse.base.arrays import Array
+from mse.base.errors import InputError, suggest
+from mse.base.saved import write_text
 from mse.batch.progress import Progress
 from mse.batch.reader import ResultsFile
 from mse.batch.runner import Runner
 from mse.batch.study import ProcedureEntry, Study, build_procedures
 from mse.batch.workers import Workers
-from mse.inputs.documents import Document
-from mse.inputs.errors import InputError, suggest
-from mse.inputs.saved import write_text
-from mse.population.arrays import Array
+from mse.settings.documents import Document
 from mse.simulation.metrics import METRICS, share_triggered
 
 

@@ -8,12 +8,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from mse.base.errors import InputError
 from mse.batch.study import ModelEntry
 from mse.batch.yearly import QUANTILES
 from mse.conditioning.assessment import Assessment
 from mse.conditioning.operating_model import condition, conditioners
-from mse.inputs.errors import InputError
-from mse.inputs.references import unread_columns
+from mse.settings.references import unread_columns
 
 COLUMNS = ["stock", "quantity", "estimate", "sd", "q05", "q25", "median", "q75", "q95"]
 

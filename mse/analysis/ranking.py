@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from mse.analysis.summary import Summary
+from mse.base.arrays import Array
+from mse.base.errors import InputError, suggest
 from mse.batch.reader import ResultsFile
 from mse.batch.tasks import ALL
-from mse.inputs.errors import InputError, suggest
-from mse.population.arrays import Array
 
 TOLERANCE = 1e-6  # metrics are stored in single precision, so a value this near a threshold meets it
 

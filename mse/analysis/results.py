@@ -13,9 +13,9 @@ import pandas as pd
 from mse.analysis.comparison import first_ranks, weighted_replicates
 from mse.analysis.ranking import Criteria, Standing, rank
 from mse.analysis.summary import Summary, summarise
+from mse.base.arrays import Array
+from mse.base.errors import InputError, suggest
 from mse.batch.reader import ResultsFile
-from mse.inputs.errors import InputError, suggest
-from mse.population.arrays import Array
 
 _QUANTILE_NAMES = ["q05", "q25", "median", "q75", "q95"]
 Axis = dict[str, Sequence[Any]]  # the columns that label one axis of an array

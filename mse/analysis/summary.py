@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mse.base.arrays import Array
 from mse.batch.reader import ResultsFile
 from mse.batch.yearly import quantiles
-from mse.population.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,10 @@ import pandas as pd
 
 from mse.analysis.candidates import Candidates
 from mse.analysis.ranking import TOLERANCE, Standing, Test
+from mse.base.arrays import Array
+from mse.base.errors import InputError, suggest
 from mse.batch.progress import Progress
 from mse.batch.study import Study
-from mse.inputs.errors import InputError, suggest
-from mse.population.arrays import Array
 
 _GRID, _REFINEMENTS, _ROUNDS = 9, 4, 6
 _MARGIN = 2  # standard errors by which the best values must pass, since a search favours lucky ones

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mse.authoring.frames import checked_frame
-from mse.inputs.errors import InputError
+from mse.base.errors import InputError
 from mse.population.stock_recruit_fit import fit_curve
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from mse.inputs.errors import Place, suggest
+from mse.base.errors import Place, suggest
 
 
 def checked_frame(

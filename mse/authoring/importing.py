@@ -11,17 +11,17 @@ import pandas as pd
 import tomli_w
 
 from mse.authoring.scaffold import basic_scenario, write_new
+from mse.base import limits
+from mse.base.errors import InputError
 from mse.batch.study import load_model
 from mse.conditioning.at_age_stock import AtAgeConditioner, spawning_biomass, unfished_per_recruit
 from mse.conditioning.operating_model import conditioners
-from mse.inputs import limits
-from mse.inputs.at_age import AtAge, read_at_age
-from mse.inputs.cells import fold
-from mse.inputs.errors import InputError
-from mse.inputs.imported import Imported
-from mse.inputs.stock_synthesis import read_stock_synthesis
-from mse.inputs.text import read_bytes
+from mse.formats.at_age import AtAge, read_at_age
+from mse.formats.imported import Imported
+from mse.formats.stock_synthesis.reader import read_stock_synthesis
 from mse.population.stock_recruit_fit import STEEPNESS_RANGE, fit_curve
+from mse.tables.cells import fold
+from mse.tables.text import read_bytes
 
 NAME = "imported"
 STAND_IN_SD = 0.2

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mse.authoring.frames import checked_frame
-from mse.inputs.errors import InputError
+from mse.base.errors import InputError
 
 _STARTS = 50
 

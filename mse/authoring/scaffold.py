@@ -7,9 +7,9 @@ from pathlib import Path
 
 import tomli_w
 
-from mse.inputs.documents import parse_toml, read_document
-from mse.inputs.errors import InputError, Place, suggest
-from mse.inputs.library import KINDS, Kind, built_in, built_in_root, find
+from mse.base.errors import InputError, Place, suggest
+from mse.settings.documents import parse_toml, read_document
+from mse.settings.library import KINDS, Kind, built_in, built_in_root, find
 
 STARTER = Path(__file__).parent / "starter"
 

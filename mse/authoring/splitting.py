@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from mse.authoring.frames import checked_frame
-from mse.inputs.errors import InputError
-from mse.population.arrays import Array
+from mse.base.arrays import Array
+from mse.base.errors import InputError
 from mse.population.selectivity import logistic
 
 _LEAST_SHARE = 0.001  # keeps logits finite

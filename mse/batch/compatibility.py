@@ -5,14 +5,14 @@ from __future__ import annotations
 import inspect
 from collections.abc import Iterable, Iterator, Mapping
 
+from mse.base import limits
+from mse.base.errors import InputError, collected, suggest
 from mse.batch.study import Study
 from mse.conditioning.conditioned import Conditioner
 from mse.conditioning.operating_model import conditioners
-from mse.inputs import limits
-from mse.inputs.documents import Document
-from mse.inputs.errors import InputError, collected, suggest
-from mse.inputs.plugins import Plugin
 from mse.management.checks import NEED_LENGTHS
+from mse.settings.documents import Document
+from mse.settings.plugins import Plugin
 from mse.simulation.deviations import NoAcceptableSeries
 from mse.simulation.model import OperatingModel
 from mse.simulation.streams import Streams

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from mse.inputs.errors import InputError
+from mse.base.errors import InputError
 
 RESULTS = "results.h5"
 _TABLES = (

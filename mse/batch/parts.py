@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Collection
 from pathlib import Path
 
+from mse.base.saved import load_arrays, save_arrays
 from mse.batch.tasks import Part
 from mse.batch.workers import RunInterrupted
 from mse.batch.yearly import RAW
-from mse.inputs.saved import load_arrays, save_arrays
 
 BLOCK = 1000  # replicates in a task. The first block also gives the yearly quantiles.
 

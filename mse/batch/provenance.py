@@ -7,12 +7,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from mse.base.saved import fingerprint
 from mse.batch.study import ProcedureEntry, Study
 from mse.conditioning.operating_model import Conditioned
-from mse.inputs.plugins import Plugin, read_source
-from mse.inputs.saved import fingerprint
-from mse.inputs.text import read_bytes
 from mse.management.procedure import Check
+from mse.settings.plugins import Plugin, read_source
+from mse.tables.text import read_bytes
 
 
 def describe(study: Study, conditioned: Mapping[str, Conditioned]) -> dict[str, Any]:

@@ -10,10 +10,10 @@ from typing import Any
 
 import h5py
 
+from mse.base.arrays import Array
+from mse.base.errors import InputError
 from mse.batch.folder import RESULTS
 from mse.batch.store import FORMAT_VERSION
-from mse.inputs.errors import InputError
-from mse.population.arrays import Array
 
 
 class ResultsFile:

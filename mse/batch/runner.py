@@ -9,6 +9,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
+from mse.base import limits
+from mse.base.errors import InputError, raise_all
+from mse.base.saved import atomically, engine_version, fingerprint
 from mse.batch.compatibility import check_future, check_size, read_models
 from mse.batch.folder import RESULTS, set_aside
 from mse.batch.parts import Parts, is_piece, part_name, piece_years
@@ -18,12 +21,9 @@ from mse.batch.study import Study
 from mse.batch.tasks import BandTask, CellTask, Outcome
 from mse.batch.workers import Workers
 from mse.conditioning.operating_model import Conditioned, condition
-from mse.inputs import limits
-from mse.inputs.errors import InputError, raise_all
-from mse.inputs.references import unread_columns
-from mse.inputs.saved import atomically, engine_version, fingerprint
 from mse.management.manager import Bands
 from mse.management.procedure import Procedure
+from mse.settings.references import unread_columns
 from mse.simulation.streams import Streams
 
 T = TypeVar("T")

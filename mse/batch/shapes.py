@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mse.base.arrays import Array
 from mse.batch.tasks import Outcome
-from mse.inputs.plugins import PluginFailure
 from mse.management.observations import geometric_mean
 from mse.management.procedure import Procedure
 from mse.management.replay import replay
-from mse.population.arrays import Array
+from mse.settings.plugins import PluginFailure
 from mse.simulation.futures import Futures
 from mse.simulation.model import OperatingModel
 from mse.simulation.streams import Streams

@@ -12,15 +12,15 @@ from typing import Any
 import h5py
 import numpy as np
 
+from mse.base.arrays import Array
+from mse.base.saved import fingerprint
 from mse.batch.provenance import describe, resolved_inputs
 from mse.batch.shapes import RATIOS
 from mse.batch.study import Study
 from mse.batch.tasks import Part
 from mse.batch.yearly import POINTS, QUANTILES, first_block, quantiles
 from mse.conditioning.operating_model import Conditioned
-from mse.inputs.saved import fingerprint
 from mse.management.manager import Bands
-from mse.population.arrays import Array
 from mse.version import __version__
 
 FORMAT_VERSION = 1

@@ -8,18 +8,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from mse.inputs import limits
-from mse.inputs.documents import Document, read_document
-from mse.inputs.errors import InputError, Place, collected, raise_all, suggest
-from mse.inputs.library import Kind, find
-from mse.inputs.model_schema import ModelSpec
-from mse.inputs.references import table_errors
-from mse.inputs.scenario_files import find_scenario
-from mse.inputs.schema import expand, salvage, validate
-from mse.inputs.signatures import resolve
-from mse.inputs.study_schema import ScenarioSpec
+from mse.base import limits
+from mse.base.errors import InputError, Place, collected, raise_all, suggest
 from mse.management.assembly import build_procedure
 from mse.management.procedure import Procedure
+from mse.settings.documents import Document, read_document
+from mse.settings.library import Kind, find
+from mse.settings.model_schema import ModelSpec
+from mse.settings.references import table_errors
+from mse.settings.scenario_files import find_scenario
+from mse.settings.schema import expand, salvage, validate
+from mse.settings.signatures import resolve
+from mse.settings.study_schema import ScenarioSpec
 from mse.simulation.metrics import METRICS, Metric
 
 T = TypeVar("T")

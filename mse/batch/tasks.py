@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mse.base.arrays import TINY, Array
 from mse.batch.yearly import POINTS, quantiles, statistics
-from mse.inputs.plugins import PluginFailure
 from mse.management.manager import Bands
 from mse.management.procedure import Procedure
-from mse.population.arrays import TINY, Array
+from mse.settings.plugins import PluginFailure
 from mse.simulation.futures import Futures
 from mse.simulation.kernels import count_setters
 from mse.simulation.loop import Projection

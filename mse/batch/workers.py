@@ -15,8 +15,8 @@ from typing import Any, TypeVar
 import numpy as np
 from joblib import Parallel, cpu_count, delayed
 
+from mse.base.errors import InputError
 from mse.batch.memory import tune_memory
-from mse.inputs.errors import InputError
 
 T = TypeVar("T")
 

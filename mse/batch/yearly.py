@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from mse.population.arrays import Array
+from mse.base.arrays import Array
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 POINTS = ("b0", "b_msy", "b_ref", "lrp", "usr")

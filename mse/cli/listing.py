@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
+from mse.base.errors import InputError, suggest
 from mse.cli.shared import print_table
-from mse.inputs.errors import InputError, suggest
 
 
 def command(
@@ -17,11 +17,11 @@ def command(
     ] = None,
 ) -> None:
     """Show what is built in."""
-    from mse.inputs.documents import parse_toml
-    from mse.inputs.library import built_in
     from mse.management.checks import CHECKS
     from mse.management.rules import RULES
     from mse.management.steps import STEPS
+    from mse.settings.documents import parse_toml
+    from mse.settings.library import built_in
     from mse.simulation.metrics import METRICS
 
     files = {

@@ -9,9 +9,9 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
+from mse.base.errors import InputError, InputWarning
 from mse.batch.memory import tune_memory
 from mse.cli import advise, check, compare, condition, export, importing, init, listing, rebuild, report, run, tune
-from mse.inputs.errors import InputError, InputWarning
 from mse.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from mse.base.errors import InputError
 from mse.cli.shared import Out, Replicates, Report, Seed, WorkerCount, names, print_caveats, print_table
-from mse.inputs.errors import InputError
 
 if TYPE_CHECKING:
     from mse.analysis.results import Results

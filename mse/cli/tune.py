@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
+from mse.base.errors import InputError
 from mse.cli.shared import Replicates, Scenario, Seed, WorkerCount, names
-from mse.inputs.errors import InputError
 
 
 def command(

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mse.population.arrays import Array
+from mse.base.arrays import Array
 from mse.population.interface import Dynamics
 
 

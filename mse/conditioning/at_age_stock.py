@@ -7,17 +7,17 @@ from functools import cached_property
 
 import numpy as np
 
+from mse.base.arrays import TINY, Array, by_year
 from mse.conditioning.assessment import Assessment, stated_assessment
 from mse.conditioning.conditioned import ConditionedStock, Setting, Strengths
 from mse.conditioning.past_data import PastData, read_catch, read_indices
 from mse.conditioning.surveys import future_survey
-from mse.inputs.at_age import AtAge, from_long
-from mse.inputs.imported_schema import AtAgeStockSpec
+from mse.formats.at_age import AtAge, from_long
 from mse.population import life_history as life
 from mse.population.age_dynamics import AgeDynamics, Schedule
-from mse.population.arrays import TINY, Array, by_year
 from mse.population.interface import FIRST_SURVEY, SPAWNING
 from mse.population.recruitment import StockRecruit
+from mse.settings.imported_schema import AtAgeStockSpec
 
 REPLAY_TOLERANCE = 0.05
 

@@ -6,11 +6,11 @@ import zlib
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from mse.base.arrays import Array
 from mse.conditioning.assessment import Assessment
 from mse.conditioning.past_data import PastData, Where
-from mse.inputs.model_schema import ConditioningSpec, FutureSpec, SizesSpec
-from mse.population.arrays import Array
 from mse.population.interface import Dynamics
+from mse.settings.model_schema import ConditioningSpec, FutureSpec, SizesSpec
 from mse.simulation.model import Survey
 
 

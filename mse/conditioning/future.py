@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from mse.base.arrays import Array
 from mse.conditioning.conditioned import Strengths
-from mse.inputs.documents import Document
-from mse.inputs.model_schema import FutureSpec
-from mse.population.arrays import Array
+from mse.settings.documents import Document
+from mse.settings.model_schema import FutureSpec
 from mse.simulation.deviations import BlockRules, Blocks, Lognormal
 
 

@@ -4,7 +4,7 @@ import jax
 import jax.numpy as jnp
 from jax.scipy.special import ndtr
 
-from mse.population.arrays import Backend
+from mse.base.arrays import Backend
 
 jax.config.update("jax_enable_x64", True)
 

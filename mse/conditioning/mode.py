@@ -12,9 +12,9 @@ import jax
 import numpy as np
 from scipy import optimize
 
+from mse.base.arrays import Array
+from mse.base.errors import Place
 from mse.conditioning.parameter_set import Priors
-from mse.inputs.errors import Place
-from mse.population.arrays import Array
 
 _CONVERGED = 1e-7  # how far the objective could still fall, by its quadratic approximation
 _ROUNDS = 12

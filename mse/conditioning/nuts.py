@@ -14,8 +14,8 @@ from numpyro.diagnostics import effective_sample_size, split_gelman_rubin
 from numpyro.infer.hmc import hmc
 from scipy import stats
 
-from mse.inputs.model_schema import ConditioningSpec
-from mse.population.arrays import Array
+from mse.base.arrays import Array
+from mse.settings.model_schema import ConditioningSpec
 
 GOOD_R_HAT, GOOD_SAMPLE = 1.01, 400
 

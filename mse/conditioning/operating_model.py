@@ -8,6 +8,8 @@ from functools import partial
 
 import numpy as np
 
+from mse.base.arrays import Array, by_year
+from mse.base.errors import InputError, collected, raise_all
 from mse.conditioning.at_age_stock import AtAgeConditioner
 from mse.conditioning.conditioned import ConditionedStock, Conditioner, Setting
 from mse.conditioning.future import future_deviations
@@ -17,14 +19,12 @@ from mse.conditioning.rebuild_stock import RebuildConditioner
 from mse.conditioning.structured.age_problem import AgeProblem
 from mse.conditioning.structured.conditioner import CohortConditioner
 from mse.conditioning.structured.delay_problem import DelayProblem
-from mse.inputs.documents import Document
-from mse.inputs.errors import InputError, collected, raise_all
-from mse.inputs.model_schema import AnyStockSpec, ModelSpec
-from mse.inputs.references import table_errors
-from mse.inputs.series import Series
-from mse.inputs.stock_schema import StockSpec
-from mse.population.arrays import Array, by_year
+from mse.settings.documents import Document
+from mse.settings.model_schema import AnyStockSpec, ModelSpec
+from mse.settings.references import table_errors
+from mse.settings.stock_schema import StockSpec
 from mse.simulation.model import Implementation, OperatingModel, Reference, Stock
+from mse.tables.series import Series
 
 
 @dataclass(frozen=True)

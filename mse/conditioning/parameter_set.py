@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mse.inputs.errors import Place
-from mse.inputs.parameters import DISTRIBUTIONS, Parameter
-from mse.population.arrays import Array
+from mse.base.arrays import Array
+from mse.base.errors import Place
+from mse.settings.parameters import DISTRIBUTIONS, Parameter
 
 Layout = tuple[tuple[str, int, int], ...]  # each name, its position, and its length, or -1 for a single value
 Values = dict[str, Any]

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mse.inputs import limits
-from mse.inputs.errors import InputError, Place, suggest
-from mse.inputs.series import SeriesFile
-from mse.inputs.stock_schema import CaughtStockSpec, SurveySpec
-from mse.population.arrays import Array, by_year
+from mse.base import limits
+from mse.base.arrays import Array, by_year
+from mse.base.errors import InputError, Place, suggest
+from mse.settings.stock_schema import CaughtStockSpec, SurveySpec
+from mse.tables.series import SeriesFile
 
 Where = Callable[..., Place]  # from a key within the stock to where it was written
 

@@ -7,19 +7,19 @@ from pathlib import Path
 
 import numpy as np
 
+from mse.base.arrays import TINY, Array
+from mse.base.errors import Place
 from mse.conditioning.assessment import Assessment, stated_assessment
 from mse.conditioning.conditioned import ConditionedStock, Setting, Strengths
 from mse.conditioning.past_data import PastData, read_indices
 from mse.conditioning.resampling import resampled
 from mse.conditioning.surveys import future_survey
-from mse.inputs.errors import Place
-from mse.inputs.imported_schema import RebuildStockSpec
-from mse.inputs.model_schema import FutureSpec
-from mse.inputs.rebuild_file import Vector, read_rebuild_file
-from mse.inputs.series import Series
+from mse.formats.rebuilder import Vector, read_rebuild_file
 from mse.population.age_dynamics import AgeDynamics, Schedule
-from mse.population.arrays import TINY, Array
 from mse.population.recruitment import StockRecruit
+from mse.settings.imported_schema import RebuildStockSpec
+from mse.settings.model_schema import FutureSpec
+from mse.tables.series import Series
 
 
 class RebuildConditioner:

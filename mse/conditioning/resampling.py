@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from mse.base.arrays import Array
+from mse.base.errors import Place
 from mse.conditioning.conditioned import ConditionedStock, Strengths
-from mse.inputs.errors import Place
-from mse.inputs.model_schema import FutureSpec
 from mse.population.age_dynamics import AgeDynamics
-from mse.population.arrays import Array
+from mse.settings.model_schema import FutureSpec
 
 
 def resampled(stock: ConditionedStock, source: str, flagged: Array, place: Place) -> ConditionedStock:

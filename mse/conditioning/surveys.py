@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mse.inputs.errors import Place
-from mse.inputs.parameters import Parameter
-from mse.inputs.stock_schema import SurveySpec
-from mse.population.arrays import Array
+from mse.base.arrays import Array
+from mse.base.errors import Place
 from mse.population.selectivity import index_response, log_catchability
+from mse.settings.parameters import Parameter
+from mse.settings.stock_schema import SurveySpec
 from mse.simulation.model import Survey
 
 

@@ -6,16 +6,16 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from mse.inputs.documents import Document
-from mse.inputs.errors import InputError, collected, raise_all, suggest
-from mse.inputs.plugins import Plugin
-from mse.inputs.schema import salvage
-from mse.inputs.signatures import resolve
-from mse.inputs.study_schema import CheckSpec, FunctionSpec, ProcedureSpec, StepSpec, TimedSpec
+from mse.base.errors import InputError, collected, raise_all, suggest
 from mse.management.checks import CHECKS
 from mse.management.procedure import Check, Procedure, Stage
 from mse.management.rules import RULES
 from mse.management.steps import STEPS
+from mse.settings.documents import Document
+from mse.settings.plugins import Plugin
+from mse.settings.schema import salvage
+from mse.settings.signatures import resolve
+from mse.settings.study_schema import CheckSpec, FunctionSpec, ProcedureSpec, StepSpec, TimedSpec
 
 
 def build_procedure(document: Document) -> Procedure:

@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from mse.base.arrays import Array
 from mse.management.declarations import Count, Span
 from mse.management.kernels import highest_of_latest, years_missing
 from mse.management.observations import Index, Observations
-from mse.population.arrays import Array
 
 
 def ratio(seen: Observations, *, index: Index = None, years: Count = 3, reference_years: Span | None = None) -> Array:

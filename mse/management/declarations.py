@@ -10,8 +10,8 @@ from typing import Annotated, Any, TypeVar
 import numpy as np
 from annotated_types import Ge, Gt, Le, Len
 
+from mse.base.arrays import Array
 from mse.management.observations import Observations
-from mse.population.arrays import Array
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from mse.population.arrays import Array
-from mse.population.compiling import compiled_exactly
+from mse.base.arrays import Array
+from mse.base.compiling import compiled_exactly
 
 _STEP = 1e-6  # of the finite differences
 _CONVERGED = 1e-4  # how far the objective could still fall

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from mse.population.arrays import Array
-from mse.population.compiling import compiled_exactly
+from mse.base.arrays import Array
+from mse.base.compiling import compiled_exactly
 
 
 @compiled_exactly

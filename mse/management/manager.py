@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from mse.inputs.plugins import PluginFailure, describe_error
+from mse.base.arrays import Array, read_only
 from mse.management.declarations import Truth
 from mse.management.kernels import mark_outside, set_limits
 from mse.management.observations import Observations, Record
 from mse.management.procedure import Procedure, Stage
-from mse.population.arrays import Array, read_only
+from mse.settings.plugins import PluginFailure, describe_error
 
 Bands = dict[str, Array]  # by check: its lower and upper bounds, [2, year, stock]
 

@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
+from mse.base.arrays import Array
 from mse.management.declarations import Amount, Positive
 from mse.management.observations import Index, Observations, geometric_mean
 from mse.management.ramp import ramp
-from mse.population.arrays import Array
 
 
 def production_model(

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from mse.inputs.errors import suggest
+from mse.base.arrays import Array, read_only
+from mse.base.errors import suggest
 from mse.management import kernels
-from mse.population.arrays import Array, read_only
 
 Index = str | list[str] | None  # a survey, several to be summed, or the model's first
 _SHORT = 8  # years of an index whose product cannot overflow

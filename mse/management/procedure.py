@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from mse.inputs.plugins import Plugin
+from mse.settings.plugins import Plugin
 
 
 @dataclass(frozen=True)

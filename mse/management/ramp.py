@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mse.population.arrays import Array
+from mse.base.arrays import Array
 
 
 def ramp(status: Array, lower: float, upper: float) -> Array:

@@ -7,10 +7,10 @@ from typing import NoReturn
 
 import numpy as np
 
+from mse.base.arrays import Array
 from mse.management.manager import Bands, Manager
 from mse.management.observations import Record
 from mse.management.procedure import Procedure
-from mse.population.arrays import Array
 
 
 def replay(

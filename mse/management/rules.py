@@ -8,11 +8,11 @@ from typing import Annotated, Any
 import numpy as np
 from annotated_types import Ge
 
+from mse.base.arrays import Array
 from mse.management.declarations import Amount, Count, Positive, Span, Truth, perfect_information
 from mse.management.model_based import production_model
 from mse.management.observations import Index, Observations
 from mse.management.ramp import ramp
-from mse.population.arrays import Array
 
 
 def index_ratio(

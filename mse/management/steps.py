@@ -11,9 +11,9 @@ from typing import Annotated, Any
 import numpy as np
 from annotated_types import MinLen
 
+from mse.base.arrays import Array
 from mse.management.declarations import Amount, Share, in_season
 from mse.management.observations import Observations
-from mse.population.arrays import Array
 
 
 def fixed(seen: Observations, limit: Array, *, catches: Annotated[list[Amount], MinLen(1)], start: int) -> Array:

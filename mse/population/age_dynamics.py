@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from mse.base.arrays import Array
 from mse.population import kernels
-from mse.population.arrays import Array
 from mse.population.equilibrium import find_msy
 from mse.population.interface import Msy, Population
 from mse.population.recruitment import StockRecruit

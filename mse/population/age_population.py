@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mse.base.arrays import Array
 from mse.population import kernels
-from mse.population.arrays import Array
 from mse.population.interface import FIRST_SURVEY, SPAWNING, VULNERABLE
 from mse.population.life_history import survival
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mse.population.arrays import TINY, Array
+from mse.base.arrays import TINY, Array
 from mse.population.equilibrium import find_msy
 from mse.population.interface import FIRST_SURVEY, Msy, Population
 from mse.population.kernels import pulse

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mse.population.arrays import Array
+from mse.base.arrays import Array
 from mse.population.interface import FIRST_SURVEY, SPAWNING, Dynamics, Msy
 
 _GOLDEN = (5**0.5 - 1) / 2

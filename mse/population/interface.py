@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from mse.population.arrays import Array
+from mse.base.arrays import Array
 
 # Rows of a year's sums, [row, replicate]. A row for each survey follows these. After them, where the population has
 # lengths, come the vulnerable fish's number, summed length and summed squared length, and their number in each size group.

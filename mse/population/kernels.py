@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
-from mse.population.arrays import TINY, Array
-from mse.population.compiling import compiled, compiled_exactly
+from mse.base.arrays import TINY, Array
+from mse.base.compiling import compiled, compiled_exactly
 
 LANES = 4
 OF_ALL, OF_VULNERABLE = 4, 8  # sums taken in one pass: as many as there are vector registers to hold them

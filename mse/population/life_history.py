@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from mse.population.arrays import Array, Backend
+from mse.base.arrays import Array, Backend
 
 
 def length_at_age(xp: Any, ages: Array, linf: Array, k: Array, t0: Array) -> Array:

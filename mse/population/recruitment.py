@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numba.extending import register_jitable
 
-from mse.population.arrays import TINY, Array
-from mse.population.compiling import compiled_exactly
+from mse.base.arrays import TINY, Array
+from mse.base.compiling import compiled_exactly
 
 
 @register_jitable

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mse.population.arrays import Array
+from mse.base.arrays import Array
 
 
 def logistic(xp: Any, x: Array, midpoint: Array | float, slope: Array | float) -> Array:

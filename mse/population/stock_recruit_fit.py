@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mse.population.arrays import Array
+from mse.base.arrays import Array
 from mse.population.recruitment import relative_recruits
 
 STEEPNESS_RANGE = (0.21, 1.0)

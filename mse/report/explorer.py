@@ -12,7 +12,7 @@ import numpy as np
 from mse.analysis.comparison import weighted_replicates
 from mse.analysis.ranking import TOLERANCE
 from mse.analysis.results import Results
-from mse.population.arrays import Array
+from mse.base.arrays import Array
 from mse.report.measures import goodness, main_measures, measure_label, ranked
 from mse.report.projections import REACH, SINGLES, fan_series
 from mse.report.style import MOST_NAMED

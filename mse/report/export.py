@@ -12,7 +12,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from mse.analysis.results import Results
-from mse.inputs.saved import atomically
+from mse.base.saved import atomically
 from mse.report.tables import csv_text, write_tables
 
 _MOST_SHEET_ROWS = 50_000

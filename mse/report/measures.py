@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from mse.analysis.results import Results
+from mse.base.arrays import Array
 from mse.batch.tasks import ALL
-from mse.population.arrays import Array
 
 _SLIGHT = 0.01  # procedures that differ by less than this share of a metric are not set apart by it
 

@@ -13,7 +13,7 @@ import jinja2
 import matplotlib
 from matplotlib.figure import Figure
 
-from mse.inputs.saved import atomically, write_text
+from mse.base.saved import atomically, write_text
 from mse.report.style import SETTINGS
 from mse.version import __version__
 

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mse.analysis.results import Results
-from mse.population.arrays import Array
+from mse.base.arrays import Array
 from mse.report.measures import measure, measure_label, ranked
 from mse.report.style import BLUE, GREY, MOST_NAMED, ORANGE, RED, panels, styled
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import pandas as pd
 
 from mse.analysis.results import Results
+from mse.base.saved import write_text
 from mse.batch.folder import set_aside
-from mse.inputs.saved import write_text
 
 
 def csv_text(table: pd.DataFrame, header: bool = True) -> str:

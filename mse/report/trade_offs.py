@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mse.analysis.results import Results
-from mse.population.arrays import Array
+from mse.base.arrays import Array
 from mse.report.measures import goodness, measure, measure_label, ranked
 from mse.report.style import BLUE, GREY, MOST_NAMED, RED, label_points, panels, styled
 

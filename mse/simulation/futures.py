@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from mse.base.arrays import Array, read_only, take
 from mse.management.declarations import Truth
-from mse.population.arrays import Array, read_only, take
 from mse.population.interface import FIRST_GROUP, SPAWNING
 from mse.simulation.implementation import Fishery
 from mse.simulation.model import OperatingModel

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mse.population.arrays import Array, by_year
+from mse.base.arrays import Array, by_year
 from mse.simulation.model import OperatingModel
 from mse.simulation.streams import Streams
 

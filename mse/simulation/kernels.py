@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from mse.population.arrays import TINY, Array
-from mse.population.compiling import compiled_exactly
+from mse.base.arrays import TINY, Array
+from mse.base.compiling import compiled_exactly
 from mse.population.interface import FIRST_GROUP, FIRST_SURVEY, LENGTH, LENGTH_SQUARED, NUMBER, VULNERABLE
 
 

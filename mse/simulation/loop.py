@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
+from mse.base.arrays import Array, read_only
 from mse.management.manager import Bands, Manager
 from mse.management.procedure import Procedure
-from mse.population.arrays import Array, read_only
 from mse.population.interface import SPAWNING
 from mse.simulation.futures import Futures
 from mse.simulation.kernels import group_shares

@@ -8,9 +8,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from mse.inputs.plugins import Plugin, PluginFailure, describe_error
+from mse.base.arrays import TINY, Array
 from mse.management.declarations import Amount, Positive, Share
-from mse.population.arrays import TINY, Array
+from mse.settings.plugins import Plugin, PluginFailure, describe_error
 from mse.simulation.trajectories import Trajectories
 
 Point = Literal["lrp", "usr", "b_ref", "b_msy", "b0", "start"]

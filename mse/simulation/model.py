@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mse.population.arrays import Array
+from mse.base.arrays import Array
 from mse.population.interface import Dynamics
 from mse.simulation.deviations import Blocks, Lognormal
 

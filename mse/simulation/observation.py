@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mse.base.arrays import Array
 from mse.management.observations import Record
-from mse.population.arrays import Array
 from mse.population.interface import FIRST_SURVEY, Population
 from mse.population.selectivity import index_response
 from mse.simulation import kernels

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mse.population.arrays import Array
+from mse.base.arrays import Array
 
 _PAGE = 8  # numbers that one replicate takes at a time; Philox makes four for each count
 

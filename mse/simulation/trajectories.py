@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
-from mse.population.arrays import Array
+from mse.base.arrays import Array
 
 _YEARLY = ("years", "spawning_biomass", "harvest_rate", "u_msy", "catch", "discards", "shortfall")
 _YEARLY_TOTALS = ("catch_limit", "previous_limit", "allowed_catch")

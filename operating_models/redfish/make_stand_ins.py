@@ -13,13 +13,13 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
+from mse.base.arrays import NUMPY
 from mse.conditioning.parameter_set import unpack
 from mse.conditioning.structured.age_model import AgeModel
 from mse.conditioning.structured.age_problem import AgeProblem
-from mse.inputs.documents import read_document
-from mse.inputs.model_schema import ModelSpec
-from mse.inputs.schema import validate
-from mse.population.arrays import NUMPY
+from mse.settings.documents import read_document
+from mse.settings.model_schema import ModelSpec
+from mse.settings.schema import validate
 
 HERE = Path(__file__).resolve().parent
 # Tables 5 and 6 of McAllister and others (2021). They give no q for Unit 2's mature or large fish, which have Unit 2's.

@@ -12,10 +12,10 @@ import pandas as pd
 
 from mse.analysis.rebuilding.inputs import Subject
 from mse.analysis.rebuilding.strategies import Schedule, Trials
+from mse.base import limits
+from mse.base.arrays import Array
+from mse.base.errors import InputError
 from mse.batch.yearly import QUANTILES
-from mse.inputs import limits
-from mse.inputs.errors import InputError
-from mse.population.arrays import Array
 from mse.population.life_history import survivorship
 from mse.simulation.futures import Futures
 from mse.simulation.streams import Streams

@@ -7,17 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
+from mse.base.errors import InputError, suggest
 from mse.batch.study import ModelEntry, load_model
 from mse.conditioning.conditioned import ConditionedStock
 from mse.conditioning.operating_model import assemble, conditioners
 from mse.conditioning.rebuild_stock import RebuildConditioner
 from mse.conditioning.resampling import resampled
-from mse.inputs.documents import Document
-from mse.inputs.errors import InputError, suggest
-from mse.inputs.model_schema import ModelSpec
-from mse.inputs.rebuild_file import SOURCES, Policy
-from mse.inputs.schema import validate
+from mse.formats.rebuilder import SOURCES, Policy
 from mse.population.age_dynamics import AgeDynamics
+from mse.settings.documents import Document
+from mse.settings.model_schema import ModelSpec
+from mse.settings.schema import validate
 from mse.simulation.model import Implementation, OperatingModel
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mse.analysis.rebuilding.inputs import Subject
-from mse.inputs.errors import InputError
+from mse.base.errors import InputError
 
 
 def with_options(

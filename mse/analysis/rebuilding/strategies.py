@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from mse.inputs.errors import Place
-from mse.inputs.plugins import Plugin
-from mse.inputs.rebuild_file import Policy
+from mse.base.arrays import TINY, Array
+from mse.base.errors import Place
+from mse.formats.rebuilder import Policy
 from mse.management.declarations import Truth, perfect_information
 from mse.management.observations import Observations
 from mse.management.procedure import Procedure, Stage
 from mse.management.ramp import ramp
 from mse.population.age_dynamics import AgeDynamics
-from mse.population.arrays import TINY, Array
 from mse.population.interface import SPAWNING
+from mse.settings.plugins import Plugin
 from mse.simulation.futures import Futures
 from mse.simulation.loop import Projection
 

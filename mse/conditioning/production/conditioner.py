@@ -7,15 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
+from mse.base.arrays import NUMPY, Array
 from mse.conditioning.assessment import Assessment
 from mse.conditioning.cache import Fit, cached
 from mse.conditioning.conditioned import ConditionedStock, Setting, Strengths
 from mse.conditioning.production.model import Production
 from mse.conditioning.production.problem import ProductionProblem
 from mse.conditioning.surveys import future_survey
-from mse.inputs.biomass_schema import ProductionStockSpec
-from mse.population.arrays import NUMPY, Array
 from mse.population.biomass import ProductionDynamics
+from mse.settings.biomass_schema import ProductionStockSpec
 
 
 class ProductionConditioner:

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import ndtr
 
+from mse.base.arrays import Array
 from mse.conditioning.parameter_set import ParameterSet, unpack
 from mse.conditioning.past_data import Where
-from mse.inputs.biomass_schema import LifeHistorySpec
-from mse.inputs.parameters import Parameter
-from mse.population.arrays import Array
 from mse.population.life_history import length_at_age
+from mse.settings.biomass_schema import LifeHistorySpec
+from mse.settings.parameters import Parameter
 
 _DRAWS = 10_000
 _LEAST = 0.005  # lower rates are left out as implausible

@@ -8,7 +8,7 @@ import numpy as np
 from numpyro.diagnostics import effective_sample_size
 from scipy import special, stats
 
-from mse.population.arrays import Array
+from mse.base.arrays import Array
 
 
 def log_evidence(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from mse.base.arrays import NUMPY, Array
 from mse.conditioning import nuts
 from mse.conditioning.cache import Fit
 from mse.conditioning.conditioned import Setting
@@ -16,7 +17,6 @@ from mse.conditioning.parameter_set import unbounded
 from mse.conditioning.production.evidence import log_evidence
 from mse.conditioning.production.model import Production, ProductionData, potential, vectors_at
 from mse.conditioning.production.problem import ProductionProblem
-from mse.population.arrays import NUMPY, Array
 
 _potential = partial(potential, JAX)
 _MOST_REWEIGHTINGS, _SETTLED = 8, 0.02

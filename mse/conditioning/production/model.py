@@ -10,8 +10,8 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from mse.base.arrays import Array, Backend
 from mse.conditioning.parameter_set import Layout, Priors, Values, bounded, penalty, unpack
-from mse.population.arrays import Array, Backend
 from mse.population.biomass import msy_depletion, surplus
 from mse.population.selectivity import index_response, log_catchability
 

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from mse.base.arrays import Array
 from mse.conditioning.conditioned import Setting
 from mse.conditioning.parameter_set import ParameterSet, unbounded
 from mse.conditioning.past_data import read_past
 from mse.conditioning.production.model import LogCatchability, ProductionData, ProductionShape
-from mse.inputs.biomass_schema import ProductionStockSpec, ProductionSurveySpec
-from mse.inputs.parameters import Parameter, fixed
-from mse.population.arrays import Array
+from mse.settings.biomass_schema import ProductionStockSpec, ProductionSurveySpec
+from mse.settings.parameters import Parameter, fixed
 
 _FAR = 1e4  # stands in for an infinite bound of a log
 

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from mse.base.arrays import Array, Backend
 from mse.conditioning.parameter_set import Values
 from mse.conditioning.structured.model import CohortModel, CurveShape, Past, SurveyShape
 from mse.population import life_history as life
-from mse.population.arrays import Array, Backend
 from mse.population.selectivity import logistic, piecewise
 
 T = TypeVar("T")

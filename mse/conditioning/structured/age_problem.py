@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
+from mse.base.arrays import NUMPY
 from mse.conditioning.past_data import Where
 from mse.conditioning.structured.age_model import AgeModel, BlockShape, Shape
 from mse.conditioning.structured.age_schedules import periods, schedule
 from mse.conditioning.structured.model import CurveShape, SurveyShape
 from mse.conditioning.structured.problem import Draws, Problem
-from mse.inputs.age_schema import AgeStockSpec, AgeSurveySpec, BlockSpec, CurveSpec
-from mse.inputs.model_schema import SizesSpec
-from mse.inputs.parameters import fixed
 from mse.population.age_dynamics import AgeDynamics
-from mse.population.arrays import NUMPY
+from mse.settings.age_schema import AgeStockSpec, AgeSurveySpec, BlockSpec, CurveSpec
+from mse.settings.model_schema import SizesSpec
+from mse.settings.parameters import fixed
 
 
 class AgeProblem(Problem):

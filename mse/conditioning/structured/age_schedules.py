@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from mse.base.arrays import NUMPY
 from mse.conditioning.parameter_set import Values
 from mse.conditioning.past_data import Where
 from mse.conditioning.structured.age_model import AgeModel, Shape
-from mse.inputs.age_schema import AgeStockSpec, ChangeSpec
-from mse.inputs.model_schema import SizesSpec
 from mse.population.age_dynamics import Schedule
-from mse.population.arrays import NUMPY
+from mse.settings.age_schema import AgeStockSpec, ChangeSpec
+from mse.settings.model_schema import SizesSpec
 
 
 def periods(spec: AgeStockSpec, first: int, where: Where) -> dict[int, list[ChangeSpec]]:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mse.base.arrays import NUMPY, Array
 from mse.conditioning.assessment import Assessment, LengthFit, status_quantities
 from mse.conditioning.cache import Fit, cached
 from mse.conditioning.conditioned import ConditionedStock, Setting
@@ -16,7 +17,6 @@ from mse.conditioning.structured.handover import hand_over, survey_of
 from mse.conditioning.structured.likelihood import Comparison, lengths_name
 from mse.conditioning.structured.problem import Draws, Problem
 from mse.conditioning.surveys import scatter_catchability
-from mse.population.arrays import NUMPY, Array
 from mse.population.equilibrium import replacement_yield
 
 

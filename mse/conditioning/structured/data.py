@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mse.base.arrays import Array
+from mse.base.errors import InputError, Place
 from mse.conditioning.parameter_set import Layout, Priors, Values, priors_of
 from mse.conditioning.structured.model import SurveyShape
 from mse.conditioning.structured.problem import Problem
-from mse.inputs.age_schema import AgeStockSpec, AgeSurveySpec, FittedSurveySpec, LengthsSpec
-from mse.inputs.errors import InputError, Place
-from mse.inputs.parameters import Parameter
-from mse.population.arrays import Array
+from mse.settings.age_schema import AgeStockSpec, AgeSurveySpec, FittedSurveySpec, LengthsSpec
+from mse.settings.parameters import Parameter
 
 
 @dataclass(frozen=True)

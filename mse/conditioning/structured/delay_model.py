@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mse.base.arrays import Array, Backend
 from mse.conditioning.parameter_set import Values
 from mse.conditioning.structured.model import CohortModel, Past, SurveyShape
-from mse.population.arrays import Array, Backend
 from mse.population.biomass import delay_per_recruit, delay_step
 from mse.population.life_history import length_at_age
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from mse.base.arrays import NUMPY, Array
 from mse.conditioning.past_data import Where
 from mse.conditioning.structured.delay_model import DelayModel, DelayShape
 from mse.conditioning.structured.model import SurveyShape
 from mse.conditioning.structured.problem import Draws, Problem
-from mse.inputs.biomass_schema import DelayStockSpec
-from mse.inputs.model_schema import SizesSpec
-from mse.population.arrays import NUMPY, Array
 from mse.population.biomass import DelayDynamics
+from mse.settings.biomass_schema import DelayStockSpec
+from mse.settings.model_schema import SizesSpec
 
 
 class DelayProblem(Problem):

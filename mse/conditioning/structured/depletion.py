@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from mse.base.arrays import Array
 from mse.conditioning.structured.problem import Problem
-from mse.population.arrays import Array
 
 _HALVINGS = 22  # of a range of a million, to a few millionths
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from mse.base.arrays import Array
 from mse.conditioning.structured.depletion import at_depletion
 from mse.conditioning.structured.model import CohortModel, Past
 from mse.conditioning.structured.problem import Draws, Problem
-from mse.population.arrays import Array
 
 _MOST_ROUNDS = 50
 

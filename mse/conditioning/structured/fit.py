@@ -8,6 +8,7 @@ from typing import Any
 import jax
 import numpy as np
 
+from mse.base.arrays import NUMPY, Array
 from mse.conditioning.cache import Fit
 from mse.conditioning.conditioned import Setting
 from mse.conditioning.jax_backend import JAX
@@ -17,7 +18,6 @@ from mse.conditioning.structured.data import FitData, FitShape
 from mse.conditioning.structured.draws import outcomes, rerun, surviving
 from mse.conditioning.structured.likelihood import Comparison
 from mse.conditioning.structured.problem import Draws, Problem
-from mse.population.arrays import NUMPY, Array
 
 _ABOUT_AS_WELL = 20  # in the objective
 _DRIFT = 0.1  # the median drawn biomass may be this far from the estimate without a warning

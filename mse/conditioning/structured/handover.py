@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from mse.base.arrays import Array
 from mse.conditioning.conditioned import ConditionedStock, Strengths
 from mse.conditioning.structured.model import CohortModel, SurveyShape
 from mse.conditioning.structured.problem import Draws, Problem
 from mse.conditioning.surveys import future_survey
-from mse.inputs.model_schema import SizesSpec
-from mse.population.arrays import Array
+from mse.settings.model_schema import SizesSpec
 from mse.simulation.model import Survey
 
 

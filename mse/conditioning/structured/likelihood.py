@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+from mse.base.arrays import Array, Backend
 from mse.conditioning.parameter_set import penalty, unpack
 from mse.conditioning.structured.data import FitData, FitShape, IndexData, LengthData
 from mse.conditioning.structured.model import Past, SurveyShape
-from mse.population.arrays import Array, Backend
 from mse.population.selectivity import log_catchability
 
 _UNTAKEN_CATCH = 1e4  # without this penalty, a fit can find a small stock that never paid for its catches

@@ -10,8 +10,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from mse.base.arrays import Array, Backend
 from mse.conditioning.parameter_set import Values
-from mse.population.arrays import Array, Backend
 from mse.population.recruitment import relative_recruits
 from mse.population.selectivity import index_response
 

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from mse.base.arrays import NUMPY, Array
 from mse.conditioning.parameter_set import ParameterSet, Values, unpack_draws
 from mse.conditioning.past_data import Where, read_past
 from mse.conditioning.structured.model import CohortModel
-from mse.inputs.age_schema import CohortStockSpec, FittedSurveySpec
-from mse.inputs.model_schema import SizesSpec
-from mse.inputs.parameters import Parameter, fixed
-from mse.population.arrays import NUMPY, Array
 from mse.population.recruitment import StockRecruit
+from mse.settings.age_schema import CohortStockSpec, FittedSurveySpec
+from mse.settings.model_schema import SizesSpec
+from mse.settings.parameters import Parameter, fixed
 
 Draws = dict[str, Array]  # each with a first axis of draws
 _SOLVED = Parameter(uniform=[1, 2], start=1.5)  # holds a place for the r0 that gives a stated depletion

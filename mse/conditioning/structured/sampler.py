@@ -14,13 +14,13 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from mse.base.arrays import Array
 from mse.conditioning import nuts
 from mse.conditioning.jax_backend import JAX
 from mse.conditioning.parameter_set import bounded
 from mse.conditioning.structured.data import FitData, FitShape
 from mse.conditioning.structured.likelihood import Comparison
-from mse.inputs.model_schema import ConditioningSpec
-from mse.population.arrays import Array
+from mse.settings.model_schema import ConditioningSpec
 
 
 class Space(NamedTuple):

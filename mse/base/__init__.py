@@ -1,0 +1,1 @@
+"""What every part uses: errors, limits, the array type, compiling and atomic saving."""

@@ -1,0 +1,1 @@
+"""The report of Stock Synthesis, `Report.sso`."""

@@ -1,1 +1,0 @@
-"""Tables, TOML files, plug-ins and other programs' formats."""

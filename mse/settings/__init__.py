@@ -1,0 +1,1 @@
+"""TOML documents, `extends`, grids, schemas and plug-ins."""

@@ -1,0 +1,245 @@
+"""The keys of an age-structured stock."""
+
+from __future__ import annotations
+
+import itertools
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from mse.base import limits
+from mse.settings.parameters import (
+    AnyParameter,
+    NonNegativeParameter,
+    PositiveParameter,
+    ShareParameter,
+    SteepnessParameter,
+    fixed,
+)
+from mse.settings.schema import Count, NonNegative, Numbered, Positive, Range, Schema, Share, Span
+from mse.settings.stock_schema import CaughtStockSpec, SurveySpec
+from mse.tables.series import LengthsFile, SeriesFile
+
+
+class CurveSpec(Schema):
+    """Selectivity, retention or maturity: logistic, domed, piecewise linear, or knife-edged with only a `minimum`."""
+
+    by: Literal["age", "length"] = "age"
+    """What the curve is a function of."""
+    minimum: float = 0
+    """The curve is zero below this age or length."""
+    midpoint: AnyParameter | None = None
+    """Where a logistic curve is one half."""
+    slope: PositiveParameter | None = None
+    """Its scale: the curve is 1 / (1 + exp(-(x - midpoint) / slope))."""
+    falling_midpoint: AnyParameter | None = None
+    """Makes a dome, scaled to peak at 1: where its falling limb is one half."""
+    falling_slope: PositiveParameter = fixed(1)
+    """The scale of the falling limb."""
+    knots: list[float] = []
+    """Ages or lengths of a piecewise linear curve. Below the first, its first slope goes on exponentially."""
+    values: list[PositiveParameter] = []
+    """The curve at each knot, before scaling to peak at 1. Fix one of them."""
+    decline: NonNegativeParameter = fixed(0)
+    """The exponential rate of decline above the last knot."""
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        if (self.midpoint is None) != (self.slope is None) or (self.falling_midpoint and not self.midpoint):
+            raise ValueError("a logistic or domed curve needs `midpoint` and `slope`. Give both.")
+        if self.knots and self.midpoint:
+            raise ValueError("a curve is logistic or piecewise, not both. Remove `knots` or `midpoint`.")
+        if len(self.knots) != len(self.values) or len(self.knots) == 1:
+            raise ValueError("a piecewise curve needs two or more knots. Give one of `values` for each.")
+        if any(a >= b for a, b in itertools.pairwise(self.knots)):
+            raise ValueError("the knots are out of order. Make them rise.")
+        return self
+
+
+class GrowthSpec(Schema):
+    linf: PositiveParameter
+    """Von Bertalanffy asymptotic length."""
+    k: PositiveParameter
+    """Von Bertalanffy growth rate."""
+    t0: AnyParameter = fixed(0)
+    """The age at length zero."""
+    cv: PositiveParameter = fixed(0.1)
+    """The CV of length at the youngest age."""
+    cv_oldest: PositiveParameter | None = None
+    """The CV at the oldest age, if it differs; linear in between."""
+    weight_scale: Positive
+    """Weight is this times length to `weight_power`."""
+    weight_power: Positive = 3
+    """The power of length in weight."""
+
+
+class RecruitmentSpec(Schema):
+    curve: Literal["beverton_holt", "ricker"] = "beverton_holt"
+    """The stock-recruit curve."""
+    r0: PositiveParameter | None = None
+    """Unfished recruits, unless the stock has a `depletion`. Numbers times weight are in the model's unit of biomass."""
+    steepness: SteepnessParameter
+    """Recruits at a fifth of unfished spawning biomass, as a share of `r0`."""
+    sd: NonNegative = 0
+    """The sd of log cohort strength. Recruits are the curve × strength × exp(-sd² / 2)."""
+    strengths: SeriesFile | None = None
+    """Cohort strengths by birth year. A year that is not listed follows the curve or, if estimated, has 1."""
+    strength_factors: Annotated[dict[int, Positive], Numbered] = {}
+    """Multiplies the strengths of some birth years."""
+    initial_strengths: Annotated[dict[int, PositiveParameter], Numbered] = {}
+    """Cohort strengths of some ages in the first year."""
+    estimate: bool = False
+    """Estimate each year's strength or, with nothing to fit, draw it, with a lognormal prior of `sd` about the stated one."""
+
+
+class LengthsSpec(Schema):
+    data: LengthsFile
+    """Numbers by year and length class. A blank cell is left out; a zero is a zero."""
+    likelihood: Literal["multinomial", "adjusted_lognormal", "multivariate_logistic"] = "multinomial"
+    """How the proportions are compared."""
+    weight: Positive = 1
+    """Multiplies the log-likelihood. For the multinomial, it is the effective sample size."""
+    first: float | None = None
+    """The smallest class fitted."""
+    last: float | None = None
+    """The largest class fitted."""
+    minus_group: bool = False
+    """Smaller fish count in the first class, rather than being left out."""
+    plus_group: bool = False
+    """Larger fish count in the last class, rather than being left out."""
+
+
+class FittedSurveySpec(SurveySpec):
+    fit: bool = True
+    """Whether the index counts in a fit."""
+    fit_sd: Positive | None = None
+    """The sd of the index in a fit, if it differs from `sd`."""
+
+
+class AgeSurveySpec(FittedSurveySpec):
+    selectivity: CurveSpec = CurveSpec()
+    """What the survey catches. The default is every fish."""
+    mature: bool = False
+    """The index counts only mature fish."""
+    min_length: float | None = None
+    """The index counts only this length class and larger."""
+    selective_index: bool = True
+    """If false, selectivity shapes the length compositions but not the index."""
+    timing: Annotated[float, Field(ge=0, lt=1)] = 0
+    """The share of the year gone when the survey is made."""
+    lengths: LengthsSpec | None = None
+    """The survey's length compositions."""
+
+
+class BlockSpec(Schema):
+    first_year: int = 0
+    """The block holds from this year until the next block. The last goes on in the future."""
+    selectivity: CurveSpec | None = None
+    """Vulnerability to being killed."""
+    retention: CurveSpec | None = None
+    """The share of killed fish that is landed. It shapes landed lengths and MSY; `kill_ratio` sets the amount."""
+    offset: float | None = None
+    """In place of `selectivity`: vulnerability is the retention curve moved this much younger or smaller.
+    A falling limb of that curve then shapes vulnerability only."""
+    min_age: int = 0
+    """No younger fish is vulnerable."""
+
+    @model_validator(mode="after")
+    def _one_vulnerability(self) -> Self:
+        if (self.selectivity is None) == (self.offset is None) or (self.offset is not None and not self.retention):
+            raise ValueError("the block needs one vulnerability. Give `selectivity`, or `retention` with `offset`.")
+        return self
+
+
+class ChangeSpec(Schema):
+    first_year: int | None = None
+    """The first year of the change. The default is the first projected year."""
+    last_year: int | None = None
+    """Its last year. The default is for ever."""
+    mortality_factor: Positive = 1
+    """Multiplies natural mortality."""
+    length_factor: Positive = 1
+    """Multiplies asymptotic length, and so length and weight at every age."""
+    fishery: str | None = None
+    """Use the curves and youngest age of this block of the fishery."""
+    min_age: int | None = None
+    """No younger fish is vulnerable."""
+
+
+class CohortStockSpec(CaughtStockSpec):
+    growth: GrowthSpec
+    """Length and weight at age."""
+    mortality: PositiveParameter
+    """Natural mortality, M."""
+    recruitment: RecruitmentSpec
+    """The stock-recruit curve and past cohort strengths."""
+    depletion: PositiveParameter | None = None
+    """Spawning biomass in `status_year` over unfished. Each draw's `r0` is then solved for, and nothing is fitted."""
+    initial_depletion: PositiveParameter = fixed(1)
+    """Spawning biomass in the first year over unfished, before `initial_strengths`."""
+    initial_harvest_rate: ShareParameter = fixed(0)
+    """The harvest rate that shaped the first year's ages."""
+    max_harvest_rate: Positive = 0.95
+    """The highest harvest rate or, with Baranov catches, the highest F."""
+    status_year: int | None = None
+    """The year of `ssb` and `depletion` in the estimates. The default is the last."""
+    starts: Annotated[Count, Field(le=100)] = 1
+    """How many starting points a fit tries."""
+
+    @model_validator(mode="after")
+    def _recruitment_known(self) -> Self:
+        if (self.depletion is None) == (self.recruitment.r0 is None):
+            raise ValueError("the size of the stock must be stated once. Give `recruitment.r0` or `depletion`.")
+        if self.recruitment.estimate and self.recruitment.sd == 0:
+            raise ValueError("cohort strengths cannot be estimated with an sd of 0. Set `recruitment.sd`.")
+        return self
+
+
+class AgeStockSpec(CohortStockSpec):
+    kind: Literal["age"] = "age"
+    """The kind of population."""
+    ages: Span
+    """The age of recruits and the age of the plus group."""
+    lengths: Range | None = None
+    """The middles of the first and last length classes. The default covers 1.5 times `linf`."""
+    length_step: Positive = 1
+    """The width of a length class."""
+    lorenzen: bool = False
+    """M at age is `mortality` × linf / length."""
+    maturity: CurveSpec
+    """The share that is mature."""
+    spawning_time: Share = 0
+    """The share of the year's natural mortality that comes before spawning."""
+    catch_equation: Literal["start", "pope", "baranov"] = "start"
+    """The catch is taken at the start of the year, in its middle, or throughout."""
+    fishery: Annotated[dict[str, BlockSpec], Field(min_length=1)]
+    """Time blocks of the fishery's curves."""
+    catch_lengths: LengthsSpec | None = None
+    """Length compositions of the retained catch."""
+    surveys: dict[str, AgeSurveySpec] = {}
+    """Indices of biomass."""
+    changes: dict[str, ChangeSpec] = {}
+    """Future changes, applied in order."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        first, last = self.ages
+        if not 0 <= first < last <= limits.AGES:
+            raise ValueError(f"`ages` must rise from 0 or more to at most {limits.AGES}. Correct them.")
+        low, high = self.length_range
+        if not 1 <= (high - low) / self.length_step <= limits.LENGTH_CLASSES:
+            raise ValueError(f"there must be 2 to {limits.LENGTH_CLASSES} length classes. Change `length_step`.")
+        if self.catch_equation != "baranov" and self.max_harvest_rate >= 1:
+            raise ValueError("`max_harvest_rate` is a share of the stock. Set it under 1.")
+        if unknown := [age for age in self.recruitment.initial_strengths if not first <= age <= last]:
+            raise ValueError(f"`initial_strengths` has age {unknown[0]}, which is not modelled. Remove it.")
+        if len({block.first_year for block in self.fishery.values()}) < len(self.fishery):
+            raise ValueError("two blocks of `fishery` start together. Give each its own `first_year`.")
+        for name, change in self.changes.items():
+            if change.fishery is not None and change.fishery not in self.fishery:
+                raise ValueError(f"change '{name}' names no block of the fishery. Choose from {list(self.fishery)}.")
+        return self
+
+    @property
+    def length_range(self) -> list[float]:
+        return self.lengths or [self.length_step, 1.5 * self.growth.linf.initial]

@@ -1,0 +1,133 @@
+"""Functions named in TOML, built in or in a user's file, with their parameters."""
+
+from __future__ import annotations
+
+import ast
+import builtins
+import functools
+import sys
+import traceback
+import types
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mse.base.errors import InputError, Place, suggest
+from mse.base.saved import fingerprint
+from mse.settings.library import is_file
+from mse.tables.text import read_text
+
+
+class ByStock(dict[str, float]):
+    """A parameter given as a table by stock. The function receives it as an array [stock, 1]."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """A function in a user's file. It carries the text, so that it runs on workers that cannot see the file."""
+
+    path: Path
+    name: str
+    modules: tuple[tuple[str, str], ...]  # the name and text of the file, and of the files beside it that it imports
+    data: str = ""  # a fingerprint of other files that the text names, so that a change to them is noticed
+
+    def load(self) -> Callable[..., Any]:
+        module = _executed(self.path, self.modules, self.data, self.path.stem)
+        function = getattr(module, self.name, None)
+        if not callable(function):
+            known = [name for name, value in vars(module).items() if isinstance(value, types.FunctionType)]
+            raise InputError(self.path, "", f"there is no function '{self.name}'", suggest(self.name, known))
+        return function
+
+
+@dataclass(frozen=True)
+class Plugin:
+    target: Callable[..., Any] | Source
+    parameters: dict[str, Any]
+    place: Place
+
+    @property
+    def function(self) -> Callable[..., Any]:
+        return self.target.load() if isinstance(self.target, Source) else self.target
+
+    def bind(self, stocks: Sequence[str]) -> Callable[..., Any]:
+        """The function with its parameters filled in."""
+        parameters = dict(self.parameters)
+        for name, value in self.parameters.items():
+            if isinstance(value, ByStock):
+                if set(value) != set(stocks):
+                    problem = f"`{name}` is given for {', '.join(value)}, but the stocks are {', '.join(stocks)}"
+                    raise self.place.error(problem, "Give one number, or one for each stock.")
+                parameters[name] = np.array([[value[stock]] for stock in stocks], dtype=float)
+        return functools.partial(self.function, **parameters)
+
+
+class PluginFailure(Exception):
+    """A plug-in raised an error or gave an impossible answer. It fails one model and procedure, not the run."""
+
+
+def read_source(reference: str) -> Source:
+    """The source of `file.py:function`."""
+    file, _, name = reference.rpartition(":")
+    path = Path(file)
+    modules: dict[str, str] = {}
+    waiting, named = [path], []
+    while waiting:
+        current = waiting.pop()
+        modules[current.stem] = read_text(current)
+        nodes = _parsed(modules[current.stem], current)
+        beside = [path.with_name(f"{name}.py") for name in sorted(_imports(nodes))]
+        named += [node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)]
+        waiting += [other for other in beside if other.stem not in modules and other.is_file()]
+    files = [folder / text for text in named for folder in (path.parent, Path.cwd()) if is_file(folder / text)]
+    stamps = dict.fromkeys((file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files)
+    return Source(path, name, tuple(modules.items()), fingerprint(list(stamps)))
+
+
+def describe_error(error: BaseException) -> str:
+    """The error, with the last line of the user's code that led to it."""
+    package = Path(__file__).parent.parent
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if "site-packages" not in frame.filename]
+    theirs = [frame for frame in frames if not Path(frame.filename).is_relative_to(package)]
+    where = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
+    return f"{type(error).__name__}: {error}{where}"
+
+
+def _parsed(text: str, path: Path) -> list[ast.AST]:
+    try:
+        return list(ast.walk(ast.parse(text)))
+    except SyntaxError as error:
+        raise InputError(
+            path, f"line {error.lineno}", f"this is not valid Python ({error.msg})", "Correct it."
+        ) from None
+
+
+def _imports(nodes: list[ast.AST]) -> set[str]:
+    plain = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
+    return plain | {node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module}
+
+
+@functools.lru_cache(maxsize=64)
+def _executed(path: Path, modules: tuple[tuple[str, str], ...], data: str, name: str) -> types.ModuleType:
+    texts = dict(modules)
+
+    def import_module(wanted: str, *args: Any, **kwargs: Any) -> types.ModuleType:
+        if wanted in texts and wanted != name:
+            return _executed(path, modules, data, wanted)
+        return builtins.__import__(wanted, *args, **kwargs)
+
+    file = path.with_name(f"{name}.py")
+    module = types.ModuleType(f"mse_plugin_{name}")
+    vars(module).update(__file__=str(file), __builtins__=vars(builtins) | {"__import__": import_module})
+    sys.modules[module.__name__] = module  # dataclasses look for their module here
+    try:
+        exec(compile(texts[name], str(file), "exec", dont_inherit=True), vars(module))
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        cure = "Correct the file; it must run on its own."
+        raise InputError(file, "", f"loading the plug-in raised {describe_error(error)}", cure) from None
+    return module

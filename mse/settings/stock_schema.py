@@ -1,0 +1,86 @@
+"""The keys that every kind of stock has in a model file."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from mse.settings.parameters import NonNegativeParameter, PositiveParameter, fixed
+from mse.settings.schema import Correlation, Count, Positive, Range, Schema, Share, Span, Yearly
+from mse.tables.series import SeriesFile
+
+
+class SurveySpec(Schema):
+    index: SeriesFile | None = None
+    """The index so far, which procedures see as history. Without it, the history is simulated too."""
+    sd: NonNegativeParameter
+    """The sd of the index's error, in logs."""
+    catchability: PositiveParameter | None = None
+    """Index over biomass. Unless fixed, each draw takes the value that fits the index; with no index, 1."""
+    power: PositiveParameter = fixed(1)
+    """The index follows biomass to this power: hyperstable under 1, hyperdepleted over it."""
+    contraction: PositiveParameter = fixed(1)
+    """Range contraction: catchability is divided by this factor as biomass nears zero."""
+    contraction_below: Annotated[float, Field(gt=0, le=1)] = 0.5
+    """The share of unfished biomass under which the range contracts."""
+    projected: bool = True
+    """Whether the survey goes on in the future."""
+    autocorrelation: Correlation = 0
+    """Lag-1 correlation of future errors."""
+    bias_correction: bool = False
+    """Give future errors a mean of 1. Otherwise their median is 1, as in a fit."""
+    every: Count = 1
+    """Years between future surveys, counted from the last one."""
+    missed_chance: Share = 0
+    """The chance that a planned survey does not happen."""
+    missed_with: str | None = None
+    """Another survey, made on the same cruise, that is missed in the same years."""
+    missed_years: list[int] = []
+    """Future years without a survey."""
+
+
+class ReferenceSpec(Schema):
+    basis: Literal["b_msy", "b0", "years"] = "b_msy"
+    """What the reference biomass is: B_MSY, unfished biomass, or the mean over `years`."""
+    years: Span | None = None
+    """The first and last years of that mean."""
+    limit: Positive = 0.4
+    """The limit reference point, as a share of the reference biomass."""
+    upper: Positive = 0.8
+    """The upper stock reference, likewise."""
+
+    @model_validator(mode="after")
+    def _years_given(self) -> Self:
+        if (self.basis == "years") != (self.years is not None):
+            raise ValueError('`years` and basis = "years" go together. Give both or neither.')
+        return self
+
+
+class StockSpec(Schema):
+    kill_ratio: Yearly = {0: 1.0}
+    """Killed catch over retained catch: a number, or values that hold from each year on, `{ 1951 = 1.2, 1986 = 2 }`."""
+    catch_share: Range | None = None
+    """The stock's share of a mixed catch, uniform between two values each year. One stock may take the rest."""
+    reference: ReferenceSpec = ReferenceSpec()
+    """Biomass reference points."""
+
+
+class CaughtStockSpec(StockSpec):
+    catch: Annotated[
+        Annotated[SeriesFile, Tag("<table>")] | Annotated[Positive, Tag("<number>")],
+        Discriminator(lambda given: "<number>" if isinstance(given, int | float | list) else "<table>"),
+    ]
+    """Retained catch in every year of the history, or one number for every year from `first_year` to `last_year`."""
+    catch_factor: Yearly = {0: 1.0}
+    """Multiplies the past catch: a number, or values that hold from each year on."""
+    first_year: int | None = None
+    """The first year of the history, if later than the first catch."""
+    last_year: int | None = None
+    """The last year of the history, if earlier than the last catch."""
+
+    @model_validator(mode="after")
+    def _history_has_years(self) -> Self:
+        if isinstance(self.catch, float) and None in (self.first_year, self.last_year):
+            raise ValueError("a constant catch needs its years. Give `first_year` and `last_year`.")
+        return self

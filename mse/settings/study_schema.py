@@ -1,0 +1,155 @@
+"""The keys of scenario and procedure files."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, ConfigDict, Field, model_validator
+
+from mse.base import limits
+from mse.settings.schema import Count, NonNegative, Range, Schema, Share, Span
+
+
+def _names_a_function(value: Any) -> Any:
+    if not (value is None or isinstance(value, str) or callable(value)):
+        raise ValueError('this is not the name of a function. Write a built-in name or "file.py:name", in quotes.')
+    return value
+
+
+class FunctionSpec(Schema):
+    """Any other key is a parameter of the function."""
+
+    model_config = ConfigDict(extra="allow")
+
+    function: Annotated[Any, AfterValidator(_names_a_function)] = None
+    """A built-in name or `file.py:name`. The default is the table's own name."""
+    description: str = ""
+    """What it does, in words for the report."""
+
+
+class TimedSpec(FunctionSpec):
+    first_year: int | None = None
+    """The first year in which it applies."""
+    last_year: int | None = None
+    """The last year in which it applies."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.first_year is not None and self.last_year is not None and self.first_year > self.last_year:
+            raise ValueError("`first_year` is after `last_year`. Swap them.")
+        return self
+
+
+class StepSpec(TimedSpec):
+    before: str | None = None
+    """Run before this step. Otherwise steps run as written, inherited ones first."""
+
+
+class CheckSpec(TimedSpec):
+    below: float | None = None
+    """Trigger when the function's value is under this."""
+    above: float | None = None
+    """Trigger when the function's value is over this."""
+    band: Range | None = None
+    """Trigger outside these quantiles of the value under the core models and the same procedure."""
+    response: Literal["record", "hold", "cut", "close"] = "record"
+    """Do nothing, keep last year's limit, cut this year's, or set it to zero."""
+    cut: Share | None = None
+    """The share of the limit that a cut removes."""
+    advice_only: bool = False
+    """Leave it out of the simulations, other than to set its band, and run it only in the yearly advice."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.response == "cut") != (self.cut is not None):
+            raise ValueError('`cut` and response = "cut" go together. Give both or neither.')
+        if self.advice_only and self.response != "record":
+            raise ValueError("a response must be tested in the simulations. Remove `advice_only` or `response`.")
+        if self.band and (self.below is not None or self.above is not None):
+            raise ValueError("a check has a band or fixed bounds, not both. Make it two checks.")
+        if self.band and not 0 <= self.band[0] <= self.band[1] <= 1:
+            raise ValueError("`band` holds two quantiles. Write them between 0 and 1, such as [0.05, 0.95].")
+        return self
+
+
+class ProcedureSpec(Schema):
+    description: str = ""
+    """What it does, in words for the report."""
+    limits: Literal["mixed", "by_stock"] = "mixed"
+    """One limit for a mixed catch, or one for each stock."""
+    lag: Annotated[int, Field(ge=0)] = 1
+    """The limit for a year uses data up to this many years before it."""
+    interval: Count = 1
+    """Years between decisions, counted from the first projected year. The limit stands in between."""
+    rule: FunctionSpec
+    """The harvest control rule."""
+    steps: dict[str, StepSpec] = {}
+    """What is done to the rule's limit, in order."""
+    checks: dict[str, CheckSpec] = {}
+    """Exceptional-circumstance checks, laid over the scenario's."""
+
+
+class MetricSpec(FunctionSpec):
+    years: Span | None = None
+    """The first and last projected years that count, where the first projected year is 1."""
+    better: Literal["higher", "lower"] = "higher"
+    """Which way is good."""
+    units: str = ""
+    """For labels. `biomass` stands for the models' unit of biomass."""
+    weight: NonNegative = 0
+    """Its weight in the score that ranks the procedures."""
+
+
+class ObjectiveSpec(Schema):
+    metric: str | None = None
+    """The metric tested. The default is the table's own name."""
+    statistic: Literal["mean", "median"] = "mean"
+    """The statistic over replicates that must meet the threshold."""
+    at_least: float | None = None
+    """The lowest value that passes."""
+    at_most: float | None = None
+    """The highest value that passes."""
+
+    @model_validator(mode="after")
+    def _one_threshold(self) -> Self:
+        if (self.at_least is None) == (self.at_most is None):
+            raise ValueError("an objective needs one threshold. Give `at_least` or `at_most`.")
+        return self
+
+
+class ModelsSpec(Schema):
+    core: Annotated[list[str], Field(min_length=1)]
+    """The models in which a procedure must meet the objectives. The first is the base model."""
+    stress: list[str] = []
+    """Models that are shown but do not decide the ranking."""
+    weights: dict[str, NonNegative] = {}
+    """Weights of core models in the score; 1 unless given."""
+    settings: dict[str, Any] = {}
+    """Keys of a model file, laid over every model."""
+
+
+class ScenarioSpec(Schema):
+    title: str = ""
+    """The report's heading."""
+    description: str = ""
+    """What the study asks."""
+    years: Annotated[int, Field(ge=1, le=limits.YEARS)]
+    """How many years to project."""
+    replicates: Annotated[int, Field(ge=1, le=limits.REPLICATES)] = 1000
+    """Futures for each model and procedure."""
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
+    """Fixes every random number of the futures."""
+    band_replicates: Annotated[int, Field(ge=20, le=10_000)] = 200
+    """Separate futures of each core model that set the bands of checks."""
+    models: ModelsSpec
+    """The operating models, by name or path."""
+    procedures: Annotated[list[str], Field(min_length=1)]
+    """The procedures, by name or path."""
+    metrics: Annotated[dict[str, MetricSpec], Field(min_length=1)]
+    """What is measured in each replicate."""
+    objectives: dict[str, ObjectiveSpec] = {}
+    """Thresholds to meet for every stock in every core model."""
+    checks: dict[str, CheckSpec] = {}
+    """Exceptional-circumstance checks for every procedure."""
+    checklist: list[str] = []
+    """Questions for people to answer with each year's advice."""
