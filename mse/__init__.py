@@ -24,10 +24,10 @@ if TYPE_CHECKING:
         write_report,
     )
     from mse.base.errors import InputError, InputWarning
-    from mse.batch.study import Study, load
     from mse.management.declarations import Truth, each_replicate, in_season, perfect_information
     from mse.management.observations import Observations
     from mse.simulation.trajectories import Trajectories
+    from mse.study.study import Study, load
 
 __all__ = [
     "InputError",
@@ -73,7 +73,7 @@ _HOMES = {
         "tune",
         "write_report",
     ],
-    "mse.batch.study": ["Study", "load"],
+    "mse.study.study": ["Study", "load"],
     "mse.base.errors": ["InputError", "InputWarning"],
     "mse.management.declarations": ["Truth", "each_replicate", "in_season", "perfect_information"],
     "mse.management.observations": ["Observations"],

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mse.batch.cluster import connected
-from mse.batch.folder import claimed
 from mse.batch.progress import Progress
 from mse.batch.runner import Runner
-from mse.batch.study import Study, load, load_model
 from mse.batch.workers import Workers
+from mse.store.folder import claimed
+from mse.study.study import Study, load, load_model
 
 if TYPE_CHECKING:
     import pandas as pd

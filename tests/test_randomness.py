@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from toy import assert_same_results
 
-from mse.batch import parts
 from mse.simulation.deviations import BlockRules, Lognormal, choose_years
 from mse.simulation.streams import Streams
+from mse.store import parts
 
 UNCERTAIN = {"mortality": {"uniform": [0.15, 0.25]}, "growth": {"linf": {"normal": [60, 2]}}}
 

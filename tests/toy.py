@@ -8,11 +8,11 @@ import tomli_w
 import mse
 from mse.batch.progress import Progress
 from mse.batch.runner import prepare
-from mse.batch.study import load_model
 from mse.conditioning.operating_model import conditioners
 from mse.simulation.futures import Futures
 from mse.simulation.loop import Projection
 from mse.simulation.streams import Streams
+from mse.study.study import load_model
 
 STOCK = {
     "ages": [1, 14],

@@ -4,8 +4,8 @@ import numpy as np
 from layout import MIXING, fitted, mixing, pairs, table
 
 import mse
-from mse.batch.study import load_model
 from mse.conditioning.production.demography import draw_r
+from mse.study.study import load_model
 
 STOCKS = ["fasciatus-unit-3", "fasciatus-units-1-2-3lno", "fasciatus-2j3k", "mentella-units-1-2", "mentella-northern"]
 POSTERIORS = [  # the 5%, 50% and 95% points of r, K and B2010 / Bmsy

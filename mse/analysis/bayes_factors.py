@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from mse.analysis.estimates import assess, caveats
-from mse.batch.study import ModelEntry
 from mse.conditioning.assessment import Assessment
 from mse.settings.biomass_schema import ProductionStockSpec
+from mse.study.study import ModelEntry
 
 
 def bayes_factors(models: Sequence[tuple[str, ModelEntry]]) -> pd.DataFrame:

@@ -19,12 +19,12 @@ from mse.base.arrays import Array
 from mse.base.errors import InputError, suggest
 from mse.base.saved import write_text
 from mse.batch.progress import Progress
-from mse.batch.reader import ResultsFile
 from mse.batch.runner import Runner
-from mse.batch.study import ProcedureEntry, Study, build_procedures
 from mse.batch.workers import Workers
 from mse.settings.documents import Document
 from mse.simulation.metrics import METRICS, share_triggered
+from mse.store.reader import ResultsFile
+from mse.study.study import ProcedureEntry, Study, build_procedures
 
 
 class Candidates:

@@ -9,7 +9,7 @@ import numpy as np
 from mse.analysis.ranking import TOLERANCE, Criteria, order
 from mse.analysis.summary import Summary
 from mse.base.arrays import Array
-from mse.batch.reader import ResultsFile
+from mse.store.reader import ResultsFile
 
 _CONTENDERS = 30  # medians are resampled for this many leading procedures, and held for the rest
 

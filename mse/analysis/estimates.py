@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from mse.base.errors import InputError
-from mse.batch.study import ModelEntry
-from mse.batch.yearly import QUANTILES
 from mse.conditioning.assessment import Assessment
 from mse.conditioning.operating_model import condition, conditioners
 from mse.settings.references import unread_columns
+from mse.store.yearly import QUANTILES
+from mse.study.study import ModelEntry
 
 COLUMNS = ["stock", "quantity", "estimate", "sd", "q05", "q25", "median", "q75", "q95"]
 

@@ -15,7 +15,7 @@ from mse.analysis.ranking import Criteria, Standing, rank
 from mse.analysis.summary import Summary, summarise
 from mse.base.arrays import Array
 from mse.base.errors import InputError, suggest
-from mse.batch.reader import ResultsFile
+from mse.store.reader import ResultsFile
 
 _QUANTILE_NAMES = ["q05", "q25", "median", "q75", "q95"]
 Axis = dict[str, Sequence[Any]]  # the columns that label one axis of an array

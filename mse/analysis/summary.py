@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mse.base.arrays import Array
-from mse.batch.reader import ResultsFile
-from mse.batch.yearly import quantiles
+from mse.store.reader import ResultsFile
+from mse.store.yearly import quantiles
 
 
 @dataclass(frozen=True)

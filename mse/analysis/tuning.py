@@ -16,7 +16,7 @@ from mse.analysis.ranking import TOLERANCE, Standing, Test
 from mse.base.arrays import Array
 from mse.base.errors import InputError, suggest
 from mse.batch.progress import Progress
-from mse.batch.study import Study
+from mse.study.study import Study
 
 _GRID, _REFINEMENTS, _ROUNDS = 9, 4, 6
 _MARGIN = 2  # standard errors by which the best values must pass, since a search favours lucky ones

@@ -5,13 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 
 from mse.base.errors import InputError, InputWarning, collected, distinct
-from mse.batch.compatibility import check_future, check_size, read_models
 from mse.batch.runner import SAMPLES
-from mse.batch.study import load_model, read_study
 from mse.conditioning.operating_model import condition, conditioners
 from mse.settings.documents import Document, parse_toml, read_document
 from mse.settings.references import table_errors, unread_columns
 from mse.settings.scenario_files import find_scenarios
+from mse.study.compatibility import check_future, check_size, read_models
+from mse.study.study import load_model, read_study
 
 
 def problems(target: str | Path) -> list[InputError | InputWarning]:

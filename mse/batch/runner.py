@@ -12,12 +12,8 @@ from typing import TypeVar
 from mse.base import limits
 from mse.base.errors import InputError, raise_all
 from mse.base.saved import atomically, engine_version, fingerprint
-from mse.batch.compatibility import check_future, check_size, read_models
-from mse.batch.folder import RESULTS, set_aside
-from mse.batch.parts import Parts, is_piece, part_name, piece_years
 from mse.batch.progress import Progress
 from mse.batch.shapes import ShapeTask
-from mse.batch.study import Study
 from mse.batch.tasks import BandTask, CellTask, Outcome
 from mse.batch.workers import Workers
 from mse.conditioning.operating_model import Conditioned, condition
@@ -25,6 +21,10 @@ from mse.management.manager import Bands
 from mse.management.procedure import Procedure
 from mse.settings.references import unread_columns
 from mse.simulation.streams import Streams
+from mse.store.folder import RESULTS, set_aside
+from mse.store.parts import Parts, is_piece, part_name, piece_years
+from mse.study.compatibility import check_future, check_size, read_models
+from mse.study.study import Study
 
 T = TypeVar("T")
 SAMPLES = 5  # replicates whose whole trajectories are kept by default
@@ -67,7 +67,7 @@ class Runner:
 
     def run(self) -> Path:
         """The caller holds the folder."""
-        from mse.batch import store
+        from mse.store import writer as store
 
         band_parts, shape_parts = self._probe()
         bands = {name: self._bands(name, part) for name, part in band_parts.items() if part not in self.failed}

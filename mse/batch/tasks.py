@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mse.base.arrays import TINY, Array
-from mse.batch.yearly import POINTS, quantiles, statistics
 from mse.management.manager import Bands
 from mse.management.procedure import Procedure
 from mse.settings.plugins import PluginFailure
@@ -20,6 +19,7 @@ from mse.simulation.metrics import Metric, measure_all
 from mse.simulation.model import OperatingModel
 from mse.simulation.streams import Streams
 from mse.simulation.trajectories import Trajectories
+from mse.store.yearly import POINTS, quantiles, statistics
 
 ALL = "all"  # in place of a stock: the whole fishery
 Part = dict[str, Array]

@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mse.base.arrays import Array
-from mse.batch.yearly import QUANTILES
 from mse.conditioning.assessment import Assessment
 from mse.report.style import BLUE, COLOURS, GREY, LINES, RED, fan, kobe, panels, styled, whole_years
 from mse.settings.model_schema import UnitsSpec
+from mse.store.yearly import QUANTILES
 
 
 @dataclass(frozen=True)

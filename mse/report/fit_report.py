@@ -8,10 +8,10 @@ from pathlib import Path
 import pandas as pd
 
 from mse.analysis.estimates import caveats, estimates
-from mse.batch.study import ModelEntry
 from mse.conditioning.assessment import Assessment
 from mse.report.fit_figures import FitFigures
 from mse.report.page import save_figure, write_page
+from mse.study.study import ModelEntry
 
 
 def write_fit_report(name: str, entry: ModelEntry, assessments: Mapping[str, Assessment], folder: Path) -> Path:

@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 
 from mse.analysis.results import Results
 from mse.batch.tasks import ALL
-from mse.batch.yearly import POINTS
 from mse.report import style
 from mse.report.measures import measure, measure_label, ranked
 from mse.report.style import COLOURS, GREY, LINES, MOST_NAMED, ORANGE, RED, fan, panels, styled
+from mse.store.yearly import POINTS
 
 LEADERS, SINGLES = 3, 3
 REACH = 2  # a fan's axis stops at this multiple of its upper quartile, so that rare futures do not flatten the rest

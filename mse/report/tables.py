@@ -10,7 +10,7 @@ import pandas as pd
 
 from mse.analysis.results import Results
 from mse.base.saved import write_text
-from mse.batch.folder import set_aside
+from mse.store.folder import set_aside
 
 
 def csv_text(table: pd.DataFrame, header: bool = True) -> str:

@@ -15,10 +15,10 @@ from mse.analysis.rebuilding.strategies import Schedule, Trials
 from mse.base import limits
 from mse.base.arrays import Array
 from mse.base.errors import InputError
-from mse.batch.yearly import QUANTILES
 from mse.population.life_history import survivorship
 from mse.simulation.futures import Futures
 from mse.simulation.streams import Streams
+from mse.store.yearly import QUANTILES
 
 PROBABILITIES = (50, 60, 70, 80, 90)
 _QUICK = 10  # a stock that can rebuild within this many years must do so

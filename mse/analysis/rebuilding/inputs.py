@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from mse.base.errors import InputError, suggest
-from mse.batch.study import ModelEntry, load_model
 from mse.conditioning.conditioned import ConditionedStock
 from mse.conditioning.operating_model import assemble, conditioners
 from mse.conditioning.rebuild_stock import RebuildConditioner
@@ -19,6 +18,7 @@ from mse.settings.documents import Document
 from mse.settings.model_schema import ModelSpec
 from mse.settings.schema import validate
 from mse.simulation.model import Implementation, OperatingModel
+from mse.study.study import ModelEntry, load_model
 
 
 @dataclass(frozen=True)

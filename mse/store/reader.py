@@ -12,8 +12,8 @@ import h5py
 
 from mse.base.arrays import Array
 from mse.base.errors import InputError
-from mse.batch.folder import RESULTS
-from mse.batch.store import FORMAT_VERSION
+from mse.store.folder import RESULTS
+from mse.store.writer import FORMAT_VERSION
 
 
 class ResultsFile:

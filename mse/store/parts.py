@@ -9,7 +9,7 @@ from pathlib import Path
 from mse.base.saved import load_arrays, save_arrays
 from mse.batch.tasks import Part
 from mse.batch.workers import RunInterrupted
-from mse.batch.yearly import RAW
+from mse.store.yearly import RAW
 
 BLOCK = 1000  # replicates in a task. The first block also gives the yearly quantiles.
 

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from mse.base import limits
 from mse.base.errors import InputError, collected, suggest
-from mse.batch.study import Study
 from mse.conditioning.conditioned import Conditioner
 from mse.conditioning.operating_model import conditioners
 from mse.management.checks import NEED_LENGTHS
@@ -16,6 +15,7 @@ from mse.settings.plugins import Plugin
 from mse.simulation.deviations import NoAcceptableSeries
 from mse.simulation.model import OperatingModel
 from mse.simulation.streams import Streams
+from mse.study.study import Study
 
 
 def read_models(study: Study, names: Iterable[str], errors: list[InputError]) -> dict[str, dict[str, Conditioner]]:

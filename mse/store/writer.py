@@ -14,13 +14,13 @@ import numpy as np
 
 from mse.base.arrays import Array
 from mse.base.saved import fingerprint
-from mse.batch.provenance import describe, resolved_inputs
 from mse.batch.shapes import RATIOS
-from mse.batch.study import Study
 from mse.batch.tasks import Part
-from mse.batch.yearly import POINTS, QUANTILES, first_block, quantiles
 from mse.conditioning.operating_model import Conditioned
 from mse.management.manager import Bands
+from mse.store.provenance import describe, resolved_inputs
+from mse.store.yearly import POINTS, QUANTILES, first_block, quantiles
+from mse.study.study import Study
 from mse.version import __version__
 
 FORMAT_VERSION = 1

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from mse.base.saved import fingerprint
-from mse.batch.study import ProcedureEntry, Study
 from mse.conditioning.operating_model import Conditioned
 from mse.management.procedure import Check
 from mse.settings.plugins import Plugin, read_source
+from mse.study.study import ProcedureEntry, Study
 from mse.tables.text import read_bytes
 
 

@@ -1,0 +1,1 @@
+"""A scenario, assembled and checked."""
