@@ -43,7 +43,7 @@ def import_assessment(
     Returns its `scenario`, the tables `history` and `comparison`, and the list of what was `simplified`.
     """
     from mse.authoring.importing import import_assessment
-    from mse.report.import_report import write_import_report
+    from mse.report.importing.page import write_import_report
 
     result = import_assessment(Path(source), Path(out), stock, unit, steepness)
     write_import_report(result, Path(out))
@@ -91,7 +91,7 @@ def run(
             return results
         write_summaries(results, folder)
         if report:
-            from mse.report.study_report import write_study_report
+            from mse.report.study.page import write_study_report
 
             write_study_report(results, folder, Workers(workers))
     return results
@@ -120,7 +120,7 @@ def condition(
         with claimed(Path(out)):
             write_tables({"estimates.csv": table}, notes, Path(out))
             if report:
-                from mse.report.fit_report import write_fit_report
+                from mse.report.fit.page import write_fit_report
 
                 write_fit_report(name, entry, assessments, Path(out))
     table.attrs = {"diagnostics": {stock: each.checks() for stock, each in assessments.items()}, "caveats": notes}
@@ -172,7 +172,7 @@ def rebuild(
             }
             write_tables(tables, result.caveats, Path(out))
             if report:
-                from mse.report.rebuilding_report import write_rebuilding_report
+                from mse.report.rebuilding.page import write_rebuilding_report
 
                 write_rebuilding_report(subject, result, Path(out))
     return result
@@ -225,7 +225,7 @@ def advise(
     adviser = Adviser(_study(scenario), procedure, Path(data), year, file, last_limit)
     advice = adviser.advice()
     if out is not None:
-        from mse.report.advice_report import write_advice_page
+        from mse.report.advice.page import write_advice_page
 
         with claimed(Path(out)):
             write_advice_page(adviser, advice, Path(out))
@@ -234,7 +234,7 @@ def advise(
 
 def write_report(results: Results | str | Path, *, out: str | Path | None = None, workers: int | None = None) -> Path:
     """Write `report.html` and `figures/`, beside the results unless `out` is given. Returns the page."""
-    from mse.report.study_report import write_study_report
+    from mse.report.study.page import write_study_report
 
     opened = _results(results)
     with claimed(folder := Path(out or opened.path.parent)):

@@ -4,7 +4,8 @@ import pytest
 from toy import DATA, assert_same_results
 
 import mse
-from mse.batch import parts, runner
+from mse.batch import runner
+from mse.store import parts
 
 COUNTING = """
 import os

@@ -33,7 +33,7 @@ def save_figure(figure: Figure, folder: Path, name: str) -> str:
 
 
 def write_page(template: str, path: Path, **content: Any) -> Path:
-    loader = jinja2.PackageLoader("mse.report")
+    loader = jinja2.PackageLoader("mse", "report")
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters["figures"] = figures
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}

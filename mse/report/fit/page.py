@@ -9,7 +9,7 @@ import pandas as pd
 
 from mse.analysis.estimates import caveats, estimates
 from mse.conditioning.assessment import Assessment
-from mse.report.fit_figures import FitFigures
+from mse.report.fit.figures import FitFigures
 from mse.report.page import save_figure, write_page
 from mse.study.study import ModelEntry
 
@@ -33,5 +33,5 @@ def write_fit_report(name: str, entry: ModelEntry, assessments: Mapping[str, Ass
         )
     about = {"description": entry.spec.description, "unit": entry.spec.units.biomass}
     return write_page(
-        "fit.html", folder / "report.html", title=f"Operating model {name}", caveats=notes, stocks=stocks, **about
+        "fit/page.html", folder / "report.html", title=f"Operating model {name}", caveats=notes, stocks=stocks, **about
     )

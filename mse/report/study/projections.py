@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from mse.analysis.results import Results
 from mse.batch.tasks import ALL
 from mse.report import style
-from mse.report.measures import measure, measure_label, ranked
+from mse.report.study.measures import measure, measure_label, ranked
 from mse.report.style import COLOURS, GREY, LINES, MOST_NAMED, ORANGE, RED, fan, panels, styled
 from mse.store.yearly import POINTS
 

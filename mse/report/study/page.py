@@ -12,13 +12,13 @@ from matplotlib.figure import Figure
 
 from mse.analysis.results import Results
 from mse.batch.workers import Workers
-from mse.report.answer import answer, miss
-from mse.report.explorer import explorer_data, scripts
-from mse.report.measures import core_means, goodness, main_measures, measure_label, measure_name, ranked
 from mse.report.page import save_figure, write_page
-from mse.report.projections import convergence, kobe, projections, rule_shapes
-from mse.report.robustness import alarms, robustness
-from mse.report.trade_offs import trade_off
+from mse.report.study.answer import answer, miss
+from mse.report.study.explorer import explorer_data, scripts
+from mse.report.study.measures import core_means, goodness, main_measures, measure_label, measure_name, ranked
+from mse.report.study.projections import convergence, kobe, projections, rule_shapes
+from mse.report.study.robustness import alarms, robustness
+from mse.report.study.trade_offs import trade_off
 
 _MOST_ROWS = 60
 _SLIGHT = 0.2  # a metric that differs by less than this share of its size is shaded more faintly
@@ -44,7 +44,7 @@ def write_study_report(results: Results, folder: Path, workers: Workers) -> Path
         content |= {"scorecard": _scorecard(results), "setters": _setters(results)}
         content |= {"data": explorer_data(results), "scripts": scripts()}
     return write_page(
-        "study.html", folder / "report.html", title=file.about["title"], caveats=results.caveats, **content
+        "study/page.html", folder / "report.html", title=file.about["title"], caveats=results.caveats, **content
     )
 
 

@@ -13,8 +13,8 @@ from mse.analysis.comparison import weighted_replicates
 from mse.analysis.ranking import TOLERANCE
 from mse.analysis.results import Results
 from mse.base.arrays import Array
-from mse.report.measures import goodness, main_measures, measure_label, ranked
-from mse.report.projections import REACH, SINGLES, fan_series
+from mse.report.study.measures import goodness, main_measures, measure_label, ranked
+from mse.report.study.projections import REACH, SINGLES, fan_series
 from mse.report.style import MOST_NAMED
 
 _MOST_FAN_NUMBERS = 600_000
@@ -25,7 +25,7 @@ def scripts() -> list[str]:
     plotly = importlib.util.find_spec("plotly")
     assert plotly is not None and plotly.origin is not None
     library = (Path(plotly.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
-    return [library, (resources.files("mse.report") / "templates" / "explorer.js").read_text(encoding="utf-8")]
+    return [library, (resources.files("mse.report.study") / "explorer.js").read_text(encoding="utf-8")]
 
 
 def explorer_data(results: Results) -> dict[str, Any]:

@@ -69,5 +69,5 @@ def write_advice_page(adviser: Adviser, advice: Advice, folder: Path) -> Path:
         pictures.append((save_figure(checks(adviser, shown), folder, "advice-checks"), checks.__doc__))
     about = {"title": f"Advice for {advice.year} from {advice.procedure}", "description": adviser.procedure.description}
     return write_page(
-        "advice.html", folder / "advice.html", caveats=advice.notes, advice=advice, pictures=pictures, **about
+        "advice/page.html", folder / "advice.html", caveats=advice.notes, advice=advice, pictures=pictures, **about
     )

@@ -68,7 +68,7 @@ def write_rebuilding_report(subject: Subject, result: Rebuilding, folder: Path) 
         for column in ("catch_q50", "recovered", "status_q50")
     }
     return write_page(
-        "rebuilding.html",
+        "rebuilding/page.html",
         folder / "report.html",
         title=f"Rebuilding analysis: {subject.title}",
         caveats=result.caveats,

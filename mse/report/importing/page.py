@@ -29,5 +29,5 @@ def write_import_report(result: Import, folder: Path) -> Path:
     shown = (save_figure(replay(result), folder, "replay"), replay.__doc__)
     title = f"Imported from {result.program}"
     return write_page(
-        "import.html", folder / "import.html", title=title, caveats=result.caveats, result=result, shown=shown
+        "importing/page.html", folder / "import.html", title=title, caveats=result.caveats, result=result, shown=shown
     )
