@@ -14,7 +14,7 @@ from mse.report.tables import write_summaries
 from mse.simulation.futures import Futures
 from mse.simulation.streams import Streams
 
-REFERENCE = runpy.run_path(str(Path(__file__).parent.parent / "tests" / "reference.py"))
+REFERENCE = runpy.run_path(str(Path(__file__).parent.parent / "tests" / "support" / "reference.py"))
 OWN_RULE = """
 import numpy as np
 

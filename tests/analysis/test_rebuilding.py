@@ -8,7 +8,7 @@ import pytest
 
 import mse
 
-PERCH = (Path(__file__).parent.parent / "operating_models" / "perch" / "rebuild.dat").read_text(encoding="utf-8")
+PERCH = (Path(__file__).parents[2] / "operating_models" / "perch" / "rebuild.dat").read_text(encoding="utf-8")
 
 
 def perch(toy, *changes):

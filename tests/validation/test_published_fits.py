@@ -8,7 +8,7 @@ import pytest
 
 import mse
 
-PUBLISHED = pd.read_csv(Path(__file__).parent.parent / "docs" / "validation" / "redfish_fits.csv", index_col=[1, 0])
+PUBLISHED = pd.read_csv(Path(__file__).parents[2] / "validation" / "redfish_fits.csv", index_col=[1, 0])
 
 
 @pytest.mark.parametrize("model", ["OM1", "OM13a", "OM14a", "OM14b", "OM15", "OM16", "OM18"])

@@ -10,7 +10,7 @@ from toy import model_of, project
 
 import mse
 
-CASE = Path(__file__).parent.parent / "operating_models" / "redfish"
+CASE = Path(__file__).parents[2] / "operating_models" / "redfish"
 
 
 @pytest.fixture(scope="module")

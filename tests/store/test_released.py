@@ -9,7 +9,7 @@ import pytest
 import mse
 from mse.store.writer import FORMAT_VERSION
 
-FOLDERS = [Path(__file__).parent / "formats" / str(version) for version in range(1, FORMAT_VERSION + 1)]
+FOLDERS = [Path(__file__).parent / "released" / str(version) for version in range(1, FORMAT_VERSION + 1)]
 
 
 @pytest.mark.parametrize("folder", FOLDERS)

@@ -6,7 +6,7 @@ from toy import QUIET
 
 import mse
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 SWINGS = "def rule(seen):\n    return [100, 300, 40, 40, 200, 0, 90, 90, 90, 90, 90, 90][seen.year - 2011]"
 OWN = {"rule": {"function": "own.py:rule"}}
 
