@@ -1,6 +1,6 @@
 """Rademeyer and Butterworth (2014), Tables 1 and 2: K, B2009, MSY, replacement yield and q."""
 
-from layout import fitted, pairs, table
+from validation.layout import fitted, pairs, table
 
 PUBLISHED = {
     "1": (137, 57, 6.7, 6.4, 1.5), "2": (149, 82, 7.1, 5.8, 1), "3": (210, 157, 9.6, 4.7, 0.5),

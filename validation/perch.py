@@ -1,9 +1,9 @@
 """Punt, Hamel and Stewart (2003), Tables 2 and 4."""
 
 import numpy as np
-from layout import pairs, table
 
 import mse
+from validation.layout import pairs, table
 
 STRATEGIES = ["p50", "p60", "p70", "p80", "p90", "40-10", "abc", "fixed_f"]
 CASES = {  # the options, then the published T_max, 2004 catches, chances of recovery and T_target

@@ -1,6 +1,6 @@
 """Writes docs/validation.md: published figures beside ours.
 
-    python docs/validation/regenerate.py [SECTION ...]
+    python -m validation.regenerate [SECTION ...]
 
 Named sections are computed again, and the rest are kept. With no name, all are, which takes about half an hour on two cores
 the first time; fits are cached after that.
@@ -11,7 +11,7 @@ import re
 import sys
 from pathlib import Path
 
-PAGE = Path(__file__).resolve().parent.with_suffix(".md")
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "validation.md"
 SECTIONS = (
     "redfish_fits",
     "redfish_draws",
@@ -25,7 +25,7 @@ SECTIONS = (
 OPENING = """# Validation
 
 Published figures beside ours, misses included. A cell `a / b` is published / ours. No setting or seed was chosen to
-bring the two closer. `python docs/validation/regenerate.py` computes every table again and writes this page. The comments
+bring the two closer. `python -m validation.regenerate` computes every table again and writes this page. The comments
 are kept in its scripts, and need reading again if the numbers move.
 """
 
@@ -34,7 +34,7 @@ if __name__ == "__main__":
         if name not in SECTIONS:
             sys.exit(f"There is no section '{name}'. Choose from: {', '.join(SECTIONS)}.")
         print(name, flush=True)
-        fresh = importlib.import_module(name).section()
+        fresh = importlib.import_module(f"validation.{name}").section()
         pieces = re.split(r"<!-- (\w+) -->", PAGE.read_text(encoding="utf-8") if PAGE.exists() else "")
         texts = dict(zip(pieces[1::2], pieces[2::2], strict=True)) | {name: fresh}
         body = "".join(f"\n<!-- {each} -->\n{texts[each].strip()}\n" for each in SECTIONS if each in texts)

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 import pandas as pd
-from layout import fitted, pairs, table
+
+from validation.layout import fitted, pairs, table
 
 QUANTITIES = ["ssb0", "steepness", "msy", "u_msy", "depletion"]
 

@@ -1,6 +1,6 @@
 """McAllister and others (2021), Table G.1, for fasciatus: B0, steepness, depletion, two catchabilities, and any extra."""
 
-from layout import fitted, pairs, table
+from validation.layout import fitted, pairs, table
 
 PUBLISHED = {
     "proportional": ((917, 0.48, 0.067, 0.459, 3.86), None, None),

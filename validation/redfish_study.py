@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from layout import pairs, table
 from matplotlib.figure import Figure
 
 import mse
 from mse.settings.library import built_in_root
+from validation.layout import pairs, table
 
-DOCS, CASE = Path(__file__).parent.parent, built_in_root() / "operating_models" / "redfish"
+DOCS, CASE = Path(__file__).parent.parent / "docs", built_in_root() / "operating_models" / "redfish"
 # From a separate, plain implementation of the paper's equations, at the point estimates.
 PLAIN = {"MP1": (40.0, 35, 0.73, 0.82), "MP12": (46, 34, 0.57, 0.70), "MP20": (56, 40, 0.30, 0.33)}
 GAINS = {

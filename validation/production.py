@@ -1,11 +1,11 @@
 """McAllister and Duplisea (2011): Tables 9, 15 to 24 and 30."""
 
 import numpy as np
-from layout import MIXING, fitted, mixing, pairs, table
 
 import mse
 from mse.conditioning.production.demography import draw_r
 from mse.study.study import load_model
+from validation.layout import MIXING, fitted, mixing, pairs, table
 
 STOCKS = ["fasciatus-unit-3", "fasciatus-units-1-2-3lno", "fasciatus-2j3k", "mentella-units-1-2", "mentella-northern"]
 POSTERIORS = [  # the 5%, 50% and 95% points of r, K and B2010 / Bmsy

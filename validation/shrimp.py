@@ -1,6 +1,6 @@
 """Stansbury and Orr (2013), Table 4: quartiles and medians."""
 
-from layout import MIXING, fitted, mixing, table
+from validation.layout import MIXING, fitted, mixing, table
 
 PUBLISHED = {
     "msy": [(11.1, 16.12, 21.73), (11.85, 16.15, 20.98)],

@@ -1,8 +1,7 @@
 """The three ways of drawing from OM1's uncertainty."""
 
-from layout import MIXING, fitted, mixing, table
-
 from mse.report.page import figures
+from validation.layout import MIXING, fitted, mixing, table
 
 
 def section():

@@ -1,0 +1,1 @@
+"""Comparisons with papers and with other programs. They write docs/validation.md."""
