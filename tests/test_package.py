@@ -7,15 +7,21 @@ PACKAGE = Path(mse.__file__).parent
 LAYERS = [
     "cli",
     "api",
+    "live",
     "report",
     "authoring",
     "analysis",
     "batch",
+    "store",
+    "study",
     "conditioning",
     "simulation",
     "management",
+    "settings",
+    "formats",
     "population",
-    "inputs",
+    "tables",
+    "base",
     "version",
 ]
 

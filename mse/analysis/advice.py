@@ -13,13 +13,13 @@ from mse.analysis.advice_data import read_observed
 from mse.base import limits
 from mse.base.arrays import Array
 from mse.base.errors import InputError
-from mse.batch.tasks import ALL
 from mse.conditioning.operating_model import conditioners, last_limits, share_ranges
 from mse.management.manager import Bands, Manager
 from mse.management.observations import Record
 from mse.management.replay import replay
 from mse.settings.plugins import PluginFailure
 from mse.simulation.model import catch_shares
+from mse.store.axes import ALL
 from mse.store.provenance import check_description, portable_procedure
 from mse.store.reader import ResultsFile
 from mse.study.study import Study

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from mse.base.errors import InputError, suggest
-from mse.batch.tasks import ALL
+from mse.store.axes import ALL
 from mse.tables.cells import fold, without_unit
 from mse.tables.series import Series, read_series
 from mse.tables.table import read_table

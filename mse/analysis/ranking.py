@@ -11,7 +11,7 @@ import numpy as np
 from mse.analysis.summary import Summary
 from mse.base.arrays import Array
 from mse.base.errors import InputError, suggest
-from mse.batch.tasks import ALL
+from mse.store.axes import ALL
 from mse.store.reader import ResultsFile
 
 TOLERANCE = 1e-6  # metrics are stored in single precision, so a value this near a threshold meets it

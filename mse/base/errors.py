@@ -28,6 +28,10 @@ class InputWarning(_Remark, UserWarning):
     """Something the user gave was accepted, but may not be what they meant."""
 
 
+class RunInterrupted(OSError):
+    """The run stopped for a reason that is not in its inputs. What it finished is kept."""
+
+
 @dataclass(frozen=True)
 class Place:
     """Where a setting was written."""

@@ -9,9 +9,9 @@ from typing import Any, Generic, TypeVar
 
 from joblib import parallel_config
 
-from mse.base.errors import Place
+from mse.base.errors import Place, RunInterrupted
 from mse.base.saved import engine_version
-from mse.batch.workers import RunInterrupted, Workers
+from mse.batch.workers import Workers
 
 T = TypeVar("T")
 CONNECT_SECONDS, WORKER_SECONDS = 10, 600  # a queue may take minutes to start the first worker

@@ -16,8 +16,7 @@ from mse.settings.plugins import PluginFailure
 from mse.simulation.futures import Futures
 from mse.simulation.model import OperatingModel
 from mse.simulation.streams import Streams
-
-RATIOS = np.concatenate([np.arange(1, 41) / 20, np.arange(9, 41) / 4, np.arange(11, 31)])
+from mse.store.axes import RATIOS
 
 
 @dataclass(frozen=True)

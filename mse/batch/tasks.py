@@ -19,10 +19,10 @@ from mse.simulation.metrics import Metric, measure_all
 from mse.simulation.model import OperatingModel
 from mse.simulation.streams import Streams
 from mse.simulation.trajectories import Trajectories
+from mse.store.axes import ALL
+from mse.store.parts import Part
 from mse.store.yearly import POINTS, quantiles, statistics
 
-ALL = "all"  # in place of a stock: the whole fishery
-Part = dict[str, Array]
 Outcome = dict[str, Part | str]  # by the part's name: its arrays, or why it failed
 
 

@@ -15,14 +15,10 @@ from typing import Any, TypeVar
 import numpy as np
 from joblib import Parallel, cpu_count, delayed
 
-from mse.base.errors import InputError
+from mse.base.errors import InputError, RunInterrupted
 from mse.batch.memory import tune_memory
 
 T = TypeVar("T")
-
-
-class RunInterrupted(OSError):
-    """The run stopped for a reason that is not in its inputs. What it finished is kept."""
 
 
 class Workers:

@@ -11,7 +11,7 @@ from mse.base import limits
 from mse.base.arrays import Array, by_year
 from mse.base.errors import InputError, Place, suggest
 from mse.settings.stock_schema import CaughtStockSpec, SurveySpec
-from mse.tables.series import SeriesFile
+from mse.settings.table_files import SeriesFile
 
 Where = Callable[..., Place]  # from a key within the stock to where it was written
 

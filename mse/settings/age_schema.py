@@ -18,7 +18,7 @@ from mse.settings.parameters import (
 )
 from mse.settings.schema import Count, NonNegative, Numbered, Positive, Range, Schema, Share, Span
 from mse.settings.stock_schema import CaughtStockSpec, SurveySpec
-from mse.tables.series import LengthsFile, SeriesFile
+from mse.settings.table_files import LengthsFile, SeriesFile
 
 
 class CurveSpec(Schema):

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from mse.settings.schema import Count, NonNegative, Positive, Schema
 from mse.settings.stock_schema import StockSpec, SurveySpec
-from mse.tables.series import SeriesFile, TableFile
+from mse.settings.table_files import SeriesFile, TableFile
 
 
 class StatedSurveySpec(SurveySpec):

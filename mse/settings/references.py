@@ -12,8 +12,9 @@ from pydantic import ValidationError
 from mse.base.errors import InputError, InputWarning
 from mse.settings.documents import Document
 from mse.settings.library import built_in_root
+from mse.settings.table_files import LengthsFile, SeriesFile, TableFile
 from mse.tables.cells import fold
-from mse.tables.series import LengthsFile, SeriesFile, TableFile, locate
+from mse.tables.series import locate
 
 _SERIES = {"catch": "catch", "index": "index", "strengths": "cohort strength"}
 _MASSES = {

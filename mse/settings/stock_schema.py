@@ -8,7 +8,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from mse.settings.parameters import NonNegativeParameter, PositiveParameter, fixed
 from mse.settings.schema import Correlation, Count, Positive, Range, Schema, Share, Span, Yearly
-from mse.tables.series import SeriesFile
+from mse.settings.table_files import SeriesFile
 
 
 class SurveySpec(Schema):

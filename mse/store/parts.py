@@ -6,11 +6,12 @@ from collections import defaultdict
 from collections.abc import Collection
 from pathlib import Path
 
+from mse.base.arrays import Array
+from mse.base.errors import RunInterrupted
 from mse.base.saved import load_arrays, save_arrays
-from mse.batch.tasks import Part
-from mse.batch.workers import RunInterrupted
 from mse.store.yearly import RAW
 
+Part = dict[str, Array]
 BLOCK = 1000  # replicates in a task. The first block also gives the yearly quantiles.
 
 

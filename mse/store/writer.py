@@ -14,10 +14,10 @@ import numpy as np
 
 from mse.base.arrays import Array
 from mse.base.saved import fingerprint
-from mse.batch.shapes import RATIOS
-from mse.batch.tasks import Part
 from mse.conditioning.operating_model import Conditioned
 from mse.management.manager import Bands
+from mse.store.axes import RATIOS
+from mse.store.parts import Part
 from mse.store.provenance import describe, resolved_inputs
 from mse.store.yearly import POINTS, QUANTILES, first_block, quantiles
 from mse.study.study import Study

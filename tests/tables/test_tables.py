@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import mse
 from mse.base import limits
-from mse.tables.series import SeriesFile
+from mse.settings.table_files import SeriesFile
 
 CLEAN = "year,catch,survey\n2001,1250.5,3\n2002,80,\n2003,0.25,5\n"
 SAVED = {

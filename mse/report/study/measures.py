@@ -6,7 +6,7 @@ import numpy as np
 
 from mse.analysis.results import Results
 from mse.base.arrays import Array
-from mse.batch.tasks import ALL
+from mse.store.axes import ALL
 
 _SLIGHT = 0.01  # procedures that differ by less than this share of a metric are not set apart by it
 

@@ -1,0 +1,89 @@
+"""A TOML file's references to data: which file, which column, and how it was saved."""
+
+from __future__ import annotations
+
+import functools
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from mse.base.errors import InputError
+from mse.settings.schema import Schema
+from mse.tables.cells import fold, is_number, number
+from mse.tables.series import Array, Series, checked, locate, read_series
+from mse.tables.table import Table, read_table
+from mse.tables.text import read_bytes
+
+
+class TableFile(Schema):
+    file: str
+    """A CSV, TSV or Excel file, relative to the TOML file that names it."""
+    where: dict[str, str] = {}
+    """Keep only the rows with these labels, such as `{ stock = "cod" }`."""
+    sheet: str | None = None
+    """The sheet, if the workbook has several."""
+    encoding: str | None = None
+    """The code page, if it is not Unicode or Windows' Western one."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, if the numbers do not show it."""
+
+    def table(self, key: str = "year") -> Table:
+        path = Path(self.file)
+        return _parsed(path, read_bytes(path), key, self.sheet, self.encoding, self.decimal).where(self.where)
+
+
+class SeriesFile(TableFile):
+    column: str | None = None
+    """The series: a column of a wide table, or a label in a long one. Optional if there is only one."""
+    other_columns: Literal["warn", "ignore"] = "warn"
+    """What to do about the table's columns that no model reads."""
+
+    def read(self, what: str, *, zero: bool = False) -> Series:
+        """The series, whose values must be above zero or, with `zero`, not below it."""
+        return self.table().remembered(
+            (self.column, zero), lambda table: read_series(*locate(table, self.column), what, zero=zero)
+        )
+
+
+class LengthsFile(TableFile):
+    def read(self) -> tuple[Array, Series]:
+        """The length classes, and numbers by year and class with NaN for a blank cell."""
+        return self.table().remembered("lengths", self._read)
+
+    def _read(self, table: Table) -> tuple[Array, Series]:
+        others = [name for name in table.columns if name != "year" and fold(name) not in map(fold, self.where)]
+        if length := next((name for name in others if fold(name).startswith(("length", "longueur"))), None):
+            return _long_lengths(table, length, [name for name in others if name != length])
+        if unknown := [name for name in others if not is_number(name, table.decimal) and not is_number(name)]:
+            cure = "Name each column by the middle of its class, or choose rows by this column with `where`."
+            raise InputError(table.path, "header", f"column '{unknown[0]}' is not a length", cure)
+        classes = np.array([number(name, "." if is_number(name) else table.decimal) for name in others])
+        values = np.column_stack([checked(table, name, "count", zero=True) for name in others])
+        years = table.keys()
+        return np.sort(classes), Series(np.sort(years), values[np.argsort(years)][:, np.argsort(classes)])
+
+
+def _long_lengths(table: Table, length: str, others: list[str]) -> tuple[Array, Series]:
+    if len(others) != 1:
+        cure = "Keep a year, a length and a count, and choose rows by any other column with `where`."
+        raise InputError(table.path, "header", f"the counts could be in any of {others}", cure)
+    lengths, counts = checked(table, length, "length", zero=False), checked(table, others[0], "count", zero=True)
+    years, row_of = np.unique(table.keys(unique=False), return_inverse=True)
+    classes, column_of = np.unique(lengths, return_inverse=True)
+    values = np.zeros((len(years), len(classes)))  # a long table leaves out the classes with no fish
+    filled = set()
+    for i, cell in enumerate(zip(row_of, column_of, strict=True)):
+        if cell in filled or np.isnan(lengths[i]):
+            raise table.error(i, length, "this length is blank or repeated", "Give one row to each year and length.")
+        filled.add(cell)
+        values[cell] = counts[i]
+    return classes, Series(years, values)
+
+
+@functools.lru_cache(maxsize=64)
+def _parsed(
+    path: Path, content: bytes, key: str, sheet: str | None, encoding: str | None, decimal: str | None
+) -> Table:
+    """Variants of a model share their tables. The content is part of the key, so an edited file is read again."""
+    return read_table(path, key, sheet=sheet, encoding=encoding, decimal=decimal)
