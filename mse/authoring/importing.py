@@ -62,7 +62,7 @@ def import_assessment(source: Path, folder: Path, stock: str, unit: str, steepne
         "caveat": caveat + ("" if imported.surveys else " Its survey is a stand-in, simulated for the past too."),
         "units": {"biomass": unit},
         "stocks": {stock: settings},
-        "future": {"autocorrelation": {stock: imported.autocorrelation}},
+        "future": {"autocorrelation": {stock: imported.recruitment.get("autocorrelation", 0)}},
     }
     opening = "# What was simplified:\n" + "".join(f"# - {note}\n" for note in notes) + "\n"
     files = {
@@ -95,12 +95,13 @@ def _read(source: Path) -> Imported:
 
 def _recruitment(imported: Imported, steepness: float | None, source: Path, notes: list[str]) -> dict[str, Any]:
     stated, table = dict(imported.recruitment), imported.at_age
+    stated.pop("autocorrelation", None)
     if steepness is not None:
         notes += [f"Steepness is {steepness:g}, as asked, not the source's."] * ("steepness" in stated)
         stated["steepness"] = steepness
     if {"r0", "steepness", "sd"} <= stated.keys():
         return stated
-    recruits = table.recruits[table.ages[0] :]
+    recruits = table.recruits[0, table.ages[0] :]
     parents = spawning_biomass(table)[: len(recruits)]
     known = (parents > 0) & (recruits > 0)
     if known.sum() < 5:
@@ -120,7 +121,7 @@ def _recruitment(imported: Imported, steepness: float | None, source: Path, note
 def _kill_ratio(imported: Imported) -> np.ndarray:
     assert imported.killed is not None and imported.retained is not None
     return np.divide(
-        imported.killed, imported.retained, np.ones(len(imported.killed)), where=imported.retained > 0
+        imported.killed[0], imported.retained[0], np.ones(imported.killed.size), where=imported.retained[0] > 0
     ).round(4)
 
 
@@ -161,7 +162,9 @@ def _tables(imported: Imported, columns: dict[str, str]) -> dict[str, pd.DataFra
         "data/at_age.csv": pd.DataFrame({name: array.ravel() for name, array in values.items()}, index).reset_index()
     }
     if imported.killed is not None:
-        tables["data/catch.csv"] = pd.DataFrame({"year": table.years, "catch": imported.killed / _kill_ratio(imported)})
+        tables["data/catch.csv"] = pd.DataFrame(
+            {"year": table.years, "catch": imported.killed[0] / _kill_ratio(imported)}
+        )
     if imported.surveys:
         indices = {columns[name]: survey.index for name, survey in imported.surveys.items()}
         tables["data/indices.csv"] = pd.DataFrame({"year": table.years} | indices)
@@ -170,7 +173,7 @@ def _tables(imported: Imported, columns: dict[str, str]) -> dict[str, pd.DataFra
 
 def _compared(imported: Imported, conditioner: AtAgeConditioner) -> tuple[pd.DataFrame, pd.DataFrame]:
     (spawning, rate), years = conditioner.replay(), imported.at_age.years
-    theirs = conditioner.spawning if imported.spawning is None else imported.spawning
+    theirs = conditioner.spawning if imported.spawning is None else imported.spawning[0]
     history = pd.DataFrame({"year": years, "source_ssb": theirs, "replay_ssb": spawning})
     history = history.assign(source_f=conditioner.rate, replay_f=rate)
     ours, worst = conditioner.assess(0).quantities, np.nanargmax(np.abs(spawning / theirs - 1))

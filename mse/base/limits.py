@@ -12,3 +12,4 @@ GRID = 10_000
 MODELS = 2_000
 RESULT_BYTES = 50_000_000_000
 EXTENDS_DEPTH = 30
+AT_AGE_CELLS = 20_000_000  # draws × years × sexes × ages of another assessment

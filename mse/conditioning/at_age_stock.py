@@ -23,27 +23,27 @@ REPLAY_TOLERANCE = 0.05
 
 
 def spawning_biomass(table: AtAge) -> Array:
-    return np.sum(table.flat("numbers") * _fecundity(table), axis=1)
+    return np.sum(table.flat("numbers")[0] * _fecundity(table), axis=1)
 
 
 def sex_shares(table: AtAge) -> Array:
-    young = table.values["numbers"][:, :, 0].sum(axis=0) + TINY
+    young = table.values["numbers"][0][:, :, 0].sum(axis=0) + TINY
     return young / young.sum()
 
 
 def unfished_per_recruit(table: AtAge) -> float:
     """Spawning biomass, with the biology of the first year."""
-    alive = life.survivorship(np, np.exp(-table.values["mortality"][0])) * sex_shares(table)[:, None]
+    alive = life.survivorship(np, np.exp(-table.values["mortality"][0][0])) * sex_shares(table)[:, None]
     return float(alive.ravel() @ _fecundity(table)[0])
 
 
 def implied_catch(table: AtAge) -> Array:
-    caught = life.caught_share(np, True, table.flat("mortality"), table.flat("fishing_mortality"))
-    return np.sum(table.flat("numbers") * caught * table.flat("catch_weight"), axis=1)
+    caught = life.caught_share(np, True, table.flat("mortality")[0], table.flat("fishing_mortality")[0])
+    return np.sum(table.flat("numbers")[0] * caught * table.flat("catch_weight")[0], axis=1)
 
 
 def _fecundity(table: AtAge) -> Array:
-    return table.flat("fecundity") * np.tile(table.ages > 0, len(table.sexes))
+    return table.flat("fecundity")[0] * np.tile(table.ages > 0, len(table.sexes))
 
 
 class AtAgeConditioner:
@@ -61,7 +61,7 @@ class AtAgeConditioner:
         )
         self.spawning, self.rate, self.lag = (
             spawning_biomass(table),
-            table.flat("fishing_mortality").max(axis=1),
+            table.flat("fishing_mortality")[0].max(axis=1),
             table.ages[0],
         )
         if max(spec.recent_years, self.lag) > len(years):
@@ -73,18 +73,18 @@ class AtAgeConditioner:
     def stock(self) -> ConditionedStock:
         table, past, dynamics, surveys = self.table, self.past, self._dynamics, {}
         for name, spec in ((name, spec) for name, spec in self.spec.surveys.items() if spec.projected):
-            per_fish = table.flat(spec.per_fish)
-            alive = life.survival(np, True, table.flat("mortality"), table.flat("fishing_mortality"), spec.timing)
-            unfished = life.survivorship(np, np.exp(-table.values["mortality"][0])) * sex_shares(table)[:, None]
-            unfished = unfished.ravel() * np.exp(-table.flat("mortality")[0] * spec.timing)
+            per_fish = table.flat(spec.per_fish)[0]
+            alive = life.survival(np, True, table.flat("mortality")[0], table.flat("fishing_mortality")[0], spec.timing)
+            unfished = life.survivorship(np, np.exp(-table.values["mortality"][0][0])) * sex_shares(table)[:, None]
+            unfished = unfished.ravel() * np.exp(-table.flat("mortality")[0][0] * spec.timing)
             surveys[name] = future_survey(
-                spec, past.indices[name], past.years, np.sum(table.flat("numbers") * alive * per_fish, axis=1)[None],
+                spec, past.indices[name], past.years, np.sum(table.flat("numbers")[0] * alive * per_fish, axis=1)[None],
                 self.setting.where("surveys", name), spec.timing,
                 contracts_below=spec.contraction_below * self.curve.r0 * (unfished @ per_fish[0]),
             )  # fmt: skip
         born, sd = slice(len(past.years) - self.lag), np.array([self.spec.recruitment.sd])
         expected = self.curve.recruits(self.spawning[born], np.ones(1))
-        strengths = Strengths(sd, past.years[born], table.recruits[None, self.lag :] / (expected + TINY), 0 * sd)
+        strengths = Strengths(sd, past.years[born], table.recruits[0][None, self.lag :] / (expected + TINY), 0 * sd)
         warnings = []
         if (gap := self._replay_gap) > REPLAY_TOLERANCE:
             warnings.append(
@@ -92,7 +92,15 @@ class AtAgeConditioner:
                 "weights are in the unit of the catch."
             )
         return ConditionedStock(
-            dynamics, 1, past, self.spawning[None], self.rate[None], surveys, strengths, warnings, table.recruits[None]
+            dynamics,
+            1,
+            past,
+            self.spawning[None],
+            self.rate[None],
+            surveys,
+            strengths,
+            warnings,
+            table.recruits[0][None],
         )
 
     def assess(self, peels: int) -> Assessment:
@@ -105,9 +113,9 @@ class AtAgeConditioner:
         count = len(self.past.years)
         dynamics = replace(
             self._dynamics,
-            numbers=self.table.flat("numbers")[:1],
+            numbers=self.table.flat("numbers")[0][:1],
             schedules={t: self._schedule(slice(t, t + 1)) for t in range(count)},
-            known_recruits=dict(enumerate(self.table.recruits[1:, None])),
+            known_recruits=dict(enumerate(self.table.recruits[0][1:, None])),
             max_rate=max(2 * self.rate.max(), self.spec.max_harvest_rate),
         )
         population, sums, rates = dynamics.project([], np.ones((count, 1))), np.zeros((count + 1, FIRST_SURVEY, 1)), []
@@ -124,7 +132,7 @@ class AtAgeConditioner:
     @cached_property
     def _dynamics(self) -> AgeDynamics:
         values, shares, recent = (
-            self.table.values,
+            {name: array[0] for name, array in self.table.values.items()},
             sex_shares(self.table),
             self._schedule(slice(-self.spec.recent_years, None)),
         )
@@ -148,9 +156,9 @@ class AtAgeConditioner:
             return values[years].mean(axis=0, keepdims=True)
 
         flat = self.table.flat
-        fishing, weight = mean(flat("fishing_mortality")), mean(flat("catch_weight"))
-        fishing = fishing if fishing.any() else flat("fishing_mortality")[np.flatnonzero(self.rate)[-1:]]
-        surveys = {name: mean(flat(spec.per_fish)) for name, spec in self.spec.surveys.items() if spec.projected}
+        fishing, weight = mean(flat("fishing_mortality")[0]), mean(flat("catch_weight")[0])
+        fishing = fishing if fishing.any() else flat("fishing_mortality")[0][np.flatnonzero(self.rate)[-1:]]
+        surveys = {name: mean(flat(spec.per_fish)[0]) for name, spec in self.spec.surveys.items() if spec.projected}
         return Schedule(
-            mean(flat("mortality")), mean(_fecundity(self.table)), fishing / fishing.max(), weight, weight, surveys
+            mean(flat("mortality")[0]), mean(_fecundity(self.table)), fishing / fishing.max(), weight, weight, surveys
         )

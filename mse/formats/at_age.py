@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mse.base import limits
+from mse.base.arrays import Array
 from mse.base.errors import InputError, raise_all, suggest
 from mse.tables.cells import fold, without_unit
 from mse.tables.series import checked
 from mse.tables.sheets import sheet_names
 from mse.tables.table import Table, read_table
 
-Array = NDArray[Any]
 _ALIASES = {
     "numbers": ("n", "stock_n", "abundance"),
     "mortality": ("m", "natural_mortality"),
@@ -27,26 +27,49 @@ _ALIASES = {
     "maturity": ("mat",),
     "fecundity": (),
     "catch_weight": ("catch_wt",),
+    "landed_weight": (),
+    "mortality_before_spawning": ("m_spwn",),
+    "fishing_before_spawning": ("harvest_spwn", "f_spwn"),
+    "log_numbers_sd": (),
+    "log_fishing_sd": (),
 }
+_SHARES = ("maturity", "mortality_before_spawning", "fishing_before_spawning")
+_DRAW_COLUMNS = ("replicate", "iter")
 _QUANTITIES = {alias: name for name, aliases in _ALIASES.items() for alias in (name, *aliases)}
 
 
 @dataclass(frozen=True)
 class AtAge:
+    """Each of `values` is [draw or 1, year, sex, age].
+
+    There are always numbers, mortality, fishing_mortality, fecundity (the spawning output of a fish alive at spawning)
+    and catch_weight (the mean weight of a fish killed). There may be weight (in the stock), maturity, landed_weight
+    (for each fish killed), mortality_before_spawning and fishing_before_spawning (shares of the year's M and F),
+    log_numbers_sd and log_fishing_sd (standard errors), and what a fish adds to each survey.
+
+    `survivors` are the numbers at the start of the year after the last F, [draw or 1, sex, age], with NaN where unknown.
+    """
+
     years: NDArray[np.int64]
     ages: NDArray[np.int64]
     sexes: tuple[str, ...]
-    values: dict[
-        str, Array
-    ]  # [year, sex, age]: numbers, mortality, fishing_mortality, fecundity, catch_weight and others
+    values: dict[str, Array]
+    survivors: Array | None = None
+
+    @property
+    def draws(self) -> int:
+        counts = [len(array) for array in self.values.values()]
+        return max(*counts, 1 if self.survivors is None else len(self.survivors))
 
     def flat(self, name: str) -> Array:
-        """[year, class], with the sexes end to end."""
-        return self.values[name].reshape(len(self.years), -1)
+        """[draw or 1, year, class], with the sexes end to end."""
+        array = self.values[name]
+        return array.reshape(len(array), len(self.years), -1)
 
     @property
     def recruits(self) -> Array:
-        return self.values["numbers"][:, :, 0].sum(axis=1)
+        """[draw or 1, year]"""
+        return self.values["numbers"][..., 0].sum(axis=-1)
 
 
 def read_at_age(path: Path) -> AtAge:
@@ -60,27 +83,55 @@ def read_at_age(path: Path) -> AtAge:
 
 
 def from_long(table: Table, extra: Collection[str] = ()) -> AtAge:
-    """`extra` columns are read too. Any other unknown column is an error."""
-    by_sex = table.find("sex") is not None
-    years, ages = table.keys(unique=False), [_age(text, table, i) for i, text in enumerate(table.labels("age"))]
-    sexes = list(map(fold, table.labels("sex"))) if by_sex else ["all"] * len(years)
-    axes = (_run(years, "year", table.path), tuple(dict.fromkeys(sexes)), _run(np.array(ages), "age", table.path))
-    if len(axes[1]) > 2:
-        raise InputError(table.path, "column 'sex'", f"there are {len(axes[1])} sexes", "Use at most two labels.")
-    cells: dict[tuple[int, int, int], int] = {}
-    for i, (year, sex, age) in enumerate(zip(years, sexes, ages, strict=True)):
-        if (first := cells.setdefault((year - axes[0][0], axes[1].index(sex), age - axes[2][0]), i)) != i:
-            raise table.error(i, "age", f"age {age} in {year} is also on line {table.rows[first][0]}", "Keep one row.")
-    keys = {table.position(name) for name in ("year", "age", *["sex"] * by_sex)}
+    """A row for each year and age, and for each sex and replicate if it has those columns.
+
+    `extra` columns are read too. Any other unknown column is an error. A column that is filled in for the first replicate
+    alone holds for all of them. A last year with numbers but no F gives the survivors.
+    """
+    draw_column = next((name for name in _DRAW_COLUMNS if table.find(name) is not None), None)
+    sex_column = "sex" if table.find("sex") is not None else None
+    row_years = table.keys(unique=False)
+    row_ages = np.array([_age(text, table, i) for i, text in enumerate(table.labels("age"))])
+    years = _run(row_years, "year", table.path)
+    ages = _run(row_ages, "age", table.path)
+    sexes, row_sexes = _levels(table, sex_column, 2)
+    draws, row_draws = _levels(table, draw_column, limits.DRAWS)
+    shape = (len(draws), len(years), len(sexes), len(ages))
+    if math.prod(shape) > limits.AT_AGE_CELLS:
+        problem = f"{len(draws)} replicates of {len(years)} years and {len(ages)} ages are too many"
+        raise InputError(table.path, "", problem, "Keep fewer replicates.")
+    cells = (row_draws, row_years - years[0], row_sexes, row_ages - ages[0])
+    first_rows: dict[int, int] = {}
+    for i, cell in enumerate(np.ravel_multi_index(cells, shape).tolist()):
+        if (first := first_rows.setdefault(cell, i)) != i:
+            problem = f"age {row_ages[i]} in {row_years[i]} is also on line {table.rows[first][0]}"
+            raise table.error(i, "age", problem, "Keep one row.")
+
+    keys = {table.position(name) for name in ("year", "age", sex_column, draw_column) if name}
     named = {table.position(name): name for name in extra}
     values: dict[str, Array] = {}
-    for i, column in ((i, column) for i, column in enumerate(table.columns) if i not in keys):
-        name = named[i] if i in named and _word(column) not in _QUANTITIES else _quantity(column, table.path, values)
-        values[name] = np.full((len(axes[0]), len(axes[1]), len(axes[2])), np.nan)
-        values[name][tuple(np.array(list(cells)).T)] = checked(table, column, name, zero=True)
-    at_age = _completed(AtAge(axes[0], axes[2], axes[1], values), table.path)
+    for i, column in enumerate(table.columns):
+        if i in keys:
+            continue
+        is_extra = i in named and _word(column) not in _QUANTITIES
+        name = named[i] if is_extra else _quantity(column, table.path, values)
+        array = np.full(shape, np.nan)
+        array[cells] = checked(table, column, name, zero=True)
+        values[name] = array[:1] if np.isnan(array[1:]).all() else array
+    at_age = completed(years, ages, sexes, values, table.path)
     at_age.values.update({name: at_age.values[_QUANTITIES.get(_word(name), name)] for name in extra})
     return at_age
+
+
+def _levels(table: Table, column: str | None, most: int) -> tuple[tuple[str, ...], NDArray[np.int64]]:
+    """A column's distinct labels in the order met, and the position of each row's among them."""
+    if column is None:
+        return ("all",), np.zeros(len(table.rows), dtype=np.int64)
+    positions: dict[str, int] = {}
+    rows = [positions.setdefault(fold(label), len(positions)) for label in table.labels(column)]
+    if len(positions) > most:
+        raise InputError(table.path, f"column '{column}'", f"it has {len(positions)} labels", f"Use at most {most}.")
+    return tuple(positions), np.array(rows)
 
 
 def _from_matrices(path: Path, sources: Mapping[str, tuple[Path, str | None]]) -> AtAge:
@@ -98,39 +149,50 @@ def _from_matrices(path: Path, sources: Mapping[str, tuple[Path, str | None]]) -
         if len(ages) != len(axes[name][1]):
             raise InputError(table.path, "header", f"an age of {name} is given twice", "Keep one column for each.")
         matrix = np.column_stack([checked(table, column, name, zero=True) for _, column in columns])
-        values[name] = matrix[np.argsort(years), None]
+        values[name] = matrix[None, np.argsort(years), None]
     years, ages = axes["fishing_mortality"]
+    survivors = None
     for name, (own_years, own_ages) in axes.items():
         if not np.array_equal(own_ages, ages) or own_years[0] > years[0] or own_years[-1] < years[-1]:
             cure = f"Give it the ages {ages[0]} to {ages[-1]} and the years {years[0]} to {years[-1]}, like F."
             raise InputError(tables[name].path, name, "the table does not cover the assessment", cure)
-        values[name] = values[name][years - own_years[0]]  # numbers often run a year past the last catch
-    return _completed(AtAge(years, ages, ("all",), values), path)
+        if name == "numbers" and own_years[-1] > years[-1]:
+            survivors = values[name][:, years[-1] + 1 - own_years[0]]
+        values[name] = values[name][:, years - own_years[0]]
+    return replace(completed(years, ages, ("all",), values, path), survivors=survivors)
 
 
-def _completed(at_age: AtAge, path: Path) -> AtAge:
-    values, errors = at_age.values, []
+def completed(
+    years: NDArray[np.int64], ages: NDArray[np.int64], sexes: tuple[str, ...], values: dict[str, Array], path: Path
+) -> AtAge:
+    """Checks what a reader found, [draw or 1, year, sex, age], and derives what follows from it."""
     _require(values, path)
+    survivors = None
+    if len(years) > 2 and np.isnan(values["fishing_mortality"][:, -1]).all():
+        last = values["numbers"][:, -1]
+        survivors = None if np.isnan(last).all() else last
+        years = years[:-1]
+        values = {name: array[:, :-1] for name, array in values.items()}
+    errors = []
     for name, array in values.items():
         for wrong, problem, cure in (
             (np.isnan(array), "is missing", "Give every year and age, with 0 for none."),
-            ((array > 1) & (name == "maturity"), "is over 1", "Write 50% as 0.5."),
-            ((array <= 0) & (name == "mortality"), "is zero", "Natural mortality must be above zero."),
+            (np.isinf(array) | (array < 0), "is negative or infinite", "It must be zero or more."),
+            ((array > 1) & (name in _SHARES), "is over 1", "Write 50% as 0.5."),
+            ((array == 0) & (name == "mortality"), "is zero", "Natural mortality must be above zero."),
         ):
-            for y, _, a in np.argwhere(wrong)[:1]:
-                errors.append(
-                    InputError(path, f"year {at_age.years[y]}, age {at_age.ages[a]}", f"{name} {problem}", cure)
-                )
+            for draw, year, _, age in np.argwhere(wrong)[:1]:
+                place = f"year {years[year]}, age {ages[age]}" + (f", replicate {draw + 1}" if len(array) > 1 else "")
+                errors.append(InputError(path, place, f"{name} {problem}", cure))
     raise_all(errors)
     if "fecundity" not in values:
         values["fecundity"] = values["weight"] * values["maturity"]
-    elif "maturity" in values:
-        raise InputError(path, "", "there is both maturity and fecundity", "Keep one: fecundity includes maturity.")
-    values.setdefault("catch_weight", values.get("weight"))  # type: ignore[arg-type]
+    if "catch_weight" not in values:
+        values["catch_weight"] = values["weight"]
     for name in ("numbers", "fishing_mortality", "fecundity", "catch_weight"):
-        if not values[name].any():
+        if not values[name].any(axis=(1, 2, 3)).all():
             raise InputError(path, name, "every value is zero", "Check the table.")
-    return at_age
+    return AtAge(years, ages, sexes, values, survivors)
 
 
 def _require(given: Collection[str], path: Path) -> None:

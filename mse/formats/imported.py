@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
-from mse.formats.at_age import Array, AtAge
+from mse.base.arrays import Array
+from mse.formats.at_age import AtAge
 
 
 @dataclass(frozen=True)
@@ -18,16 +19,43 @@ class ImportedSurvey:
 
 
 @dataclass(frozen=True)
+class Forecast:
+    """The source's own projection. Each series is [year]."""
+
+    years: Array
+    killed: Array
+    spawning: Array
+    recruits: Array
+
+
+@dataclass(frozen=True)
 class Imported:
-    """Series are [year]. What the source does not give is None."""
+    """What the source does not give is None, or absent from its dictionary."""
 
     program: str
     at_age: AtAge
     simplified: list[str]
-    recruitment: dict[str, Any] = field(default_factory=dict)  # what it gives of curve, r0, steepness and sd
-    autocorrelation: float = 0
+    recruitment: dict[str, Any] = field(default_factory=dict)
+    """curve, r0, steepness, shape, sd, autocorrelation and unfished_biomass (the spawning biomass at which the curve
+    gives r0). Numbers are floats or [draw]."""
     spawning: Array | None = None
+    """The source's own figures, [draw or 1, year], like `killed` and `retained`."""
     killed: Array | None = None
     retained: Array | None = None
+    spawning_sd: Array | None = None
+    """Standard errors in logs of the source's summary series, [year], like `recruits_sd` and `f_sd`."""
+    recruits_sd: Array | None = None
+    f_sd: Array | None = None
+    f_ages: tuple[int, int] | None = None
+    """The first and last of the ages over which F is averaged."""
     surveys: dict[str, ImportedSurvey] = field(default_factory=dict)
-    benchmarks: dict[str, float] = field(default_factory=dict)  # what it gives of ssb0, msy and ssb_msy
+    benchmarks: dict[str, float] = field(default_factory=dict)
+    """ssb0; for a true MSY, msy (killed), msy_landed and ssb_msy; for a proxy, proxy_yield (killed), proxy_ssb, and
+    proxy_spr or proxy_depletion."""
+    future_biology: dict[str, Array] | None = None
+    """That of the source's forecast years, [draw or 1, sex, age], named like the table's values but without numbers."""
+    benchmark_biology: dict[str, Array] | None = None
+    """Likewise, what its reference points used."""
+    forecast: Forecast | None = None
+    likely_causes: list[str] = field(default_factory=list)
+    """Short phrases, most likely first, for why our model might differ from the source: "3 areas are pooled"."""

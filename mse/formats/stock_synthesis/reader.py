@@ -71,17 +71,16 @@ class _Reader:
                 "Natural mortality, growth or maturity varies with time. The future keeps the last year's."
             )
         sexes = ("female", "male") if len(self.sexes) == 2 else ("all",)
-        at_age = AtAge(self.years, np.array(self.ages), sexes, values)
+        at_age = AtAge(self.years, np.array(self.ages), sexes, {name: array[None] for name, array in values.items()})
         benchmarks = {"ssb0": self.virgin["spawnbio"].sum(), "ssb_msy": self.report.value("SSB_MSY")}
         benchmarks["msy"] = self.report.value("Dead_Catch_MSY|TotYield_MSY")
         return Imported(
             program=f"Stock Synthesis {self.report.version}",
             at_age=at_age,
-            recruitment=self._recruitment(float(r0)),
-            autocorrelation=self.report.value("SR_autocorr") or 0,
-            spawning=self._yearly("spawnbio"),
-            killed=killed,
-            retained=retained,
+            recruitment=self._recruitment(float(r0)) | {"autocorrelation": self.report.value("SR_autocorr") or 0},
+            spawning=self._yearly("spawnbio")[None],
+            killed=killed[None],
+            retained=retained[None],
             surveys=read_surveys(self.report, at_age, self._optional, self.notes),
             benchmarks={name: float(value) for name, value in benchmarks.items() if value},
             simplified=self.notes,

@@ -17,7 +17,8 @@ Schedule = Callable[[str, int], Array | None]  # from a factor of AGE_SELEX and 
 def read_surveys(report: Report, at_age: AtAge, schedule: Schedule, notes: list[str]) -> dict[str, ImportedSurvey]:
     """Versions code an index's units differently, so each gets the reading that gives the report's own predictions."""
     table = report.optional("INDEX_2", "fleet", "fleet_name", "yr", "time", "vuln_bio", "obs", "exp", "se", "use")
-    values, years, surveys = at_age.values, at_age.years, {}
+    values = {name: array[0] for name, array in at_age.values.items()}
+    years, surveys = at_age.years, {}
     total = values["mortality"] + values["fishing_mortality"]
     for (fleet, name), every_row in () if table is None else table.groupby(["fleet", "fleet_name"]):
         used = every_row[(every_row["use"] > 0) & every_row["yr"].isin(years)]
@@ -67,8 +68,8 @@ def _from_lengths(report: Report, fleet: int, year: int) -> tuple[Array, Array]:
 
 def _usefulness(survey: ImportedSurvey, at_age: AtAge) -> tuple[bool, float]:
     """Procedures read the first survey unless they name one, so a current one that follows the spawners should lead."""
-    numbers = at_age.values["numbers"][-1]
-    seen, spawning = numbers * survey.per_fish[-1], numbers * at_age.values["fecundity"][-1]
+    numbers = at_age.values["numbers"][0, -1]
+    seen, spawning = numbers * survey.per_fish[-1], numbers * at_age.values["fecundity"][0, -1]
     return bool(np.isnan(survey.index[-4:]).all()), -float(
         np.minimum(seen / seen.sum(), spawning / spawning.sum()).sum()
     )
