@@ -13,12 +13,12 @@ from mse.settings.parameters import (
     NonNegativeParameter,
     PositiveParameter,
     ShareParameter,
-    SteepnessParameter,
     fixed,
 )
-from mse.settings.schema import Count, NonNegative, Numbered, Positive, Range, Schema, Share, Span
-from mse.settings.stock_schema import CaughtStockSpec, SurveySpec
-from mse.settings.table_files import LengthsFile, SeriesFile
+from mse.settings.recruitment_schema import RecruitmentSpec
+from mse.settings.schema import Count, NonNegative, Positive, Range, Schema, Share, Span
+from mse.settings.stock_schema import AgeChangeSpec, CaughtStockSpec, SurveySpec
+from mse.settings.table_files import LengthsFile
 
 
 class CurveSpec(Schema):
@@ -71,25 +71,6 @@ class GrowthSpec(Schema):
     """Weight is this times length to `weight_power`."""
     weight_power: Positive = 3
     """The power of length in weight."""
-
-
-class RecruitmentSpec(Schema):
-    curve: Literal["beverton_holt", "ricker"] = "beverton_holt"
-    """The stock-recruit curve."""
-    r0: PositiveParameter | None = None
-    """Unfished recruits, unless the stock has a `depletion`. Numbers times weight are in the model's unit of biomass."""
-    steepness: SteepnessParameter
-    """Recruits at a fifth of unfished spawning biomass, as a share of `r0`."""
-    sd: NonNegative = 0
-    """The sd of log cohort strength. Recruits are the curve × strength × exp(-sd² / 2)."""
-    strengths: SeriesFile | None = None
-    """Cohort strengths by birth year. A year that is not listed follows the curve or, if estimated, has 1."""
-    strength_factors: Annotated[dict[int, Positive], Numbered] = {}
-    """Multiplies the strengths of some birth years."""
-    initial_strengths: Annotated[dict[int, PositiveParameter], Numbered] = {}
-    """Cohort strengths of some ages in the first year."""
-    estimate: bool = False
-    """Estimate each year's strength or, with nothing to fit, draw it, with a lognormal prior of `sd` about the stated one."""
 
 
 class LengthsSpec(Schema):
@@ -151,19 +132,11 @@ class BlockSpec(Schema):
         return self
 
 
-class ChangeSpec(Schema):
-    first_year: int | None = None
-    """The first year of the change. The default is the first projected year."""
-    last_year: int | None = None
-    """Its last year. The default is for ever."""
-    mortality_factor: Positive = 1
-    """Multiplies natural mortality."""
+class ChangeSpec(AgeChangeSpec):
     length_factor: Positive = 1
     """Multiplies asymptotic length, and so length and weight at every age."""
     fishery: str | None = None
     """Use the curves and youngest age of this block of the fishery."""
-    min_age: int | None = None
-    """No younger fish is vulnerable."""
 
 
 class CohortStockSpec(CaughtStockSpec):
@@ -210,8 +183,15 @@ class AgeStockSpec(CohortStockSpec):
     """The share that is mature."""
     spawning_time: Share = 0
     """The share of the year's natural mortality that comes before spawning."""
+    fishing_before_spawning: Share | None = None
+    """The share of the year's fishing that comes before spawning. The default follows `spawning_time`: the same share
+    with Baranov catches, and all or none of a pulse."""
     catch_equation: Literal["start", "pope", "baranov"] = "start"
     """The catch is taken at the start of the year, in its middle, or throughout."""
+    f_ages: Span | None = None
+    """With Baranov catches: F means the average over these ages, in results, limits and rules."""
+    survival_sd: NonNegative = 0
+    """The sd of future noise, in logs, on the numbers that reach each age after the first."""
     fishery: Annotated[dict[str, BlockSpec], Field(min_length=1)]
     """Time blocks of the fishery's curves."""
     catch_lengths: LengthsSpec | None = None
@@ -231,6 +211,10 @@ class AgeStockSpec(CohortStockSpec):
             raise ValueError(f"there must be 2 to {limits.LENGTH_CLASSES} length classes. Change `length_step`.")
         if self.catch_equation != "baranov" and self.max_harvest_rate >= 1:
             raise ValueError("`max_harvest_rate` is a share of the stock. Set it under 1.")
+        if self.f_ages and self.catch_equation != "baranov":
+            raise ValueError('`f_ages` averages F, and a pulse has none. Set catch_equation = "baranov".')
+        if self.f_ages and not first <= self.f_ages[0] <= self.f_ages[1] <= last:
+            raise ValueError(f"`f_ages` are not all modelled. Choose ages from {first} to {last}.")
         if unknown := [age for age in self.recruitment.initial_strengths if not first <= age <= last]:
             raise ValueError(f"`initial_strengths` has age {unknown[0]}, which is not modelled. Remove it.")
         if len({block.first_year for block in self.fishery.values()}) < len(self.fishery):
@@ -243,3 +227,12 @@ class AgeStockSpec(CohortStockSpec):
     @property
     def length_range(self) -> list[float]:
         return self.lengths or [self.length_step, 1.5 * self.growth.linf.initial]
+
+    @property
+    def fished_first(self) -> float:
+        """The share of the year's fishing that comes before spawning. Fish spawn before a pulse at the same moment."""
+        if self.fishing_before_spawning is not None:
+            return self.fishing_before_spawning
+        if self.catch_equation == "baranov":
+            return self.spawning_time
+        return float(self.spawning_time > (0.5 if self.catch_equation == "pope" else 0))

@@ -11,6 +11,7 @@ from mse.settings.age_schema import AgeStockSpec
 from mse.settings.biomass_schema import DelayStockSpec, ProductionStockSpec
 from mse.settings.imported_schema import AtAgeStockSpec, RebuildStockSpec
 from mse.settings.schema import Correlation, Count, NonNegative, Positive, Schema, Share, Span
+from mse.settings.table_files import TableFile
 
 
 def _kind(stock: Any) -> str:
@@ -26,25 +27,35 @@ AnyStockSpec = Annotated[
     Discriminator(_kind),
 ]
 _OWN_KEYS = {
-    "lognormal": {"sd", "autocorrelation", "correlation"},
-    "blocks": {"years", "block", "strong_years", "exceptional_years", "quiet_years", "max_strong", "max_episode"}
-    | {"max_exceptional", "min_gap"},
+    "lognormal": {"correction", "sd", "autocorrelation", "correlation", "clip"},
+    "blocks": {"correction", "years", "block", "strong_years", "exceptional_years", "quiet_years", "max_strong"}
+    | {"max_episode", "max_exceptional", "min_gap"},
+    "residuals": {"correction", "years", "smooth"},
+    "table": {"table"},
 }
 
 
 class FutureSpec(Schema):
     """Future cohort strengths or, for a production model, process errors."""
 
-    method: Literal["lognormal", "blocks"] = "lognormal"
-    """An autocorrelated lognormal series, or runs of past years resampled for all stocks together."""
+    method: Literal["lognormal", "blocks", "residuals", "table"] = "lognormal"
+    """An autocorrelated lognormal series; runs of past years, or single ones, resampled for all stocks together; or
+    multipliers from a table."""
     correction: Literal["mean", "history", "none"] | None = None
-    """Scale the multipliers to a mean of 1 (lognormal's default), as the history does (blocks' default), or not."""
+    """Scale the multipliers to a mean of 1 (lognormal's default), as the history does (resampling's default), or not."""
     sd: dict[str, NonNegative] = {}
     """By stock: the sd in logs. The default is the history's."""
     autocorrelation: dict[str, Correlation] = {}
-    """By stock: the lag-1 correlation in logs. The default is 0."""
+    """By stock: the lag-1 correlation in logs. The default is an imported stock's own, or else 0."""
     correlation: Correlation = 0
     """The correlation between any two stocks in one year."""
+    clip: Positive | None = None
+    """Keep the lognormal series within this many sds of its centre."""
+    table: TableFile | None = None
+    """A `multiplier` for each `year` in which recruits arrive, and for each `replicate` and `stock` if they differ.
+    Replicates go with the model's draws, in order."""
+    smooth: bool = False
+    """Add normal noise to resampled log residuals, with the bandwidth of Silverman's rule."""
     years: Span | None = None
     """The first and last birth years to resample. The default is all."""
     block: Count = 1
@@ -67,8 +78,10 @@ class FutureSpec(Schema):
     @model_validator(mode="after")
     def _own_keys(self) -> Self:
         for method, keys in _OWN_KEYS.items():
-            if method != self.method and (foreign := sorted(keys & self.model_fields_set)):
+            if foreign := sorted((keys - _OWN_KEYS[self.method]) & self.model_fields_set):
                 raise ValueError(f'`{foreign[0]}` belongs to method = "{method}". Remove it, or change the method.')
+        if self.method == "table" and self.table is None:
+            raise ValueError("`table` is missing. Name the file of multipliers.")
         if not set(self.exceptional_years) <= set(self.strong_years):
             raise ValueError("an exceptional year is not a strong one. Add it to `strong_years`.")
         return self
@@ -128,6 +141,8 @@ class ConditioningSpec(Schema):
     """The acceptance rate that NUTS aims for. A higher one takes smaller steps, with fewer divergences."""
     draws: Annotated[int, Field(ge=1, le=limits.DRAWS)] = 1000
     """How many draws the replicates choose among."""
+    in_order: bool = False
+    """Replicate k takes draw k, starting again when the draws run out. Otherwise each takes one at random."""
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 1
     """Fixes the draws."""
 

@@ -86,28 +86,26 @@ def _from_number(value: Any) -> Any:
     return {"value": value} if isinstance(value, int | float) and not isinstance(value, bool) else value
 
 
+def narrowed(parameter: Parameter, low: float, high: float, closed: bool = False) -> Parameter:
+    """The parameter with its bounds narrowed to the values that mean something. A fixed one may equal `high`."""
+    allowed = f"{'at least' if closed else 'above'} {low:g}" + (f" and at most {high:g}" if high < math.inf else "")
+    stated = parameter.uniform or parameter.loguniform
+    bounded = parameter.model_copy(update={"lower": max(low, parameter.lower), "upper": min(high, parameter.upper)})
+    lower, upper = bounded.bounds
+    if lower >= upper or (stated and (stated[0] < low or stated[1] > high)):
+        raise ValueError(f"the prior covers impossible values. The parameter must be {allowed}.")
+    if (mean_sd := parameter.normal) and not lower - 6 * mean_sd[1] < mean_sd[0] < upper + 6 * mean_sd[1]:
+        raise ValueError(f"the prior lies outside the possible values. Centre it between {lower:g} and {upper:g}.")
+    value = bounded.initial
+    if parameter.fixed and not (lower < value <= upper or (closed and value == lower)):
+        raise ValueError(f"{value:g} is impossible here. It must be {allowed}.")
+    if not parameter.fixed and not lower < value < upper:
+        raise ValueError(f"the start {value:g} is out of bounds. Start between {lower:g} and {upper:g}.")
+    return bounded
+
+
 def _within(low: float, high: float, closed: bool = False) -> AfterValidator:
-    """Narrows a parameter's bounds to the values that mean something. A fixed one may equal `high`."""
-
-    def narrow(parameter: Parameter) -> Parameter:
-        allowed = f"{'at least' if closed else 'above'} {low:g}" + (f" and at most {high:g}" if high < math.inf else "")
-        stated = parameter.uniform or parameter.loguniform
-        narrowed = parameter.model_copy(
-            update={"lower": max(low, parameter.lower), "upper": min(high, parameter.upper)}
-        )
-        lower, upper = narrowed.bounds
-        if lower >= upper or (stated and (stated[0] < low or stated[1] > high)):
-            raise ValueError(f"the prior covers impossible values. The parameter must be {allowed}.")
-        if (mean_sd := parameter.normal) and not lower - 6 * mean_sd[1] < mean_sd[0] < upper + 6 * mean_sd[1]:
-            raise ValueError(f"the prior lies outside the possible values. Centre it between {lower:g} and {upper:g}.")
-        value = narrowed.initial
-        if parameter.fixed and not (lower < value <= upper or (closed and value == lower)):
-            raise ValueError(f"{value:g} is impossible here. It must be {allowed}.")
-        if not parameter.fixed and not lower < value < upper:
-            raise ValueError(f"the start {value:g} is out of bounds. Start between {lower:g} and {upper:g}.")
-        return narrowed
-
-    return AfterValidator(narrow)
+    return AfterValidator(lambda parameter: narrowed(parameter, low, high, closed))
 
 
 def fixed(value: float) -> Parameter:
@@ -119,4 +117,3 @@ AnyParameter = Annotated[_Given, _within(-math.inf, math.inf)]
 PositiveParameter = Annotated[_Given, _within(0, math.inf)]
 NonNegativeParameter = Annotated[_Given, _within(0, math.inf, closed=True)]
 ShareParameter = Annotated[_Given, _within(0, 1, closed=True)]
-SteepnessParameter = Annotated[_Given, _within(0.2, 1)]

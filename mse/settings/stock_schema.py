@@ -57,6 +57,21 @@ class ReferenceSpec(Schema):
         return self
 
 
+class AgeChangeSpec(Schema):
+    first_year: int | None = None
+    """The first year of the change. The default is the first projected year."""
+    last_year: int | None = None
+    """Its last year. The default is for ever."""
+    mortality_factor: Positive = 1
+    """Multiplies natural mortality."""
+    weight_factor: Positive = 1
+    """Multiplies weight at every age: in spawning biomass, catches and surveys."""
+    recruitment_factor: Positive = 1
+    """Multiplies the recruits that arrive at the end of each of these years. Reference points do not follow it."""
+    min_age: int | None = None
+    """No younger fish is vulnerable."""
+
+
 class StockSpec(Schema):
     kill_ratio: Yearly = {0: 1.0}
     """Killed catch over retained catch: a number, or values that hold from each year on, `{ 1951 = 1.2, 1986 = 2 }`."""

@@ -98,7 +98,8 @@ class CohortConditioner:
         data = self.data._replace(
             constants={key: value for key, value in self.data.constants.items() if key not in idle}
         )
-        settings = self.setting.conditioning.model_dump() | {"method": self.setting.conditioning.method or "mode"}
+        settings = self.setting.conditioning.model_dump(exclude={"in_order"})
+        settings["method"] = settings["method"] or "mode"
         return (
             self.shape,
             data,
@@ -135,7 +136,8 @@ class CohortConditioner:
         model = problem.model(draws["parameters"])
         status = problem.status
         quantities = status_quantities(dynamics, draws["spawning"][:, status])
-        quantities["steepness"] = model.p["recruitment.steepness"][:, 0]
+        if problem.spec.recruitment.steepness:
+            quantities["steepness"] = model.p["recruitment.steepness"][:, 0]
         quantities |= {
             "harvest_rate": draws["rate"][:, status],
             "replacement_yield": replacement_yield(dynamics.steady(), draws["spawning"][:, -1]),

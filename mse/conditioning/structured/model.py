@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from mse.base.arrays import Array, Backend
 from mse.conditioning.parameter_set import Values
-from mse.population.recruitment import relative_recruits
+from mse.population.recruitment import CURVES
 from mse.population.selectivity import index_response
 
 
@@ -71,8 +71,8 @@ class CohortModel(ABC):
         return self.p["growth.weight_scale"] * length ** self.p["growth.weight_power"]
 
     def recruits(self, parents: Array, b0: Array) -> Array:
-        share = relative_recruits(self.xp, self.shape.curve == "ricker", parents / b0, self.p["recruitment.steepness"])
-        return self.p["recruitment.r0"] * share
+        parameters = (self.p[f"recruitment.{key}"] for key in ("steepness", "shape", "floor"))
+        return self.p["recruitment.r0"] * CURVES[self.shape.curve](self.xp, *parameters).recruits(parents / b0)
 
     def multipliers(self) -> Array:
         """Of each year's recruits, [year, ..., 1]."""

@@ -41,7 +41,9 @@ class Problem(ABC):
         self.add("", spec, "mortality", "initial_depletion", "initial_harvest_rate", "max_harvest_rate")
         self.add("growth.", spec.growth, "linf", "k", "t0", "weight_scale", "weight_power")
         self.add("", spec, "depletion", **{"recruitment.r0": spec.recruitment.r0 or _SOLVED})
-        self.add("recruitment.", spec.recruitment, "steepness", "sd", strengths=self._strengths())
+        curve = spec.recruitment
+        self.add("recruitment.", curve, steepness=curve.steepness or 1, shape=curve.shape or 1, floor=curve.floor or 0)
+        self.add("recruitment.", curve, "sd", strengths=self._strengths())
         for name, survey in surveys.items():
             self.add(f"surveys.{name}.", survey, "sd", "power", "contraction", "contraction_below")
 
@@ -77,7 +79,8 @@ class Problem(ABC):
         return self.shape.model(NUMPY, self.values(vectors))
 
     def stock_recruit(self, p: Values, b0: Array) -> StockRecruit:
-        return StockRecruit(self.shape.curve, p["recruitment.r0"][:, 0], p["recruitment.steepness"][:, 0], b0)
+        r0, steepness, shape, floor = (p[f"recruitment.{key}"][:, 0] for key in ("r0", "steepness", "shape", "floor"))
+        return StockRecruit(self.shape.curve, r0, steepness, b0, shape=shape, floor=floor)
 
     def earlier_spawning(self, p: Values, draws: Draws, b0: Array) -> Array:
         """Of the last years whose young have yet to recruit, [draw, year]."""
