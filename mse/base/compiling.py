@@ -39,3 +39,7 @@ def _compiler(**options: Any) -> Callable[[Callable[..., Any]], Any]:
 compiled = _compiler(fastmath={"reassoc", "contract"})
 # For loops across replicates, where vector and scalar code must round alike.
 compiled_exactly = _compiler()
+# For the small functions that kernels call. Each is compiled into its callers, and cached with them.
+inlined: Callable[[Callable[..., Any]], Any] = njit(
+    error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False
+)
