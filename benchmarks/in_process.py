@@ -10,6 +10,7 @@ import mse
 from mse.batch.progress import Progress
 from mse.batch.runner import Runner, prepare
 from mse.batch.workers import Workers
+from mse.population.kernels import advance
 from mse.report.tables import write_summaries
 from mse.simulation.futures import Futures
 from mse.simulation.streams import Streams
@@ -42,9 +43,9 @@ def kernels(replicates=1000, years=40):
     def compiled():
         for s, population in enumerate(futures.populations):
             population.start(futures.sums[0, s])
-            now = population.packed[0]
+            deaths, measures = population.now.deaths, population.now.measures(population.rows)
             for _ in range(years):
-                population._run(now.survival, now.vulnerability, rate, recruits, population.ages, now)
+                advance(population.numbers, rate, recruits, deaths, population.classes, measures, population.sums)
 
     def plain():
         for stock in futures.stocks:

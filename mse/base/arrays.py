@@ -44,6 +44,8 @@ def take(value: T, draws: Array) -> T:
         result = value if len(value) == 1 else value[draws]
     elif dataclasses.is_dataclass(value) and not isinstance(value, type):
         result = type(value)(*(take(getattr(value, field.name), draws) for field in dataclasses.fields(value)))
+    elif isinstance(value, tuple):
+        result = tuple(take(item, draws) for item in value)
     elif isinstance(value, dict):
         result = {key: take(item, draws) for key, item in value.items()}
     return result

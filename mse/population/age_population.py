@@ -2,143 +2,125 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from mse.base.arrays import Array
+from mse.base.arrays import TINY, Array
+from mse.base.lanes import in_own_lanes, out_of_lanes
 from mse.population import kernels
-from mse.population.interface import FIRST_SURVEY, SPAWNING, VULNERABLE
-from mse.population.life_history import survival
+from mse.population.age_structure import AgeStructure
+from mse.population.age_tables import FutureTables, classes_of
+from mse.population.interface import SPAWNING, VULNERABLE, Chance
 
-if TYPE_CHECKING:
-    from mse.population.age_dynamics import AgeDynamics, Schedule
-
-
-def _aligned(*shape: int) -> Array:
-    """Zeros that start on a cache line, so that no vector straddles two."""
-    room = np.zeros(math.prod(shape) + 8)
-    start = -room.ctypes.data % 64 // 8
-    return room[start : start + math.prod(shape)].reshape(shape)
-
-
-def _padded(array: Array) -> Array:
-    wide = _aligned(len(array), -(-array.shape[1] // kernels.LANES) * kernels.LANES)
-    wide[:, : array.shape[1]] = array
-    return wide
-
-
-def _in_passes(weights: dict[int, Array], passes: int, each: int) -> tuple[Array, Array]:
-    """Weights by their row in the sums, as the kernel's weights and rows."""
-    padded = [_padded(array) for array in weights.values()]
-    table = _aligned(passes, max(map(len, padded)), each, padded[0].shape[1])
-    for i, array in enumerate(padded):
-        table[i // each, :, i % each] = array
-    return table, np.array([*weights, *[-1] * (passes * each - len(weights))], dtype=np.int64).reshape(passes, each)
-
-
-class Packed:
-    """A schedule as the kernels take it."""
-
-    def __init__(self, schedule: Schedule, surveys: Sequence[str]) -> None:
-        self.schedule = schedule
-        self.mortality = np.array(schedule.mortality, order="C")
-        self.survival = _padded(np.exp(-schedule.mortality))
-        self.vulnerability = _padded(schedule.vulnerability)
-        self.catch_weight = _padded(schedule.catch_weight)
-        everyone = {SPAWNING: schedule.fecundity}
-        everyone |= {
-            FIRST_SURVEY + i: schedule.surveys[name] for i, name in enumerate(surveys) if name in schedule.surveys
-        }
-        vulnerable = {VULNERABLE: schedule.catch_weight}
-        if schedule.sizes is not None:
-            vulnerable |= dict(enumerate(schedule.sizes.swapaxes(0, 1), FIRST_SURVEY + len(surveys)))
-        passes = max(-(-len(everyone) // kernels.OF_ALL), -(-len(vulnerable) // kernels.OF_VULNERABLE))
-        self.of_all, first_rows = _in_passes(everyone, passes, kernels.OF_ALL)
-        self.of_vulnerable, other_rows = _in_passes(vulnerable, passes, kernels.OF_VULNERABLE)
-        self.rows = np.hstack([first_rows, other_rows])
+_ONLY_SPAWNING = frozenset({SPAWNING})
+_SPAWNING_ROUNDS = 8  # each shrinks the error in F by about the share of age 0 in the catch
 
 
 class AgePopulation:
-    def __init__(self, dynamics: AgeDynamics, surveys: Sequence[str], deviations: Array) -> None:
-        years, replicates = deviations.shape
-        starts = dynamics.starts(years + 1)
-        packed = {start: Packed(dynamics.schedules[start], surveys) for start in set(starts)}
-        self.dynamics, self.deviations = dynamics, np.ascontiguousarray(deviations)
-        self.packed = [packed[start] for start in starts]
-        self.classes = dynamics.numbers.shape[1]
-        self.ages = self.classes // len(dynamics.sex_shares)
-        self.sex_shares = np.array(dynamics.sex_shares, dtype=float)
-        self.first_numbers = _padded(np.broadcast_to(dynamics.numbers, (replicates, self.classes)))
-        self.numbers, self.aged = _padded(self.first_numbers), _aligned(self.first_numbers.shape[1])
-        self.none = np.zeros(replicates)
-        self.baranov_survival = np.zeros_like(self.numbers) if dynamics.baranov else self.none
+    """`interface.Population` describes its methods."""
 
-    def start(self, sums: Array) -> None:
-        self.year, self.sums = 0, sums
-        for packed in set(self.packed):  # a model that follows no sizes has no rows for them
-            packed.rows[packed.rows >= len(sums)] = -1
+    def __init__(self, stock: AgeStructure, surveys: Sequence[str], deviations: Array, chance: Chance | None) -> None:
+        self.stock = stock
+        self.deviations = np.ascontiguousarray(deviations)
+        self.replicates = deviations.shape[1]
+        self.future = FutureTables(stock, surveys, self.replicates, chance)
+        self.classes = classes_of(stock)
+        self.ages = stock.numbers.shape[1] // len(stock.sex_shares)
+        self.zeros = np.zeros(self.replicates)
+        self.first_numbers = in_own_lanes(stock.numbers, self.replicates)
+        self.numbers = in_own_lanes(stock.numbers, self.replicates)
+
+    def start(self, sums: Array, skipped: Collection[int] = ()) -> None:
+        self.year = 0
+        self.now = self.future.of(0)
+        self.sums = sums
+        self.rows = frozenset(range(len(sums))).difference(skipped)
+        self.spawning = list(np.ascontiguousarray(self.stock.earlier_spawning.T))
         self.numbers[:] = self.first_numbers
-        self.spawning = list(np.ascontiguousarray(self.dynamics.earlier_spawning.T))
-        self.last_rate = self.none.copy()
-        self._measure()
+        kernels.measure(self.numbers, self.now.measures(self.rows), sums)
+        if self._recruits_wait_for_fishing():
+            on_curve = self.stock.recruitment.recruits(sums[SPAWNING], np.ones(1))
+            self.first_strength = self.stock.numbers[:, :: self.ages].sum(axis=1) / (on_curve + TINY)
+
+    def numbers_at_age(self) -> Array:
+        """[replicate, class] at the start of this year."""
+        return out_of_lanes(self.numbers, self.replicates)
 
     def catch_at(self, rate: Array) -> Array:
-        rate = np.minimum(rate, self.dynamics.max_rate) + self.none
-        if self.dynamics.baranov:
-            return self._baranov(np.empty(0), rate)[1]
+        rate = np.minimum(rate, self.stock.max_rate) + self.zeros
+        if self._recruits_wait_for_fishing():
+            self._recruit_this_year(self._spawning_after(rate))
+        if self.stock.baranov:
+            return kernels.catch(self.numbers, rate, self.now.deaths, self.now.counted_weight)
         return rate * self.sums[VULNERABLE]
 
     def harvest(self, wanted: Array) -> tuple[Array, Array]:
-        if self.dynamics.baranov:
-            return self._baranov(np.array(wanted), self.last_rate * (wanted > 0))
-        return kernels.pulse(wanted, self.sums[VULNERABLE], self.dynamics.max_rate)
+        rate, taken = self._solve(wanted)
+        if self._recruits_wait_for_fishing():
+            young_are_caught = self.now.schedule.vulnerability[:, :: self.ages].any()
+            for _ in range(_SPAWNING_ROUNDS if young_are_caught else 1):
+                self._recruit_this_year(self._spawning_after(rate))
+                rate, taken = self._solve(wanted)
+        return rate, taken
+
+    def discards(self, rate: Array) -> Array | None:
+        if self.now.discarded_weight is None:
+            return None
+        return kernels.catch(self.numbers, rate, self.now.deaths, self.now.discarded_weight)
 
     def surveyed(self, survey: str, rate: Array, elapsed: float) -> Array:
-        now = self.packed[self.year].schedule
-        alive = survival(np, self.dynamics.baranov, now.mortality, now.vulnerability * rate[:, None], elapsed)
-        return np.sum(self.numbers[:, : self.classes] * alive * now.surveys[survey], axis=1)
+        exposure, weight = self.now.late_survey(survey, elapsed)
+        return kernels.left_by_fishing(self.numbers, rate, self.stock.baranov, exposure, weight)
 
     def advance(self, rate: Array, sums: Array) -> None:
-        now, lag = self.packed[self.year], self.dynamics.recruit_age
+        if self.now.spawning_exposure is not None:
+            self.sums[SPAWNING] = self._spawning_after(rate)
         self.spawning.append(self.sums[SPAWNING])
-        recruits = self._recruits(self.spawning[-lag]) if lag else self.none
-        alive = now.survival
-        if self.dynamics.baranov:
-            if rate is not self.last_rate:
-                self.catch_at(rate)
-            alive, rate = self.baranov_survival, self.none
-        self.sums = sums
-        self._run(alive, now.vulnerability, rate, recruits, self.ages, self.packed[self.year + 1])
-        if not lag:  # fish of age 0 come from the new year's own spawning
-            self.numbers[:, : self.classes : self.ages] = self._recruits(sums[SPAWNING])[:, None] * self.sex_shares
+        deaths = self.now.deaths
+        noise = self.future.survival_noise(self.year)
         self.year += 1
-        if not lag:
-            self._measure()
+        self.now = self.future.of(self.year)
+        self.sums = sums
+
+        lag = self.stock.recruit_age
+        recruits = self._recruits(self.spawning[-lag]) if lag else self.zeros
+        if lag and noise is None:  # the usual year needs one pass over the fish
+            kernels.advance(self.numbers, rate, recruits, deaths, self.classes, self.now.measures(self.rows), sums)
+            return
+
+        only_spawning = self.now.measures(_ONLY_SPAWNING)
+        kernels.advance(self.numbers, rate, self.zeros, deaths, self.classes, only_spawning, sums)
+        if noise is not None:
+            self.numbers *= noise
+            kernels.measure(self.numbers, only_spawning, sums)
+        self._recruit(recruits if lag else self._recruits(sums[SPAWNING]))
+
+    def _solve(self, wanted: Array) -> tuple[Array, Array]:
+        highest = float(self.stock.max_rate)
+        if self.stock.baranov:
+            return kernels.solve_baranov(self.numbers, wanted, self.now.deaths, self.now.counted_weight, highest)
+        return kernels.pulse(wanted, self.sums[VULNERABLE], highest)
+
+    def _spawning_after(self, rate: Array) -> Array:
+        """This year's spawning biomass, of the fish that escape the fishing before it."""
+        now = self.now
+        return kernels.left_by_fishing(self.numbers, rate, self.stock.baranov, now.spawning_exposure, now.fecundity)
+
+    def _recruits_wait_for_fishing(self) -> bool:
+        """Fish of age 0 come from this year's spawning, which depends on F, which depends on them if they are caught."""
+        return self.stock.recruit_age == 0 and self.now.spawning_exposure is not None
 
     def _recruits(self, spawning: Array) -> Array:
-        if self.year in self.dynamics.known_recruits:
-            return self.dynamics.known_recruits[self.year] + self.none
-        return self.dynamics.recruitment.recruits(spawning, self.deviations[self.year])
+        """Those that enter at the start of this year, given their parents."""
+        if (known := self.stock.known_recruits.get(self.year - 1)) is not None:
+            return known + self.zeros
+        strength = self.deviations[self.year - 1] if self.year else self.first_strength
+        return self.stock.recruitment.recruits(spawning, strength)
 
-    def _measure(self) -> None:
-        now = self.packed[self.year]
-        self._run(now.survival, now.vulnerability, self.none, self.none, 0, now)
+    def _recruit_this_year(self, spawning: Array) -> None:
+        self._recruit(self._recruits(spawning))
 
-    def _run(self, alive: Array, vulnerability: Array, rate: Array, recruits: Array, ages: int, then: Packed) -> None:
-        kernels.advance(
-            self.aged, self.numbers, alive, vulnerability, rate, recruits, self.sex_shares, ages,
-            self.dynamics.plus_group, then.vulnerability, then.of_all, then.of_vulnerable, then.rows, self.sums,
-        )  # fmt: skip
-
-    def _baranov(self, wanted: Array, rate: Array) -> tuple[Array, Array]:
-        """The last rate tried starts the next search, which is then exact at once for a rule that sets a rate."""
-        now, killed = self.packed[self.year], np.empty_like(rate)
-        kernels.baranov(
-            self.numbers, now.mortality, now.vulnerability, now.catch_weight, wanted, float(self.dynamics.max_rate),
-            rate, killed, self.baranov_survival,
-        )  # fmt: skip
-        self.last_rate = rate
-        return rate, killed
+    def _recruit(self, recruits: Array) -> None:
+        kernels.recruit(self.numbers, recruits, self.classes)
+        kernels.measure(self.numbers, self.now.measures(self.rows), self.sums)

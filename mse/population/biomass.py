@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from mse.base.arrays import TINY, Array
 from mse.population.equilibrium import find_msy
-from mse.population.interface import FIRST_SURVEY, Msy, Population
+from mse.population.interface import FIRST_SURVEY, Chance, Msy, Population
 from mse.population.kernels import pulse
 from mse.population.recruitment import StockRecruit
 
@@ -64,7 +64,7 @@ class _Unstructured:
     def msy_rates(self, years: int) -> Array:
         return np.tile(self.msy().rate, (years, 1))
 
-    def project(self, surveys: Sequence[str], deviations: Array) -> Population:
+    def project(self, surveys: Sequence[str], deviations: Array, chance: Chance | None = None) -> Population:
         return BiomassPopulation(self, FIRST_SURVEY + len(surveys), deviations)
 
 
@@ -136,7 +136,7 @@ class BiomassPopulation:
     def __init__(self, dynamics: _Unstructured, rows: int, deviations: Array) -> None:
         self.dynamics, self.rows, self.deviations = dynamics, rows, deviations
 
-    def start(self, sums: Array) -> None:
+    def start(self, sums: Array, skipped: Collection[int] = ()) -> None:
         self.year, self.state = 0, self.dynamics.first_state()
         sums[: self.rows] = self.state[0]
 
@@ -145,6 +145,9 @@ class BiomassPopulation:
 
     def harvest(self, wanted: Array) -> tuple[Array, Array]:
         return pulse(wanted, self.state[0] + 0 * wanted, self.dynamics.max_rate)
+
+    def discards(self, rate: Array) -> None:
+        return None
 
     def surveyed(self, survey: str, rate: Array, elapsed: float) -> Array:
         return self.state[0] * (1 - rate * elapsed)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -23,23 +23,34 @@ class Msy:
     biomass: Array
 
 
+class Chance(Protocol):
+    """One stock's named random numbers. Each method gives [count, replicate]."""
+
+    def normal(self, count: int, *name: str | int) -> Array: ...
+
+    def choice(self, options: int, count: int, *name: str | int) -> Array: ...
+
+
 class Population(Protocol):
     """One stock in a block of replicates. Every array is [replicate]. A rate is a harvest rate, or F."""
 
-    def start(self, sums: Array) -> None:
-        """Go back to the first projected year, and fill in its sums."""
+    def start(self, sums: Array, skipped: Collection[int] = ()) -> None:
+        """Go back to the first projected year, and fill in its sums. The `skipped` rows may be left out in every year."""
 
     def catch_at(self, rate: Array) -> Array:
-        """The biomass that this rate would kill this year."""
+        """The biomass that this rate would take this year."""
 
     def harvest(self, wanted: Array) -> tuple[Array, Array]:
-        """The rate that kills the wanted biomass, up to the highest rate, and the biomass that it kills."""
+        """The rate that takes the wanted biomass, up to the highest rate, and the biomass that it takes."""
+
+    def discards(self, rate: Array) -> Array | None:
+        """The biomass that this rate kills beside what it takes, where discards go by age."""
 
     def surveyed(self, survey: str, rate: Array, elapsed: float) -> Array:
         """The biomass that a survey meets part-way through this year."""
 
     def advance(self, rate: Array, sums: Array) -> None:
-        """Move on a year, and fill in the new year's sums."""
+        """Move on a year, and fill in the new year's sums. Fishing before spawning lowers the old year's spawning row."""
 
 
 class Dynamics(Protocol):
@@ -58,5 +69,8 @@ class Dynamics(Protocol):
     def msy_rates(self, years: int) -> Array:
         """The MSY rate under each projected year's own biology and fishery, [year, draw]."""
 
-    def project(self, surveys: Sequence[str], deviations: Array) -> Population:
-        """A population whose recruitment or growth is multiplied by `deviations`, [year, replicate]."""
+    def project(self, surveys: Sequence[str], deviations: Array, chance: Chance | None = None) -> Population:
+        """A population whose recruitment or growth is multiplied by `deviations`, [year, replicate].
+
+        Without `chance`, nothing else about it is random.
+        """

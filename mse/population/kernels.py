@@ -1,133 +1,277 @@
-"""The compiled loops over ages.
+"""The compiled year of an age-structured stock. tests/support/reference.py states the same in plain NumPy.
 
-Arrays are [replicate, class], where the classes are the ages of one sex after another, padded with zeros to a multiple
-of `LANES`. A schedule that all replicates share has one row.
+Each kernel works on one group of replicates at a time, as `base/lanes.py` explains. Tables are laid out by `in_lanes`, and
+their classes are the ages of one sex after another. Rates, recruits and catches are [replicate]. A rate is F under
+Baranov's equation, or else the harvest rate of a pulse.
 """
 
 from __future__ import annotations
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
 from mse.base.arrays import TINY, Array
-from mse.base.compiling import compiled, compiled_exactly
+from mse.base.compiling import compiled_exactly, inlined
+from mse.base.lanes import (
+    LANES,
+    Lanes,
+    at,
+    every_lane,
+    in_any_lane,
+    larger,
+    put,
+    read,
+    smaller,
+    surviving,
+    where,
+    write,
+)
 
-LANES = 4
-OF_ALL, OF_VULNERABLE = 4, 8  # sums taken in one pass: as many as there are vector registers to hold them
+_SETTLED = 1e-7  # Newton's method squares its error, so after a relative step this small F is right to about 1e-14
+_MOST_STEPS = 1000  # far from the root, a step still raises F by about 1
 
 
-@compiled
+class Deaths(NamedTuple):
+    """What kills fish in a year. Each is a table by class."""
+
+    baranov: bool
+    mortality: Array  # M. To solve for one fleet among several, add the other fleets' F
+    natural_survival: Array  # exp(-M)
+    vulnerability: Array
+
+
+class Classes(NamedTuple):
+    """How the classes follow one another."""
+
+    sex_shares: Array  # of the recruits
+    plus_group: bool
+
+
+class Weights(NamedTuple):
+    """What each fish adds to some of the year's sums."""
+
+    shared: Array  # [sum, 1, class, 1]: tables that every replicate shares
+    shared_rows: Array  # the row of the year's sums that each fills
+    own: Array  # [sum, group, class, lane]
+    own_rows: Array
+
+
+class Measures(NamedTuple):
+    """The sums to take at the start of a year."""
+
+    of_all: Weights
+    of_vulnerable: Weights
+    vulnerability: Array
+    vulnerable: Array  # [1, class, lane]: room to work in
+
+
+@inlined
+def escaping_share(baranov: bool, fishing: Lanes) -> Lanes:
+    """The share that fishing leaves. `fishing` is the rate times vulnerability."""
+    return surviving(fishing) if baranov else 1.0 - fishing
+
+
+@inlined
+def _survival(deaths: Deaths, group: int, c: int, rate: Lanes) -> Lanes:
+    fishing = at(deaths.vulnerability, group, c) * rate
+    return at(deaths.natural_survival, group, c) * escaping_share(deaths.baranov, fishing)
+
+
+@inlined
+def _caught_share(deaths: Deaths, group: int, c: int, rate: Lanes) -> Lanes:
+    """Baranov's F / Z (1 - exp(-Z)), or a pulse's share. When the pulse comes is part of the catch weights."""
+    fishing = at(deaths.vulnerability, group, c) * rate
+    if not deaths.baranov:
+        return fishing
+    total = at(deaths.mortality, group, c) + fishing
+    return fishing / total * (1.0 - surviving(total))
+
+
+@inlined
+def _grow_older(numbers: Array, group: int, rate: Lanes, deaths: Deaths, classes: Classes) -> None:
+    ages = numbers.shape[1] // len(classes.sex_shares)
+    for youngest in range(0, numbers.shape[1], ages):
+        oldest = youngest + ages - 1
+        younger = staying = every_lane(0.0)
+        for c in range(youngest, oldest + 1):
+            survivors = at(numbers, group, c) * _survival(deaths, group, c, rate)
+            put(numbers, group, c, younger)
+            staying, younger = younger, survivors
+        if classes.plus_group:
+            put(numbers, group, oldest, staying + younger)
+
+
+@inlined
+def _recruit(numbers: Array, group: int, recruits: Lanes, classes: Classes) -> None:
+    ages = numbers.shape[1] // len(classes.sex_shares)
+    for sex in range(len(classes.sex_shares)):
+        put(numbers, group, sex * ages, recruits * classes.sex_shares[sex])
+
+
+@inlined
+def _weighed(fish: Array, weight: Array, group: int) -> Lanes:
+    """The sum over classes of one group's `fish`, [1, class, lane], times their weights."""
+    total = every_lane(0.0)
+    for c in range(fish.shape[1]):
+        total += at(fish, 0, c) * at(weight, group, c)
+    return total
+
+
+@inlined
+def _weigh(fish: Array, weights: Weights, group: int, sums: Array) -> None:
+    for i in range(len(weights.own_rows)):
+        write(sums[weights.own_rows[i]], group, _weighed(fish, weights.own[i], group))
+    for i in range(len(weights.shared_rows)):
+        write(sums[weights.shared_rows[i]], group, _weighed(fish, weights.shared[i], group))
+
+
+@inlined
+def _measure(numbers: Array, group: int, measures: Measures, sums: Array) -> None:
+    _weigh(numbers[group : group + 1], measures.of_all, group, sums)
+    for c in range(numbers.shape[1]):
+        put(measures.vulnerable, 0, c, at(numbers, group, c) * at(measures.vulnerability, group, c))
+    _weigh(measures.vulnerable, measures.of_vulnerable, group, sums)
+
+
+@compiled_exactly
 def advance(
-    aged: Array, numbers: Array, survival: Array, vulnerability: Array, rate: Array, recruits: Array, sex_shares: Array,
-    ages: int, plus_group: bool, next_vulnerability: Array, of_all: Array, of_vulnerable: Array, rows: Array, sums: Array,
-) -> None:  # fmt: skip
-    """Age `numbers` by a year, and take the new year's sums. With `ages` 0, only take the sums.
+    numbers: Array, rate: Array, recruits: Array, deaths: Deaths, classes: Classes, measures: Measures, sums: Array
+) -> None:
+    """Move `numbers` on by a year, and fill in the new year's `sums`, [row, replicate]."""
+    for group in range(len(numbers)):
+        _grow_older(numbers, group, read(rate, group), deaths, classes)
+        _recruit(numbers, group, read(recruits, group), classes)
+        _measure(numbers, group, measures, sums)
 
-    `of_all` and `of_vulnerable` weigh all fish and vulnerable fish: [pass, replicate or 1, sum, class]. `rows` is
-    [pass, sum], and gives each sum's row in `sums`, or -1 for none. `aged` is one row of zeros to work in, which lets
-    the fish be aged in place: a block then stays in the processor's cache.
+
+@compiled_exactly
+def recruit(numbers: Array, recruits: Array, classes: Classes) -> None:
+    """Set the numbers of the youngest age."""
+    for group in range(len(numbers)):
+        _recruit(numbers, group, read(recruits, group), classes)
+
+
+@compiled_exactly
+def measure(numbers: Array, measures: Measures, sums: Array) -> None:
+    """Fill in the year's `sums`, [row, replicate]."""
+    for group in range(len(numbers)):
+        _measure(numbers, group, measures, sums)
+
+
+@compiled_exactly
+def catch(numbers: Array, rate: Array, deaths: Deaths, weight: Array) -> Array:
+    """The weight caught at this rate."""
+    caught = np.empty(len(rate))
+    for group in range(len(numbers)):
+        group_rate, total = read(rate, group), every_lane(0.0)
+        for c in range(numbers.shape[1]):
+            total += at(numbers, group, c) * at(weight, group, c) * _caught_share(deaths, group, c, group_rate)
+        write(caught, group, total)
+    return caught
+
+
+@compiled_exactly
+def left_by_fishing(numbers: Array, rate: Array, baranov: bool, exposure: Array, weight: Array) -> Array:
+    """The weight that is left part-way through the year, for a survey or for spawning.
+
+    `exposure` is vulnerability times the share of the year's fishing that is past. `weight` includes natural survival.
     """
-    # Unsigned indices spare the tests for negative ones, which would stop the loops from being vectorised.
-    unsigned = np.uint64
-    classes, one = unsigned(numbers.shape[1]), unsigned(1)
-    for p in range(len(rows)):
-        a, b, row = of_all[p], of_vulnerable[p], rows[p]
-        for r in range(unsigned(len(numbers))):
-            if ages and p == 0:
-                s, v, u = r * unsigned(len(survival) > 1), r * unsigned(len(vulnerability) > 1), rate[r]
-                for sex in range(len(sex_shares)):
-                    first, last = unsigned(sex * ages), unsigned(sex * ages + ages - 1)
-                    for c in range(first, last):
-                        aged[c + one] = numbers[r, c] * survival[s, c] * (1.0 - vulnerability[v, c] * u)
-                    aged[first] = recruits[r] * sex_shares[sex]
-                    if plus_group:
-                        aged[last] += numbers[r, last] * survival[s, last] * (1.0 - vulnerability[v, last] * u)
-            else:
-                for c in range(classes):
-                    aged[c] = numbers[r, c]
-            i, j, v = r * unsigned(len(a) > 1), r * unsigned(len(b) > 1), r * unsigned(len(next_vulnerability) > 1)
-            a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = b4 = b5 = b6 = b7 = 0.0
-            for c in range(classes):
-                numbers[r, c] = n = aged[c]
-                a0, a1, a2, a3 = a0 + n * a[i, 0, c], a1 + n * a[i, 1, c], a2 + n * a[i, 2, c], a3 + n * a[i, 3, c]
-                n *= next_vulnerability[v, c]
-                b0, b1, b2, b3 = b0 + n * b[j, 0, c], b1 + n * b[j, 1, c], b2 + n * b[j, 2, c], b3 + n * b[j, 3, c]
-                b4, b5, b6, b7 = b4 + n * b[j, 4, c], b5 + n * b[j, 5, c], b6 + n * b[j, 6, c], b7 + n * b[j, 7, c]
-            totals = (a0, a1, a2, a3, b0, b1, b2, b3, b4, b5, b6, b7)
-            for k in range(OF_ALL + OF_VULNERABLE):
-                if row[k] >= 0:
-                    sums[unsigned(row[k]), r] = totals[k]
+    left = np.empty(len(rate))
+    for group in range(len(numbers)):
+        group_rate, total = read(rate, group), every_lane(0.0)
+        for c in range(numbers.shape[1]):
+            escaping = escaping_share(baranov, at(exposure, group, c) * group_rate)
+            total += at(numbers, group, c) * at(weight, group, c) * escaping
+        write(left, group, total)
+    return left
 
 
 @compiled_exactly
 def pulse(wanted: Array, vulnerable: Array, highest: float) -> tuple[Array, Array]:
-    """The harvest rate that kills the wanted biomass, up to the highest rate, and the biomass that it kills."""
-    rate, killed = np.empty(len(wanted)), np.empty(len(wanted))
+    """The harvest rate that takes the wanted biomass, up to the highest rate, and the biomass that it takes."""
+    rate, taken = np.empty(len(wanted)), np.empty(len(wanted))
     for r in range(len(wanted)):
-        killed[r] = min(wanted[r], highest * vulnerable[r])
-        rate[r] = killed[r] / (vulnerable[r] + TINY)
-    return rate, killed
+        taken[r] = min(wanted[r], highest * vulnerable[r])
+        rate[r] = taken[r] / (vulnerable[r] + TINY)
+    return rate, taken
 
 
-@compiled
-def baranov(
-    numbers: Array, mortality: Array, vulnerability: Array, weight: Array, wanted: Array, highest: float, rate: Array,
-    killed: Array, survival: Array,
-) -> None:  # fmt: skip
-    """Fill in the Baranov catch and survival at `rate`, first solving for the rate unless `wanted` is empty.
+@inlined
+def _pope_rate(numbers: Array, group: int, wanted: Lanes, deaths: Deaths, weight: Array) -> Lanes:
+    """A first guess of F, by Pope's approximation: the catch meets the fish that are alive in the middle of the year."""
+    available = thinning = every_lane(TINY)
+    for c in range(numbers.shape[1]):
+        vulnerability = at(deaths.vulnerability, group, c)
+        mid_year = at(numbers, group, c) * (1.0 + at(deaths.natural_survival, group, c)) * 0.5
+        biomass = mid_year * at(weight, group, c) * vulnerability
+        available += biomass
+        thinning += biomass * vulnerability * 0.5
+    return wanted / larger(available - thinning * (wanted / available), TINY)
 
-    Catch is concave in F, so Newton's method, held between 0 and `highest`, converges from any start.
+
+@inlined
+def _catch_and_slope(numbers: Array, group: int, rate: Lanes, deaths: Deaths, weight: Array) -> tuple[Lanes, Lanes]:
+    """Baranov's catch, and its derivative in F."""
+    caught = slope = every_lane(0.0)
+    for c in range(numbers.shape[1]):
+        vulnerability = at(deaths.vulnerability, group, c)
+        fishing = vulnerability * rate
+        total = at(deaths.mortality, group, c) + fishing
+        survival, per_total = surviving(total), 1.0 / total
+        mean_alive = (1.0 - survival) * per_total
+        biomass = at(numbers, group, c) * at(weight, group, c)
+        caught += biomass * fishing * mean_alive
+        slope += biomass * vulnerability * (mean_alive + fishing * (survival - mean_alive) * per_total)
+    return caught, slope
+
+
+@compiled_exactly
+def solve_baranov(numbers: Array, wanted: Array, deaths: Deaths, weight: Array, highest: float) -> tuple[Array, Array]:
+    """The F that takes the wanted weight, up to the highest F, and the weight that it takes.
+
+    Catch is concave in F, so Newton's method, held between 0 and `highest`, converges from any start. A replicate that has
+    settled keeps its answer while the rest of its group goes on.
     """
-    for r in range(numbers.shape[0]):
-        m, v = mortality[min(r, len(mortality) - 1)], vulnerability[min(r, len(vulnerability) - 1)]
-        n, w, f = numbers[r], weight[min(r, len(weight) - 1)], rate[r]
-        catch = 0.0
-        for _ in range(100):
-            catch = slope = 0.0
-            last_z = alive = dying = -1.0
-            for c in range(mortality.shape[1]):
-                z = m[c] + v[c] * f
-                if z != last_z:  # old ages often share their rates
-                    last_z, alive = z, math.exp(-z)
-                    dying = (1.0 - alive) / z
-                survival[r, c] = alive
-                catch += n[c] * w[c] * v[c] * f * dying
-                slope += n[c] * w[c] * v[c] * (dying + v[c] * f * (alive - dying) / z)
-            if len(wanted) == 0 or abs(catch - wanted[r]) <= 1e-12 * wanted[r]:
+    rates, catches = np.empty(len(wanted)), np.empty(len(wanted))
+    for group in range(len(numbers)):
+        goal = read(wanted, group)
+        rate = smaller(_pope_rate(numbers, group, goal, deaths, weight), highest)
+        taken, unsettled = every_lane(0.0), every_lane(1.0)
+        for _ in range(_MOST_STEPS):
+            caught, slope = _catch_and_slope(numbers, group, rate, deaths, weight)
+            better = smaller(larger(rate + (goal - caught) / larger(slope, TINY), 0.0), highest)
+            step = better - rate
+            taken = where(unsettled > 0.0, where(highest > better, goal, caught + slope * step), taken)
+            rate = where(unsettled > 0.0, better, rate)
+            unsettled = where(larger(step, 0.0 - step) > _SETTLED * rate, unsettled, 0.0)
+            if not in_any_lane(unsettled > 0.0):
                 break
-            better = min(max(f + (wanted[r] - catch) / slope, 0.0), highest) if slope > 0 else highest
-            if better == f:
-                break
-            f = better
-        rate[r], killed[r] = f, catch
+        write(rates, group, rate)
+        write(catches, group, taken)
+    return rates, catches
 
 
-@compiled
+@compiled_exactly
 def per_recruit(
-    rate: Array, is_baranov: bool, mortality: Array, natural_survival: Array, vulnerability: Array, fecundity: Array,
-    landed_weight: Array, sex_shares: Array, plus_group: bool,
-) -> tuple[Array, Array]:  # fmt: skip
-    """Equilibrium spawning biomass and retained yield for one recruit, at each draw's rate. Nothing is padded."""
-    spawning, landed = np.zeros(len(rate)), np.zeros(len(rate))
-    ages = mortality.shape[1] // len(sex_shares)
-    for r in range(len(rate)):
-        m, s = mortality[min(r, len(mortality) - 1)], natural_survival[min(r, len(mortality) - 1)]
-        v, eggs = vulnerability[min(r, len(vulnerability) - 1)], fecundity[min(r, len(fecundity) - 1)]
-        w = landed_weight[min(r, len(landed_weight) - 1)]
-        total_spawning = total_landed = 0.0
-        for sex in range(len(sex_shares)):
-            alive = sex_shares[sex]
-            for c in range(sex * ages, (sex + 1) * ages):
-                caught = v[c] * rate[r]
-                survives = s[c] * (1.0 - caught)
-                if is_baranov:
-                    survives = math.exp(-m[c] - caught)
-                    caught *= (1.0 - survives) / (m[c] + caught)
-                if plus_group and c == (sex + 1) * ages - 1:
-                    alive /= 1.0 - survives
-                total_spawning += alive * eggs[c]
-                total_landed += alive * caught * w[c]
-                alive *= survives
-        spawning[r], landed[r] = total_spawning, total_landed
-    return spawning, landed
+    rate: Array, deaths: Deaths, classes: Classes, fecundity: Array, exposure: Array, landed_weight: Array
+) -> tuple[Array, Array]:
+    """Equilibrium spawning biomass and landings for one recruit. `exposure` is the vulnerability before spawning."""
+    spawning, landings = np.empty(len(rate)), np.empty(len(rate))
+    ages = fecundity.shape[1] // len(classes.sex_shares)
+    for group in range((len(rate) + LANES - 1) // LANES):
+        group_rate = read(rate, group)
+        spawned = landed = every_lane(0.0)
+        for sex in range(len(classes.sex_shares)):
+            alive, oldest = every_lane(classes.sex_shares[sex]), (sex + 1) * ages - 1
+            for c in range(sex * ages, oldest + 1):
+                survival = _survival(deaths, group, c, group_rate)
+                if classes.plus_group and c == oldest:
+                    alive = alive / (1.0 - survival)
+                escaping = escaping_share(deaths.baranov, at(exposure, group, c) * group_rate)
+                spawned += alive * escaping * at(fecundity, group, c)
+                landed += alive * _caught_share(deaths, group, c, group_rate) * at(landed_weight, group, c)
+                alive *= survival
+        write(spawning, group, spawned)
+        write(landings, group, landed)
+    return spawning, landings

@@ -25,7 +25,8 @@ class Futures:
         self.fishery = Fishery(model, streams, self.years)
         deviations = model.deviations.generate(streams, years, draws)
         self.populations = [
-            stock.dynamics.project(self.observer.surveys, deviations[:, s]) for s, stock in enumerate(self.stocks)
+            stock.dynamics.project(self.observer.surveys, deviations[:, s], streams.of(name))
+            for s, (name, stock) in enumerate(zip(model.stocks, self.stocks, strict=True))
         ]
         rows = self.observer.first_size + FIRST_GROUP + len(model.size_groups)
         self.sums = np.zeros((years + 1, len(self.stocks), rows, self.replicates))  # each procedure overwrites them

@@ -31,6 +31,7 @@ class Projection:
         years, record = len(futures.years) if years is None else years, futures.observer.record
         self.manager = Manager(procedure, record, years, futures.model.last_limit[:, None], bands or {}, keep_values)
         self.sought, self.rate, self.killed, self.catch = np.empty((4, years, *record.catch.shape[1:]))
+        self.discarded_by_age = np.zeros_like(self.rate)
         with np.errstate(all="ignore"):  # missing surveys are NaN, and the manager tests every limit
             self._run()
 
@@ -55,6 +56,8 @@ class Projection:
             # Record
             for s, (rate, killed) in enumerate(taken):
                 self.rate[t, s], self.killed[t, s] = rate, killed
+                if (discarded := populations[s].discards(rate)) is not None:
+                    self.discarded_by_age[t, s] = discarded
             np.divide(self.killed[t], fishery.kill_ratio[t], out=self.catch[t])
             observer.during_season(t, sums[t], populations, self.rate[t], self.catch[t])
             # Advance
@@ -75,7 +78,7 @@ class Projection:
             harvest_rate=read_only(self.rate),
             u_msy=futures.u_msy,
             catch=read_only(self.catch),
-            discards=read_only(self.killed - self.catch),
+            discards=read_only(self.killed - self.catch + self.discarded_by_age),
             shortfall=read_only((self.sought - self.killed) / futures.fishery.kill_ratio),
             catch_limit=limits[1:],
             previous_limit=limits[:-1],

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,10 +22,15 @@ class Streams:
     seed: int
     replicates: range
     purpose: str = "run"  # streams for another purpose, such as setting bands, share nothing with the run's
+    subject: tuple[str, ...] = ()  # the start of every name
+
+    def of(self, subject: str) -> Streams:
+        """The streams of one stock or fleet."""
+        return replace(self, subject=(*self.subject, subject))
 
     def uniform(self, count: int, *name: str | int) -> Array:
         """[count, replicate], strictly between 0 and 1."""
-        digest = hashlib.sha256(json.dumps([self.seed, self.purpose, *name]).encode()).digest()
+        digest = hashlib.sha256(json.dumps([self.seed, self.purpose, *self.subject, *name]).encode()).digest()
         key = np.frombuffer(digest, dtype="<u8", count=2)
         pages = []
         for page in range(-(-count // _PAGE)):

@@ -1,0 +1,52 @@
+"""What describes an age-structured stock, whether it was stated, fitted or imported."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from mse.base.arrays import Array
+from mse.population.recruitment import StockRecruit
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Biology and fishery in one year. Arrays are [draw or 1, class]: the ages of one sex, then of the next.
+
+    Several fleets with fixed shares of F are one fleet, with their summed vulnerability and mean catch weight.
+    """
+
+    mortality: Array
+    fecundity: Array  # spawning biomass or output for each fish alive at the start of the year, if none is caught
+    vulnerability: Array
+    catch_weight: Array  # of a fish killed; for a pulse fishery, times its survival until the pulse
+    landed_weight: Array  # the retained part of that
+    surveys: dict[str, Array] = field(default_factory=dict)  # what each fish adds to a survey's biomass
+    sizes: Array | None = None  # [draw, row, class]: what each vulnerable fish adds to the sums of sizes
+    fishing_before_spawning: Array | None = None  # the share of the year's fishing
+
+    # Where these are given, each replicate draws one of each every year. The arrays above then serve only for MSY.
+    biology_years: tuple[Schedule, ...] = ()  # for everything but vulnerability
+    selectivity_years: tuple[Array, ...] = ()  # for vulnerability
+
+
+@dataclass(frozen=True)
+class AgeStructure:
+    """Draws of a stock's state at the end of its history, and of its future biology."""
+
+    numbers: Array  # [draw, class] at the start of the first projected year
+    recruit_age: int
+    earlier_spawning: Array  # [draw, year]: the years before the projection whose young have yet to recruit
+    recruitment: StockRecruit
+    baseline: Schedule  # at the end of the history
+    schedules: dict[int, Schedule]  # each holds from that projected year on, counted from 0
+    baranov: bool
+    max_rate: float
+    sex_shares: tuple[float, ...] = (1.0,)
+    plus_group: bool = True
+    known_recruits: dict[int, Array] = field(default_factory=dict)  # those that enter after a projected year, from -1
+    discards_by_age: bool = False  # limits count the landed weight, and the rest of the catch weight is discarded
+    survival_sd: Array | None = None  # [draw, class]: of lognormal noise, with a median of 1, on the survivors
+
+    def schedule_start(self, year: int) -> int:
+        """The key of the schedule that holds in a projected year."""
+        return max(start for start in self.schedules if start <= year)
