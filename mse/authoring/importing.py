@@ -15,8 +15,9 @@ from mse.base import limits
 from mse.base.errors import InputError
 from mse.conditioning.at_age_stock import AtAgeConditioner, spawning_biomass, unfished_per_recruit
 from mse.conditioning.operating_model import conditioners
-from mse.formats.at_age import AtAge, read_at_age
+from mse.formats.at_age import AtAge
 from mse.formats.imported import Imported
+from mse.formats.plain_tables import read_at_age
 from mse.formats.stock_synthesis.reader import read_stock_synthesis
 from mse.population.stock_recruit_fit import STEEPNESS_RANGE, fit_curve
 from mse.study.study import load_model

@@ -1,11 +1,11 @@
-"""Another assessment's estimates by year, age and sex, from one long table or from a table for each quantity."""
+"""Another assessment's estimates by year, age and sex, and the long table that holds them."""
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +16,7 @@ from mse.base.arrays import Array
 from mse.base.errors import InputError, raise_all, suggest
 from mse.tables.cells import fold, without_unit
 from mse.tables.series import checked
-from mse.tables.sheets import sheet_names
-from mse.tables.table import Table, read_table
+from mse.tables.table import Table
 
 _ALIASES = {
     "numbers": ("n", "stock_n", "abundance"),
@@ -31,10 +30,10 @@ _ALIASES = {
     "mortality_before_spawning": ("m_spwn",),
     "fishing_before_spawning": ("harvest_spwn", "f_spwn"),
     "log_numbers_sd": (),
-    "log_fishing_sd": (),
 }
 _SHARES = ("maturity", "mortality_before_spawning", "fishing_before_spawning")
-_DRAW_COLUMNS = ("replicate", "iter")
+AGE = re.compile(r"(?:age|a|x)?[_.]?(\d{1,4})(?:[.,]0+)?_?(?:\+|\.|plus|gp)?")  # R turns 6+ into X6.
+DRAW_COLUMNS = ("replicate", "iter")
 _QUANTITIES = {alias: name for name, aliases in _ALIASES.items() for alias in (name, *aliases)}
 
 
@@ -45,7 +44,7 @@ class AtAge:
     There are always numbers, mortality, fishing_mortality, fecundity (the spawning output of a fish alive at spawning)
     and catch_weight (the mean weight of a fish killed). There may be weight (in the stock), maturity, landed_weight
     (for each fish killed), mortality_before_spawning and fishing_before_spawning (shares of the year's M and F),
-    log_numbers_sd and log_fishing_sd (standard errors), and what a fish adds to each survey.
+    log_numbers_sd (standard errors), and what a fish adds to each survey.
 
     `survivors` are the numbers at the start of the year after the last F, [draw or 1, sex, age], with NaN where unknown.
     """
@@ -71,15 +70,13 @@ class AtAge:
         """[draw or 1, year]"""
         return self.values["numbers"][..., 0].sum(axis=-1)
 
-
-def read_at_age(path: Path) -> AtAge:
-    """A long table, or a folder of tables or a workbook of sheets, each named for its quantity."""
-    if path.is_dir():
-        files = [file for file in sorted(path.iterdir()) if file.is_file() and not file.name.startswith((".", "~"))]
-        return _from_matrices(path, {file.stem: (file, None) for file in files})
-    if len(sheets := sheet_names(path)) > 1:
-        return _from_matrices(path, {sheet: (path, sheet) for sheet in sheets})
-    return from_long(read_table(path))
+    @property
+    def spawning(self) -> Array:
+        """Spawning biomass at the time of spawning, [draw or 1, year]."""
+        values = self.values
+        natural = values["mortality"] * values.get("mortality_before_spawning", 0)
+        fishing = values["fishing_mortality"] * values.get("fishing_before_spawning", 0)
+        return np.sum(values["numbers"] * np.exp(-natural - fishing) * values["fecundity"], axis=(2, 3))
 
 
 def from_long(table: Table, extra: Collection[str] = ()) -> AtAge:
@@ -88,12 +85,12 @@ def from_long(table: Table, extra: Collection[str] = ()) -> AtAge:
     `extra` columns are read too. Any other unknown column is an error. A column that is filled in for the first replicate
     alone holds for all of them. A last year with numbers but no F gives the survivors.
     """
-    draw_column = next((name for name in _DRAW_COLUMNS if table.find(name) is not None), None)
+    draw_column = next((name for name in DRAW_COLUMNS if table.find(name) is not None), None)
     sex_column = "sex" if table.find("sex") is not None else None
     row_years = table.keys(unique=False)
-    row_ages = np.array([_age(text, table, i) for i, text in enumerate(table.labels("age"))])
-    years = _run(row_years, "year", table.path)
-    ages = _run(row_ages, "age", table.path)
+    row_ages = np.array([age_of(text, table, i) for i, text in enumerate(table.labels("age"))])
+    years = unbroken(row_years, "year", table.path)
+    ages = unbroken(row_ages, "age", table.path)
     sexes, row_sexes = _levels(table, sex_column, 2)
     draws, row_draws = _levels(table, draw_column, limits.DRAWS)
     shape = (len(draws), len(years), len(sexes), len(ages))
@@ -114,7 +111,7 @@ def from_long(table: Table, extra: Collection[str] = ()) -> AtAge:
         if i in keys:
             continue
         is_extra = i in named and _word(column) not in _QUANTITIES
-        name = named[i] if is_extra else _quantity(column, table.path, values)
+        name = named[i] if is_extra else quantity_named(column, table.path, values)
         array = np.full(shape, np.nan)
         array[cells] = checked(table, column, name, zero=True)
         values[name] = array[:1] if np.isnan(array[1:]).all() else array
@@ -134,39 +131,11 @@ def _levels(table: Table, column: str | None, most: int) -> tuple[tuple[str, ...
     return tuple(positions), np.array(rows)
 
 
-def _from_matrices(path: Path, sources: Mapping[str, tuple[Path, str | None]]) -> AtAge:
-    """Each has a row for each year and a column for each age, or the reverse."""
-    tables: dict[str, Table] = {}
-    for name, (file, sheet) in sources.items():
-        quantity = _quantity(name, path, tables)
-        tables[quantity] = read_table(file, sheet=sheet)
-    _require(tables, path)
-    values, axes = {}, {}
-    for name, table in tables.items():
-        columns = sorted((_age(column, table), column) for column in table.columns if column != "year")
-        years, ages = table.keys(), np.array([age for age, _ in columns])
-        axes[name] = (_run(years, "year", table.path), _run(ages, "age", table.path))
-        if len(ages) != len(axes[name][1]):
-            raise InputError(table.path, "header", f"an age of {name} is given twice", "Keep one column for each.")
-        matrix = np.column_stack([checked(table, column, name, zero=True) for _, column in columns])
-        values[name] = matrix[None, np.argsort(years), None]
-    years, ages = axes["fishing_mortality"]
-    survivors = None
-    for name, (own_years, own_ages) in axes.items():
-        if not np.array_equal(own_ages, ages) or own_years[0] > years[0] or own_years[-1] < years[-1]:
-            cure = f"Give it the ages {ages[0]} to {ages[-1]} and the years {years[0]} to {years[-1]}, like F."
-            raise InputError(tables[name].path, name, "the table does not cover the assessment", cure)
-        if name == "numbers" and own_years[-1] > years[-1]:
-            survivors = values[name][:, years[-1] + 1 - own_years[0]]
-        values[name] = values[name][:, years - own_years[0]]
-    return replace(completed(years, ages, ("all",), values, path), survivors=survivors)
-
-
 def completed(
     years: NDArray[np.int64], ages: NDArray[np.int64], sexes: tuple[str, ...], values: dict[str, Array], path: Path
 ) -> AtAge:
     """Checks what a reader found, [draw or 1, year, sex, age], and derives what follows from it."""
-    _require(values, path)
+    require(values, path)
     survivors = None
     if len(years) > 2 and np.isnan(values["fishing_mortality"][:, -1]).all():
         last = values["numbers"][:, -1]
@@ -195,7 +164,7 @@ def completed(
     return AtAge(years, ages, sexes, values, survivors)
 
 
-def _require(given: Collection[str], path: Path) -> None:
+def require(given: Collection[str], path: Path) -> None:
     needed = ["numbers", "mortality", "fishing_mortality", *["maturity"] * ("fecundity" not in given)]
     needed += ["weight"] * ("fecundity" not in given or "catch_weight" not in given)
     if missing := [name for name in needed if name not in given]:
@@ -206,7 +175,7 @@ def _word(name: str) -> str:
     return fold(without_unit(name)).replace(".", "_").removesuffix("_at_age")
 
 
-def _quantity(name: str, path: Path, known: Collection[str]) -> str:
+def quantity_named(name: str, path: Path, known: Collection[str]) -> str:
     quantity = _QUANTITIES.get(_word(name))
     if quantity is None:
         raise InputError(path, f"'{name}'", "this quantity is unknown", f"{suggest(name, _ALIASES)} Or remove it.")
@@ -215,14 +184,14 @@ def _quantity(name: str, path: Path, known: Collection[str]) -> str:
     return quantity
 
 
-def _age(text: str, table: Table, row: int | None = None) -> int:
-    if not (found := re.fullmatch(r"(?:age|a|x)?_?(\d{1,4})(?:[.,]0+)?_?\+?", fold(text))):
+def age_of(text: str, table: Table, row: int | None = None) -> int:
+    if not (found := AGE.fullmatch(fold(text))):
         place = "header" if row is None else f"line {table.rows[row][0]}, column 'age'"
         raise InputError(table.path, place, f"'{text}' is not an age", "Write whole ages, such as 7 or 10+.")
     return int(found[1])
 
 
-def _run(values: NDArray[np.int64], what: str, path: Path) -> NDArray[np.int64]:
+def unbroken(values: NDArray[np.int64], what: str, path: Path) -> NDArray[np.int64]:
     """The distinct values, which must run without a gap."""
     distinct, most = np.unique(values), limits.YEARS if what == "year" else limits.AGES
     if not 2 <= len(distinct) <= most:

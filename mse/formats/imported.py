@@ -8,6 +8,8 @@ from typing import Any
 from mse.base.arrays import Array
 from mse.formats.at_age import AtAge
 
+RECENT_YEARS = 3  # the usual span of ICES forecasts, for sources that state none
+
 
 @dataclass(frozen=True)
 class ImportedSurvey:
@@ -46,6 +48,10 @@ class Imported:
     """Standard errors in logs of the source's summary series, [year], like `recruits_sd` and `f_sd`."""
     recruits_sd: Array | None = None
     f_sd: Array | None = None
+    survivors_sd: tuple[float, float] | None = None
+    """Those of spawning biomass and of recruits, in the year after the last F."""
+    drawn_by_default: bool = False
+    """Whether an import draws from those errors without being asked to."""
     f_ages: tuple[int, int] | None = None
     """The first and last of the ages over which F is averaged."""
     surveys: dict[str, ImportedSurvey] = field(default_factory=dict)
@@ -59,3 +65,9 @@ class Imported:
     forecast: Forecast | None = None
     likely_causes: list[str] = field(default_factory=list)
     """Short phrases, most likely first, for why our model might differ from the source: "3 areas are pooled"."""
+    recent_years: int = 1
+    """Without `future_biology`, the future has the mean of this many last years."""
+    unit: str | None = None
+    """That of numbers times weight."""
+    future_recruitment: tuple[Array, Array] | None = None
+    """Future years, and the multipliers of the curve that the source's projection used in them, [draw, year]."""
