@@ -1,0 +1,1 @@
+"""ICES assessments: the tables of the Transparent Assessment Framework, and Lowestoft files."""
