@@ -1,0 +1,1 @@
+"""ASAP, the Age Structured Assessment Program of Legault and Restrepo."""
