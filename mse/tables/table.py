@@ -18,7 +18,11 @@ from mse.tables.sheets import Rows, readings, sheet_names
 
 T = TypeVar("T")
 MOST_ERRORS = 20  # of one kind in one column
-_KEY_NAMES = {"year": {"year", "years", "yr", "annee", "annees", "an"}, "age": {"age", "ages"}}
+_KEY_NAMES = {
+    "year": {"year", "years", "yr", "annee", "annees", "an"},
+    "age": {"age", "ages"},
+    "replicate": {"replicate", "iter"},
+}
 
 
 @dataclass(frozen=True)
