@@ -40,6 +40,5 @@ compiled = _compiler(fastmath={"reassoc", "contract"})
 # For loops across replicates, where vector and scalar code must round alike.
 compiled_exactly = _compiler()
 # For the small functions that kernels call. Each is compiled into its callers, and cached with them.
-inlined: Callable[[Callable[..., Any]], Any] = njit(
-    error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False
-)
+_WITHOUT_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+inlined: Callable[[Callable[..., Any]], Any] = njit(error_model="numpy", forceinline=True, **_WITHOUT_WRAPPERS)

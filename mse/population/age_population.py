@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from mse.base.arrays import TINY, Array
+from mse.base.arrays import Array
 from mse.base.lanes import in_own_lanes, out_of_lanes
 from mse.population import kernels
 from mse.population.age_structure import AgeStructure
@@ -27,6 +27,7 @@ class AgePopulation:
         self.future = FutureTables(stock, surveys, self.replicates, chance)
         self.classes = classes_of(stock)
         self.ages = stock.numbers.shape[1] // len(stock.sex_shares)
+        self.first_strength = np.ones(1) if stock.first_strength is None else stock.first_strength
         self.zeros = np.zeros(self.replicates)
         self.first_numbers = in_own_lanes(stock.numbers, self.replicates)
         self.numbers = in_own_lanes(stock.numbers, self.replicates)
@@ -39,9 +40,6 @@ class AgePopulation:
         self.spawning = list(np.ascontiguousarray(self.stock.earlier_spawning.T))
         self.numbers[:] = self.first_numbers
         kernels.measure(self.numbers, self.now.measures(self.rows), sums)
-        if self._recruits_wait_for_fishing():
-            on_curve = self.stock.recruitment.recruits(sums[SPAWNING], np.ones(1))
-            self.first_strength = self.stock.numbers[:, :: self.ages].sum(axis=1) / (on_curve + TINY)
 
     def numbers_at_age(self) -> Array:
         """[replicate, class] at the start of this year."""

@@ -44,6 +44,7 @@ class AgeStructure:
     sex_shares: tuple[float, ...] = (1.0,)
     plus_group: bool = True
     known_recruits: dict[int, Array] = field(default_factory=dict)  # those that enter after a projected year, from -1
+    first_strength: Array | None = None  # of the first year's recruits, where they wait for that year's fishing
     discards_by_age: bool = False  # limits count the landed weight, and the rest of the catch weight is discarded
     survival_sd: Array | None = None  # [draw, class]: of lognormal noise, with a median of 1, on the survivors
 

@@ -19,7 +19,9 @@ class Futures:
     def __init__(self, model: OperatingModel, streams: Streams, years: int) -> None:
         self.model, self.replicates = model, len(streams.replicates)
         self.years = model.last_year + 1 + np.arange(years)
-        draws = streams.choice(model.draws, 1, "draw")[0]
+        draws = (
+            np.array(streams.replicates) % model.draws if model.in_order else streams.choice(model.draws, 1, "draw")[0]
+        )
         self.stocks = [take(stock, draws) for stock in model.stocks.values()]
         self.observer = Observer(model, self.stocks, streams, self.years)
         self.fishery = Fishery(model, streams, self.years)

@@ -68,6 +68,7 @@ class OperatingModel:
     implementation: Implementation = Implementation()
     size_groups: tuple[str, ...] = ()
     length_sample: int | None = None
+    in_order: bool = False  # replicate k takes draw k, rather than one at random
 
     @property
     def last_year(self) -> int:
