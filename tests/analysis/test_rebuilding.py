@@ -61,10 +61,22 @@ def test_two_equal_sexes_and_fleets_are_one_of_each(toy):
         return " ".join(str(float(word) * factor) for word in text.split()) + "\n"
 
     double = perch(
-        toy, "sexes\n1", "sexes\n2", "fleets\n1", "fleets\n2", gear, gear * 4, earlier, scaled(earlier, 0.5) * 2,
-        state + numbers, (state + scaled(numbers, 0.5)) * 2, fecundity, scaled(fecundity, 2),
-        "2003 1\n-1 1", "2003 0.3 0.7\n-1 1 1",
-    )  # fmt: skip
+        toy,
+        "sexes\n1",
+        "sexes\n2",
+        "fleets\n1",
+        "fleets\n2",
+        gear,
+        gear * 4,
+        earlier,
+        scaled(earlier, 0.5) * 2,
+        state + numbers,
+        (state + scaled(numbers, 0.5)) * 2,
+        fecundity,
+        scaled(fecundity, 2),
+        "2003 1\n-1 1",
+        "2003 0.3 0.7\n-1 1 1",
+    )
     for ours, expected in zip(tables(double), tables("perch/mode"), strict=True):
         np.testing.assert_allclose(
             pd.DataFrame(ours).select_dtypes("number"), pd.DataFrame(expected).select_dtypes("number"), rtol=1e-6

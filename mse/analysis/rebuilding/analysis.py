@@ -1,29 +1,30 @@
-"""Reference times, and the strategies that meet them."""
+"""Reference times, and the strategies that meet them, after Punt, Hamel and Stewart (2003)."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mse.analysis.rebuilding.inputs import Subject
-from mse.analysis.rebuilding.strategies import Schedule, Trials
+from mse.analysis.rebuilding.options import option_error
+from mse.analysis.rebuilding.outcomes import outcome
+from mse.analysis.rebuilding.solving import critical_levels, solved_strategy
+from mse.analysis.rebuilding.strategies import Strategy, constant, plan, stated_strategies
+from mse.analysis.rebuilding.trials import Trials
 from mse.base import limits
-from mse.base.arrays import Array
-from mse.base.errors import InputError
 from mse.population.life_history import survivorship
 from mse.simulation.futures import Futures
 from mse.simulation.streams import Streams
-from mse.store.yearly import QUANTILES
 
-PROBABILITIES = (50, 60, 70, 80, 90)
+PROBABILITIES = (50, 60, 70, 80, 90)  # of recovery by T_max, in percent
 _QUICK = 10  # a stock that can rebuild within this many years must do so
-_BISECTIONS = 15
 _MOST_VALUES = 50_000_000  # replicates times years, all of which are held at once
+_SPR_TOLERANCE = 1e-6
+_NO_FISHING = constant("no_fishing", "f", 0.0)
 
 
 @dataclass(frozen=True)
@@ -44,176 +45,153 @@ class Rebuilding:
 
 class Analysis:
     def __init__(self, subject: Subject, seed: int) -> None:
-        self.subject, self.policy = subject, subject.policy
-        self.streams, self.caveats = Streams(seed, range(self.policy.replicates)), list(subject.caveats)
-        self.first_year = subject.model.last_year + 1
-        self.first_free_year = self.first_year + len(self.policy.first_catches)
-        if self.policy.replicates * self.policy.max_years > _MOST_VALUES:
+        self.subject = subject
+        self.policy = policy = subject.policy
+        if policy.replicates * policy.max_years > _MOST_VALUES:
             cure = f"Keep replicates times years under {_MOST_VALUES:,}."
-            raise InputError("the options", "replicates", f"{self.policy.replicates:,} replicates are too many", cure)
+            raise option_error("replicates", f"{policy.replicates:,} replicates are too many", cure)
+        self.streams = Streams(seed, range(policy.replicates))
+        self.caveats = list(subject.caveats)
+        self.first_year = subject.model.last_year + 1
 
     def tables(self, extra: Sequence[tuple[str, float]]) -> Rebuilding:
-        """`extra` adds strategies that hold an F, a catch or an SPR."""
-        rows, yearly = zip(*(self._outcome(*strategy) for strategy in self._strategies(extra)), strict=True)
-        futures, policy = self.trials.futures, self.policy
-        b0, spawning = futures.b0[0], self.trials.status(0)[0] * self.trials.target
-        if np.median(spawning / self.trials.target) >= 1:
+        """Run every strategy. `extra` adds some that hold an "f", a "catch" or an "spr" at a value."""
+        outcomes = [outcome(self.trials, strategy, self.t_max) for strategy in self._strategies(extra)]
+        if np.median(self.trials.status(0)) >= 1:
             self.caveats.append("The stock is already at its target, so these strategies are not a rebuilding plan.")
-        reference = {
-            "b0": np.median(b0),
-            "target": np.median(self.trials.target),
-            "spawning_output": np.median(spawning),
-        }
-        reference |= {
-            "depletion": np.median(spawning / b0),
-            "generation_time": self.generation_time,
-            "t_min": self.t_min,
-        }
-        reference |= {
-            "t_max": self.t_max,
-            "t_mid": self.t_mid,
-            "year_declared": policy.declared,
-            "first_year": self.first_year,
-        }
-        reference |= {"f_msy_proxy": np.median(self.trials.proxy_rate), "replicates": policy.replicates}
-        table = pd.DataFrame(reference.items(), columns=["quantity", "value"])
+        self._check_target_spr()
         return Rebuilding(
-            table, pd.DataFrame(rows), pd.concat(yearly, ignore_index=True), self.unfished_recovery, self.caveats
+            reference=self._reference_values(),
+            strategies=pd.DataFrame([each.summary for each in outcomes]),
+            yearly=pd.concat([each.yearly for each in outcomes], ignore_index=True),
+            unfished_recovery=self.unfished_recovery,
+            caveats=self.caveats,
         )
 
     @cached_property
-    def _unfished(self) -> Trials:
-        early = {year: catch for year, catch in self.policy.first_catches.items() if year < self.policy.declared}
-        futures = Futures(self.subject.earlier_model, self.streams, self.policy.max_years)
-        return Trials(futures, replace(self.policy, first_catches=early))
-
-    @cached_property
     def unfished_recovery(self) -> pd.Series:
-        self._unfished.run([(0, "f", 0.0)])
-        years = pd.Index(self._unfished.futures.years[0] + np.arange(self.policy.max_years + 1), name="year")
-        return pd.Series(self._unfished.recovered().mean(axis=1), years, name="recovered")
+        """By year: the chance of recovery with no fishing from the year of declaration."""
+        trials = self._trials_from_declaration
+        trials.run(_NO_FISHING)
+        years = pd.Index(trials.futures.years[0] + np.arange(self.policy.max_years + 1), name="year")
+        return pd.Series(trials.recovered().mean(axis=1), years, name="recovered")
 
     @cached_property
     def t_min(self) -> float:
-        if (reached := self.unfished_recovery[self.unfished_recovery >= 0.5]).empty:
-            last = self.unfished_recovery.index[-1]
+        """The median year of recovery with no fishing, or NaN if the stock cannot rebuild."""
+        chance = self.unfished_recovery
+        likely_years = chance.index[chance >= 0.5]
+        if likely_years.empty:
+            last = chance.index[-1]
             self.caveats.append(
                 f"The stock cannot rebuild: even without fishing, its chance by {last} is under a half."
             )
             return np.nan
-        return float(reached.index[0])
+        return float(likely_years[0])
 
     @cached_property
     def generation_time(self) -> int:
         """The mean age weighted by unfished spawning output, with the plus group unrolled, in completed years."""
-        dynamics = self._unfished.dynamics
-        ages = dynamics.numbers.shape[1] // len(dynamics.sex_shares)
-        survival = np.exp(-dynamics.baseline.mortality[:, :ages])
-        output = survivorship(np, survival, dynamics.plus_group) * dynamics.baseline.fecundity[:, :ages]
-        beyond = dynamics.plus_group * output[:, -1] * survival[:, -1] / (1 - survival[:, -1])
-        return int(np.median((output @ (dynamics.recruit_age + np.arange(ages)) + beyond) / output.sum(axis=1)))
+        dynamics = self._trials_from_declaration.dynamics
+        females = slice(dynamics.numbers.shape[1] // len(dynamics.sex_shares))
+        survival = np.exp(-dynamics.baseline.mortality[:, females])  # [draw, age], like the next
+        output = survivorship(np, survival, dynamics.plus_group) * dynamics.baseline.fecundity[:, females]
+        ages = dynamics.recruit_age + np.arange(output.shape[1])
+        weighted_ages = output @ ages
+        if dynamics.plus_group:  # on average, its fish are s / (1 - s) years older than its first age
+            weighted_ages += output[:, -1] * survival[:, -1] / (1 - survival[:, -1])
+        return int(np.median(weighted_ages / output.sum(axis=1)))
 
     @cached_property
     def t_max(self) -> int:
-        t_min, policy = self.t_min, self.policy
-        if policy.t_max is not None:
-            if not self.first_year < policy.t_max <= self.first_year + limits.YEARS:
+        """The deadline: as stated; or ten years after the declaration, if T_min is within them; or T_min and a generation."""
+        t_min = self.t_min
+        stated = self.policy.t_max
+        if stated is not None:
+            if not self.first_year < stated <= self.first_year + limits.YEARS:
                 cure = f"Give a year within {limits.YEARS} years after {self.first_year}, or --tmax estimate."
-                raise InputError("the options", "tmax", f"{policy.t_max} cannot be the deadline", cure)
-            return policy.t_max
+                raise option_error("tmax", f"{stated} cannot be the deadline", cure)
+            return stated
         if np.isnan(t_min):
             self.caveats.append("Without T_min, T_max is taken as the last year projected.")
             return int(self.unfished_recovery.index[-1])
-        return policy.declared + _QUICK if t_min <= policy.declared + _QUICK else int(t_min) + self.generation_time
+        quick_deadline = self.policy.declared + _QUICK
+        return quick_deadline if t_min <= quick_deadline else int(t_min) + self.generation_time
 
     @property
     def t_mid(self) -> int:
+        """Halfway from T_min to T_max."""
         return self.t_max if np.isnan(self.t_min) else int((self.t_min + self.t_max) / 2)
 
     @cached_property
     def trials(self) -> Trials:
-        last = max([self.t_max, self.t_mid, *self.policy.target_years, self.first_free_year])
-        years = last - self.first_year + 1
-        years = max(years, min(years + self.generation_time, self.policy.max_years))
-        return Trials(Futures(self.subject.model, self.streams, years), self.policy)
+        """Futures that reach every deadline, and a generation beyond if the policy allows that many years."""
+        policy = self.policy
+        first_free_year = self.first_year + len(policy.first_catches)
+        last_needed = max(self.t_max, self.t_mid, first_free_year, *policy.target_years)
+        needed = last_needed - self.first_year + 1
+        wanted = min(needed + self.generation_time, policy.max_years)
+        return Trials(Futures(self.subject.model, self.streams, max(needed, wanted)), policy)
 
-    def _strategies(self, extra: Sequence[tuple[str, float]]) -> Iterator[tuple[str, Schedule, bool, str]]:
-        """Each one's name, its schedule, whether the file's ceilings apply to it, and a note."""
-        at_deadline = self._critical(self.t_max)
+    @cached_property
+    def _trials_from_declaration(self) -> Trials:
+        """The futures for T_min, in which only the fixed catches before the year of declaration are taken."""
+        declared = self.policy.declared
+        futures = Futures(self.subject.earlier_model, self.streams, self.policy.max_years)
+        before = range(int(futures.years[0]), declared)
+        catches = {year: catch for year, catch in self.policy.first_catches.items() if year in before}
+        if unknown := [str(year) for year in before if year not in catches]:
+            years = unknown[0] if len(unknown) == 1 else f"{unknown[0]} to {unknown[-1]}"
+            self.caveats.append(f"No catch is fixed for {years}, before the declaration, so T_min assumes none.")
+        return Trials(futures, replace(self.policy, first_catches=catches))
+
+    def _strategies(self, extra: Sequence[tuple[str, float]]) -> Iterator[Strategy]:
+        """In the order of the tables."""
+        policy = self.policy
+        at_deadline = critical_levels(self.trials, self.t_max)
         for percent in PROBABILITIES:
-            yield self._solved(f"p{percent}", at_deadline, percent / 100)
-        yield from ((name, [(0, name, None)], False, "") for name in ("40-10", "abc"))
-        own = [(0, how, value) for how, value in extra]
-        schedules: list[Schedule] = [*filter(None, [self.policy.schedule]), *([entry] for entry in own)]
-        kinds = ["_and_".join(dict.fromkeys(how for _, how, _ in schedule)) for schedule in schedules]
-        for i, (kind, schedule) in enumerate(zip(kinds, schedules, strict=True)):
-            numbered = kind != "f" or kind in kinds[:i]
-            yield f"fixed_{kind}" + numbered * f"_{schedule[0][2]:g}", schedule, False, ""
-        yield "no_fishing", [(0, "f", 0.0)], False, ""
-        yield self._solved("t_mid", self._critical(self.t_mid), 0.5)
-        yield from (self._solved(f"p50_by_{year}", self._critical(year), 0.5) for year in self.policy.target_years)
-        yield from ((f"spr_{spr:g}", [(0, "spr", spr)], True, "") for spr in self.policy.sprs)
+            yield solved_strategy(f"p{percent}", policy.control, at_deadline, percent / 100)
+        yield constant("40-10", "40-10")
+        yield constant("abc", "abc")
+        yield from stated_strategies(policy.own_projection, extra)
+        yield _NO_FISHING
+        yield self._even_chance("t_mid", self.t_mid)
+        for year in dict.fromkeys(policy.target_years):
+            yield self._even_chance(f"p50_by_{year}", year)
+        for spr in dict.fromkeys(policy.sprs):
+            yield plan(f"spr_{spr:g}", "spr", spr)
 
-    def _critical(self, year: int) -> Array:
-        """For each replicate, the heaviest fishing at which it has recovered by this year; -1 if it cannot.
+    def _even_chance(self, name: str, year: int) -> Strategy:
+        """The strategy that recovers by this year in half of the replicates."""
+        return solved_strategy(name, self.policy.control, critical_levels(self.trials, year), 0.5)
 
-        Recovery only gets harder with more fishing, so one bisection over all replicates at once serves every probability.
-        """
-        trials, years = self.trials, max(year - self.first_year, 0)
-        how = "catch" if self.policy.control == "catch" else "f"
-
-        def recovers(level: Array) -> Array:
-            trials.run([(0, how, level)], years, capped=True)
-            return trials.recovered(years)[-1]
-
-        highest = np.zeros(self.policy.replicates) + trials.highest_rate
-        if how == "catch":
-            highest[:] = trials.run([(0, "f", trials.highest_rate)]).catch[len(self.policy.first_catches) :].max()
-        low, high = (
-            0 * highest,
-            np.ones_like(highest),
-        )  # square roots of shares of the highest, to resolve low levels well
-        for _ in range(_BISECTIONS):
-            middle = (low + high) / 2
-            good = recovers(highest * middle**2)
-            low, high = np.where(good, middle, low), np.where(good, high, middle)
-        level = highest * np.where(high == 1, 1, low**2)
-        return np.where(recovers(level), 1 - trials.spr(level) if self.policy.control == "spr" else level, -1)
-
-    def _solved(self, name: str, critical: Array, probability: float) -> tuple[str, Schedule, bool, str]:
-        level = float(np.sort(critical)[::-1][int(np.ceil(probability * len(critical) - 1e-9)) - 1])
-        if level < 0:
-            return (
-                name,
-                [(0, "f", 0.0)],
-                False,
-                f"Even without fishing, the chance is only {np.mean(critical >= 0):.3g}.",
+    def _check_target_spr(self) -> None:
+        """Say so if the search for the proxy for F_MSY ended on its bound."""
+        potential = self.trials.potential(self.trials.first_free_year)
+        reached = float(potential.at(potential.proxy_rate).max())
+        if reached > self.policy.target_spr + _SPR_TOLERANCE:
+            self.caveats.append(
+                f"The target SPR of {self.policy.target_spr:g} is out of reach: an F of {self.trials.dynamics.max_rate:g}, "
+                f"the highest, leaves up to {reached:.3g}, and stands in for F_MSY. Check the selectivities."
             )
-        note = (
-            "Even the heaviest fishing allowed meets this." if np.mean(critical >= level) > probability + 0.02 else ""
-        )
-        return name, [(0, self.policy.control, 1 - level if self.policy.control == "spr" else level)], True, note
 
-    def _outcome(self, name: str, schedule: Schedule, capped: bool, note: str) -> tuple[dict[str, Any], pd.DataFrame]:
-        trials, first = self.trials, len(self.policy.first_catches)
-        projection, years = trials.run(schedule, capped=capped), trials.futures.years
-        chance, rate = trials.recovered()[:-1].mean(axis=1), projection.rate[first, 0]
-        half = int(np.argmax(chance >= 0.5))
-        between = (chance[half] - 0.5) / (chance[half] - chance[half - 1]) if half else 0
-        p_max = chance[max(self.t_max - self.first_year, 0)]
-        row = {
-            "strategy": name,
-            "fishing_mortality": np.median(rate),
-            "first_catch": np.median(projection.catch[first, 0]),
+    def _reference_values(self) -> pd.DataFrame:
+        """Those that vary among replicates are medians."""
+        trials = self.trials
+        b0 = trials.futures.b0[0]
+        spawning = trials.status(0)[0] * trials.target
+        values = {
+            "b0": np.median(b0),
+            "target": np.median(trials.target),
+            "spawning_output": np.median(spawning),
+            "depletion": np.median(spawning / b0),
+            "generation_time": self.generation_time,
+            "t_min": self.t_min,
+            "t_max": self.t_max,
+            "t_mid": self.t_mid,
+            "year_declared": self.policy.declared,
+            "first_year": self.first_year,
+            "f_msy_proxy": np.median(trials.potential(trials.first_free_year).proxy_rate),
+            "replicates": self.policy.replicates,
         }
-        row |= {"p_max": p_max, "t_target": years[half] - between if chance[half] >= 0.5 else np.nan}
-        row |= {
-            "spr": np.median(trials.spr(rate)),
-            "p_max_error": np.sqrt(p_max * (1 - p_max) / len(rate)),
-            "note": note,
-        }
-        yearly = {"strategy": name, "year": years, "recovered": chance}
-        for label, values in (("catch", projection.catch[:, 0]), ("status", trials.status()[:-1])):
-            names = (f"{label}_q{100 * level:02.0f}" for level in QUANTILES)
-            yearly |= dict(zip(names, np.quantile(values, QUANTILES, axis=1), strict=True))
-        return row, pd.DataFrame(yearly)
+        return pd.DataFrame(values.items(), columns=["quantity", "value"])

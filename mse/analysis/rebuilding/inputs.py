@@ -12,7 +12,7 @@ from mse.conditioning.conditioned import ConditionedStock
 from mse.conditioning.operating_model import assemble, conditioners
 from mse.conditioning.rebuild_stock import RebuildConditioner
 from mse.conditioning.resampling import resampled
-from mse.formats.rebuilder import SOURCES, Policy
+from mse.formats.rebuilder.contents import SOURCES, Policy
 from mse.population.age_dynamics import AgeDynamics
 from mse.settings.documents import Document
 from mse.settings.model_schema import ModelSpec
@@ -23,8 +23,10 @@ from mse.study.study import ModelEntry, load_model
 
 @dataclass(frozen=True)
 class Subject:
+    """The stock to rebuild, and what is asked about it."""
+
     title: str
-    unit: str
+    unit: str  # of catches
     caveats: list[str]
     model: OperatingModel  # of one stock
     earlier_model: OperatingModel  # from which T_min is projected
@@ -32,48 +34,72 @@ class Subject:
 
 
 def read_subject(source: str | Path, recruitment: str | None, base_only: bool, stock: str | None) -> Subject:
-    if recruitment not in (None, *SOURCES):
+    """Read and condition a `rebuild.dat` or a model. `recruitment` and `base_only` override what it says."""
+    if recruitment is not None and recruitment not in SOURCES:
         raise InputError(
             "the options", "recruitment", f"'{recruitment}' is unknown", suggest(str(recruitment), SOURCES)
         )
-    name, entry = _entry(Path(source))
-    stocks = list(entry.spec.stocks)
-    stock = stocks[0] if stock is None and len(stocks) == 1 else stock
-    if stock is None or stock not in stocks:
-        raise entry.document.place("stocks").error("the analysis is of one stock", f"Set --stock to one of {stocks}.")
-    own = entry.spec.stocks[stock]
-    if own.kind == "rebuild":
-        own = own.model_copy(
-            update={"recruitment": recruitment or own.recruitment, "base_only": base_only or own.base_only}
-        )
-    spec = entry.spec.model_copy(update={"stocks": {stock: own.model_copy(update={"catch_share": None})}})
-    conditioner = conditioners(spec, entry.document)[stock]
-    now = earlier = conditioner.stock()
+    title, entry = _read_model(Path(source))
+    document = entry.document
+    stock = _chosen_stock(entry, stock)
+    spec = _with_one_stock(entry.spec, stock, recruitment, base_only)
+    conditioner = conditioners(spec, document)[stock]
+    now = conditioner.stock()
     if not isinstance(now.dynamics, AgeDynamics):
-        raise entry.document.place("stocks", stock, "kind").error(
-            "this stock has no ages", "Use an age-structured model."
-        )
+        raise document.place("stocks", stock, "kind").error("this stock has no ages", "Use an age-structured model.")
+
     if isinstance(conditioner, RebuildConditioner):
-        name, policy, earlier = conditioner.file.title, conditioner.file.policy, conditioner.earlier_stock()
+        title = conditioner.file.title
+        policy = conditioner.file.policy
+        earlier = conditioner.earlier_stock()
     else:
         policy = Policy(declared=int(now.past.years[-1]) + 1)
         if recruitment in ("recruits", "ratios"):
-            now = earlier = resampled(
-                now, recruitment, np.ones(len(now.past.years), dtype=bool), entry.document.place()
-            )
+            every_year = np.ones(len(now.past.years), dtype=bool)
+            now = resampled(now, recruitment, every_year, document.place())
             spec = spec.model_copy(update={"future": now.future})
+        earlier = now
 
-    def model(conditioned: ConditionedStock) -> OperatingModel:
-        """Strategies are followed exactly, and need no data."""
-        whole = assemble(spec, {str(stock): replace(conditioned, surveys={})}, entry.document)
-        return replace(whole, implementation=Implementation(), size_groups=(), length_sample=None)
+    return Subject(
+        title=title,
+        unit=spec.units.biomass,
+        caveats=[caveat for caveat in (spec.caveat, *now.warnings) if caveat],
+        model=_exact_model(spec, stock, now, document),
+        earlier_model=_exact_model(spec, stock, earlier, document),
+        policy=policy,
+    )
 
-    caveats = [*filter(None, [spec.caveat]), *now.warnings]
-    return Subject(name, spec.units.biomass, caveats, model(now), model(earlier), policy)
 
-
-def _entry(path: Path) -> tuple[str, ModelEntry]:
-    if path.suffix.lower() in ("", ".toml") and not (path.is_file() and not path.suffix):
+def _read_model(path: Path) -> tuple[str, ModelEntry]:
+    """A model's title and settings. A `rebuild.dat`, which may have any suffix or none, becomes a model of one stock."""
+    is_name = not path.suffix and not path.is_file()
+    if is_name or path.suffix.lower() == ".toml":
         return load_model(path.as_posix())
     document = Document(path, {"stocks": {"stock": {"kind": "rebuild", "file": str(path)}}})
     return path.stem, ModelEntry(validate(ModelSpec, document), document)
+
+
+def _chosen_stock(entry: ModelEntry, asked: str | None) -> str:
+    """The stock that was asked for, or the only one."""
+    stocks = list(entry.spec.stocks)
+    if asked is None and len(stocks) == 1:
+        return stocks[0]
+    if asked is None or asked not in stocks:
+        raise entry.document.place("stocks").error("the analysis is of one stock", f"Set --stock to one of {stocks}.")
+    return asked
+
+
+def _with_one_stock(spec: ModelSpec, name: str, recruitment: str | None, base_only: bool) -> ModelSpec:
+    """The model with only this stock, which then takes the whole catch."""
+    stock = spec.stocks[name]
+    changes: dict[str, object] = {"catch_share": None}
+    if stock.kind == "rebuild":
+        changes["recruitment"] = recruitment or stock.recruitment
+        changes["base_only"] = base_only or stock.base_only
+    return spec.model_copy(update={"stocks": {name: stock.model_copy(update=changes)}})
+
+
+def _exact_model(spec: ModelSpec, name: str, stock: ConditionedStock, document: Document) -> OperatingModel:
+    """An operating model in which strategies are followed exactly, and no data are collected."""
+    model = assemble(spec, {name: replace(stock, surveys={})}, document)
+    return replace(model, implementation=Implementation(), size_groups=(), length_sample=None)

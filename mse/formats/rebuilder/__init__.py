@@ -1,0 +1,1 @@
+"""`rebuild.dat`, the input of the US West Coast rebuilding program, in versions 2.7 and 3.12."""
