@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+import mse
 from mse.cli.shared import Out, Replicates, Report, Seed, print_caveats, print_table
 
 
@@ -36,16 +37,25 @@ def command(
     report: Report = True,
 ) -> None:
     """Find how soon a stock could rebuild, and the catches that get it there by the deadline."""
-    import mse
-
     folder = out or Path("results") / f"{Path(file).stem}-rebuilding"
     result = mse.rebuild(
-        file, out=folder, recruitment=recruitment, tmax=tmax, replicates=replicates, seed=seed, base_only=base_only,
-        stock=stock, first_catches=first_catch, fixed_f=fixed_f or (), fixed_spr=fixed_spr or (),
-        fixed_catch=fixed_catch or (), report=report,
-    )  # fmt: skip
+        file,
+        out=folder,
+        recruitment=recruitment,
+        tmax=tmax,
+        replicates=replicates,
+        seed=seed,
+        base_only=base_only,
+        stock=stock,
+        first_catches=first_catch,
+        fixed_f=fixed_f or (),
+        fixed_spr=fixed_spr or (),
+        fixed_catch=fixed_catch or (),
+        report=report,
+    )
     print(", ".join(f"{name} {value:.6g}" for name, value in result.reference.itertuples(index=False)), end="\n\n")
-    table = result.strategies.assign(t_target=result.strategies["t_target"].map("{:.1f}".format).replace("nan", "-"))
+    median_years = result.strategies["t_target"].map("{:.1f}".format).replace("nan", "-")
+    table = result.strategies.assign(t_target=median_years)
     print_table(list(table.columns), table.itertuples(index=False))
     print_caveats(result.caveats)
     print(f"\nResults are in {folder}")

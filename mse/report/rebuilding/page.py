@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+import pandas as pd
 from matplotlib.figure import Figure
 
 from mse.analysis.rebuilding.analysis import Rebuilding
@@ -11,14 +12,17 @@ from mse.analysis.rebuilding.inputs import Subject
 from mse.report.page import save_figure, write_page
 from mse.report.style import BLUE, COLOURS, GREY, LINES, fan, panels, styled, whole_years
 
+_NEARLY_ALL = 0.995  # of replicates: the histogram ends once these have recovered
+
 
 @styled
 def recovery(result: Rebuilding, t_max: float) -> Figure:
+    """The chance of recovery by each year, with a line for each strategy."""
     figure, (axes,) = panels(1, 1, (9, 3.8), result.caveats)
     for i, (name, rows) in enumerate(result.yearly.groupby("strategy", sort=False)):
-        axes.plot(
-            rows["year"], rows["recovered"], LINES[i // len(COLOURS) % 4], color=COLOURS[i % len(COLOURS)], label=name
-        )
+        round_of_colours, colour = divmod(i, len(COLOURS))
+        line = LINES[round_of_colours % len(LINES)]
+        axes.plot(rows["year"], rows["recovered"], line, color=COLOURS[colour], label=name)
     axes.axvline(t_max, color=GREY, linewidth=0.7)
     axes.axhline(0.5, color=GREY, linewidth=0.7)
     axes.text(t_max, 1.03, "T_max", ha="center", color=GREY)
@@ -30,10 +34,12 @@ def recovery(result: Rebuilding, t_max: float) -> Figure:
 
 @styled
 def time_to_recovery(result: Rebuilding, t_min: float) -> Figure:
+    """A histogram of the year in which the stock first recovers with no fishing."""
     figure, (axes,) = panels(1, 1, (9, 2.8), result.caveats)
-    first = result.unfished_recovery.cummax()
-    shares = first.diff().fillna(first)[: int((first < 0.995).sum()) + 1]
-    axes.bar(shares.index, shares, 0.9, color=BLUE)
+    by_then = result.unfished_recovery.cummax()
+    in_that_year = by_then.diff().fillna(by_then)
+    shown = in_that_year[: int((by_then < _NEARLY_ALL).sum()) + 1]
+    axes.bar(shown.index, shown, 0.9, color=BLUE)
     axes.axvline(t_min, color="black", linewidth=1, label="T_min")
     axes.set(xlabel="Year of recovery with no fishing", ylabel="Share of replicates", ylim=(0, None))
     whole_years(axes)
@@ -43,30 +49,28 @@ def time_to_recovery(result: Rebuilding, t_min: float) -> Figure:
 
 @styled
 def envelopes(result: Rebuilding, strategy: str, unit: str) -> Figure:
-    figure, axes = panels(2, 2, (4.6, 3), result.caveats, f"Strategy {strategy}")
+    """One strategy's catch and spawning output by year, as medians with intervals."""
+    figure, (catch_axes, status_axes) = panels(2, 2, (4.6, 3), result.caveats, f"Strategy {strategy}")
     rows = result.yearly[result.yearly["strategy"] == strategy]
-    for panel, prefix, label in zip(
-        axes, ("catch_", "status_"), (f"Catch ({unit})", "Spawning output over the target"), strict=True
-    ):
-        fan(panel, rows["year"].to_numpy(), rows.filter(like=prefix).to_numpy())
-        panel.set(ylabel=label, ylim=(0, None))
-    axes[1].axhline(1, color=GREY, linewidth=0.7)
+    years = rows["year"].to_numpy()
+    fan(catch_axes, years, rows.filter(like="catch_").to_numpy())
+    catch_axes.set(ylabel=f"Catch ({unit})", ylim=(0, None))
+    fan(status_axes, years, rows.filter(like="status_").to_numpy())
+    status_axes.set(ylabel="Spawning output over the target", ylim=(0, None))
+    status_axes.axhline(1, color=GREY, linewidth=0.7)
     return figure
 
 
 def write_rebuilding_report(subject: Subject, result: Rebuilding, folder: Path) -> Path:
-    value, shown = result.reference.set_index("quantity")["value"], f"p{subject.policy.detailed}"
+    """Write `report.html` and its figures, and return the page's path."""
+    value = result.reference.set_index("quantity")["value"]
+    detailed = f"p{subject.policy.detailed}"
     figures = {
         "recovery": (recovery(result, value["t_max"]), "The probability of recovery by each year, for every strategy."),
         "time-to-recovery": (time_to_recovery(result, value["t_min"]), "When the stock would recover with no fishing."),
-        "envelopes": (envelopes(result, shown, subject.unit), "Medians, with 50% and 90% intervals."),
+        "envelopes": (envelopes(result, detailed, subject.unit), "Medians, with 50% and 90% intervals."),
     }
-    by_year = {
-        column: result.yearly.pivot(index="year", columns="strategy", values=column)[
-            result.strategies["strategy"]
-        ].reset_index()
-        for column in ("catch_q50", "recovered", "status_q50")
-    }
+    median_years = result.strategies["t_target"].map("{:.1f}".format).replace("nan", "–")
     return write_page(
         "rebuilding/page.html",
         folder / "report.html",
@@ -76,9 +80,13 @@ def write_rebuilding_report(subject: Subject, result: Rebuilding, folder: Path) 
         policy=subject.policy,
         unit=subject.unit,
         reference=result.reference,
-        strategies=result.strategies.assign(
-            t_target=result.strategies["t_target"].map("{:.1f}".format).replace("nan", "–")
-        ),
-        by_year=by_year,
+        strategies=result.strategies.assign(t_target=median_years),
+        by_year={column: _by_year(result, column) for column in ("catch_q50", "recovered", "status_q50")},
         pictures=[(save_figure(figure, folder, name), caption) for name, (figure, caption) in figures.items()],
     )
+
+
+def _by_year(result: Rebuilding, column: str) -> pd.DataFrame:
+    """One column of the yearly table, with a row for each year and a column for each strategy."""
+    wide = result.yearly.pivot(index="year", columns="strategy", values=column)
+    return wide[result.strategies["strategy"]].reset_index()
