@@ -14,3 +14,4 @@ RESULT_BYTES = 50_000_000_000
 EXTENDS_DEPTH = 30
 AT_AGE_CELLS = 20_000_000  # draws × years × sexes × ages of another assessment
 R_NESTING = 100  # of lists within lists, in R's text format
+RICKER_STEEPNESS = 100

@@ -26,7 +26,7 @@ def read_plain_tables(path: Path) -> Imported:
     notes = ["Catches follow Baranov's equation, and the oldest age is a plus group."]
     if not values.keys() & {"mortality_before_spawning", "fishing_before_spawning"}:
         notes.append("The tables give no mortality before spawning, so it comes at the start of the year.")
-    return Imported("tables at age", at_age, notes, recent_years=RECENT_YEARS)
+    return Imported("tables at age", at_age, notes, drawn_by_default=True, recent_years=RECENT_YEARS)
 
 
 def read_at_age(path: Path) -> AtAge:

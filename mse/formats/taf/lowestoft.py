@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +27,9 @@ _BY_NAME = {
     "pm": "mortality_before_spawning",
     "lf": "landed_share",
     "lw": "landings_weight",
-    "dw": None,
+    "ln": "landings_numbers",
+    "dn": "discards_numbers",
+    "dw": "discards_weight",
 }
 _BY_CODE = {
     2: CATCH_NUMBERS,
@@ -99,17 +100,3 @@ def _values(path: Path, line: int, words: list[str]) -> list[float]:
         except ValueError:
             raise InputError(path, f"line {line}", f"'{word}' is not a number", "Correct or remove it.") from None
     return values
-
-
-def with_plus_group(matrix: Matrix, ages: Array, years: Array, abundance: Array, is_weight: bool) -> Matrix:
-    """The file's older ages averaged into the assessment's plus group.
-
-    `abundance` is the relative number of fish of each age from the plus group's on, [year, age]. A weight of zero
-    means that no fish of that age was sampled.
-    """
-    values = matrix.over(years)[:, matrix.ages >= ages[0]]
-    younger, older = values[:, : len(ages) - 1], values[:, len(ages) - 1 :]
-    shares = abundance[:, : older.shape[1]] * (older > 0 if is_weight else 1)
-    total = shares.sum(axis=1)
-    plus = np.divide(np.sum(shares * older, axis=1), total, older[:, 0].copy(), where=total > 0)
-    return replace(matrix, years=years, ages=ages, values=np.column_stack([younger, plus]))

@@ -29,7 +29,10 @@ FILE_NAMES = {
     "catage": CATCH_NUMBERS,
     "latage": "landings_numbers",
     "wlandings": "landings_weight",
+    "datage": "discards_numbers",
+    "wdiscards": "discards_weight",
     "landfrac": "landed_share",
+    "lfrac": "landed_share",
     "summary": SUMMARY,
 }
 # In order of preference. The tables under report/ are rounded for print.
