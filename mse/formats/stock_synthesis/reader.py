@@ -1,199 +1,183 @@
-"""A Stock Synthesis assessment as one area, one season and one fleet.
-
-Mortalities come from the numbers at the start and the middle of each season. That holds for every structure and every
-way of solving for F, and for both versions.
-"""
+"""A Stock Synthesis assessment as one area, one season and one fleet."""
 
 from __future__ import annotations
 
 import re
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from mse.base.arrays import Array
 from mse.base.errors import InputError
-from mse.formats.at_age import Array, AtAge
-from mse.formats.imported import Imported
+from mse.formats.at_age import AtAge
+from mse.formats.imported import Forecast, Imported
+from mse.formats.stock_synthesis.benchmark_stock import benchmark_stock
+from mse.formats.stock_synthesis.benchmarks import read_benchmarks, states_benchmark
+from mse.formats.stock_synthesis.curve import read_curve
+from mse.formats.stock_synthesis.layout import Layout, ratio
+from mse.formats.stock_synthesis.pooling import Pooling
 from mse.formats.stock_synthesis.report import Report
-from mse.formats.stock_synthesis.surveys import read_surveys
+from mse.formats.stock_synthesis.spawning import read_spawning, weight_rows, yearly_fecundity
+from mse.formats.stock_synthesis.stock import Stock, read_stock
+from mse.formats.stock_synthesis.structure import simplifications
+from mse.formats.stock_synthesis.surveys import SurveyReader
 
-_TINY = 1e-100
+_MORTALITY_ROUNDING = 1e-4  # what the six digits of the numbers at age can add to M
+_VARIES = 1e-3  # a change over the years, as a share of the largest value
 
 
 def read_stock_synthesis(path: Path) -> Imported:
+    """From a `Report.sso`, which may be gzipped."""
     return _Reader(Report(path)).imported()
 
 
 class _Reader:
     def __init__(self, report: Report) -> None:
         self.report = report
-        self.series = report.table("TIME_SERIES", "yr", "era", "spawnbio", "recruit_0")
-        self.numbers = report.table("NUMBERS_AT_AGE", "sex", "morph", "yr", "beg/mid", "era", "0")
-        self.selex = report.table("AGE_SELEX", "factor", "yr", "0", factors=("Asel2", "bodywt", "Fecund"))
-        self.years = np.unique(self.series.query("era == 'TIME'")["yr"]).astype(np.int64)
-        self.virgin = self.series.query("era == 'VIRG'")
-        self.ages = [name for name in self.numbers if isinstance(name, int)]
-        self.sex_of = self.numbers.groupby("morph")["sex"].first()
-        self.sexes = sorted(set(self.sex_of))
-        counts = self.numbers.query("era in ('VIRG', 'TIME')").groupby(["morph", "yr"]).size()
-        if len(self.years) < 2 or counts.nunique() > 1 or len(counts) != len(self.sex_of) * (len(self.years) + 1):
-            raise InputError(
-                report.path, "NUMBERS_AT_AGE", "years are missing", "Use the whole file of a finished run."
-            )
-        self.fleets = [int(name.split("_")[-1]) for name in self.series if name.startswith("dead(b):_")]
-        self.by_morph = self._grid(self.numbers[self.numbers["beg/mid"] == "B"], "morph", self.years).sum(axis=0)
         self.notes: list[str] = []
+        self.layout = layout = Layout(report)
+        self.killed = layout.yearly(*(f"dead(b):_{fleet}" for fleet in layout.fleets))
+        self.retained = layout.yearly(*(f"retain(b):_{fleet}" for fleet in layout.fleets))
+        if not self.killed[: layout.past].any():
+            raise InputError(report.path, "TIME_SERIES", "nothing was ever caught", "Import a fished stock.")
+        self.has_discards = not np.allclose(self.killed, self.retained, rtol=1e-4, atol=0)
+        self.stock, self.fleets = read_stock(layout)
+        self.weight_rows = weight_rows(layout)
+        self.weight = layout.schedule(self.weight_rows)
+        self.spawning = read_spawning(layout, self.stock, self.weight, self.notes)
+        self.pooling = Pooling(layout, self.spawning)
+        self.usual_weight = np.mean([fleet.dead_weight for fleet in self.fleets], axis=(0, 2))
+        self.fecundity = yearly_fecundity(layout, self.stock, self.spawning, self.weight, self.notes)
+        self.values = self._pooled(self.stock, self.fecundity, self.weight, self.usual_weight)
+        self.values["mortality"] = _steadied(self.values["mortality"])
 
     def imported(self) -> Imported:
-        self._note_structure()
-        r0, virgin_year = self.virgin["recruit_0"].sum(), self.virgin["yr"].to_numpy()[:1]
-        (numbers, total), (unfished, natural) = self._cohorts(self.years), self._cohorts(virgin_year)
-        if not np.allclose(unfished[0, :, 0].sum(), r0, rtol=1e-3):
-            self._move_recruits(r0, numbers, total, unfished, natural)
-        mortality = (natural * self._mortality_trend()).round(4)
-        killed, retained = (self._yearly(*(f"{kind}(b):_{f}" for f in self.fleets)) for kind in ("dead", "retain"))
-        if not killed.any():
-            raise InputError(self.report.path, "TIME_SERIES", "nothing was ever caught", "Import a fished stock.")
-        if not np.allclose(killed, retained, rtol=1e-4):
+        layout, pooling, past = self.layout, self.pooling, self.layout.past
+        history = {name: array[:past] for name, array in self.values.items()}
+        structure = simplifications(layout, self.fleets, pooling)
+        causes = [cause for cause, _ in structure if cause]
+        virgin_spawning = float(layout.series.query("era == 'VIRG'")["spawnbio"].sum())
+        curve_notes: list[str] = []
+        recruitment = read_curve(self.report, pooling.virgin_recruits, virgin_spawning, curve_notes)
+        if curve_notes:
+            causes.append("the stock-recruit curve is simplified")
+        future = self._future_biology()
+        if any(_varies(history[name]) for name in ("mortality", "fecundity")):
+            kept = "the last year's" if future is None else "that of the source's forecast"
+            self.notes.append(f"Natural mortality, growth or maturity varies with time. The future keeps {kept}.")
+            causes.append("biology varies with time")
+        if self.has_discards:
             self.notes.append(
-                "Retention and discard mortality by size become a yearly ratio of killed to retained catch."
+                "Retention and discard mortality by size become a landed share of the weight killed at each age."
             )
-        fishing = np.where((total - mortality > 1e-4) & (killed > 0)[:, None, None], total - mortality, 0)
-        values = {"numbers": numbers, "mortality": mortality, "fishing_mortality": fishing}
-        values |= {
-            "fecundity": self._fecundity(unfished[0]),
-            "catch_weight": self._catch_weight(numbers * -np.expm1(-total) / (total + _TINY)),
-        }
-        if any(np.ptp(values[name], axis=0).max() > 1e-3 * values[name].max() for name in ("mortality", "fecundity")):
-            self.notes.append(
-                "Natural mortality, growth or maturity varies with time. The future keeps the last year's."
-            )
-        sexes = ("female", "male") if len(self.sexes) == 2 else ("all",)
-        at_age = AtAge(self.years, np.array(self.ages), sexes, {name: array[None] for name, array in values.items()})
-        benchmarks = {"ssb0": self.virgin["spawnbio"].sum(), "ssb_msy": self.report.value("SSB_MSY")}
-        benchmarks["msy"] = self.report.value("Dead_Catch_MSY|TotYield_MSY")
+            causes.append("discards by size become shares at age")
+        surveys = SurveyReader(layout, self.stock, self.fleets, pooling, history, self.fecundity, self.notes).read()
+        ages = np.array(layout.ages[pooling.first_age :])
+        at_age = AtAge(layout.years[:past], ages, pooling.sexes, _one_draw(history), _survivors(history)[None])
         return Imported(
             program=f"Stock Synthesis {self.report.version}",
             at_age=at_age,
-            recruitment=self._recruitment(float(r0)) | {"autocorrelation": self.report.value("SR_autocorr") or 0},
-            spawning=self._yearly("spawnbio")[None],
-            killed=killed[None],
-            retained=retained[None],
-            surveys=read_surveys(self.report, at_age, self._optional, self.notes),
-            benchmarks={name: float(value) for name, value in benchmarks.items() if value},
-            simplified=self.notes,
+            simplified=[*(sentence for _, sentence in structure), *curve_notes, *self.notes],
+            recruitment=recruitment,
+            spawning=layout.yearly("spawnbio")[None, :past],
+            killed=self.killed[None, :past],
+            retained=self.retained[None, :past],
+            spawning_sd=self._log_errors("ssb", "spb"),
+            recruits_sd=self._log_errors("recr", lag=pooling.first_age),
+            f_sd=self._log_errors("f") if "_abs_F" in self._f_basis() else None,
+            f_ages=self._f_ages(),
+            surveys=surveys,
+            benchmarks=read_benchmarks(self.report, virgin_spawning),
+            future_biology=future,
+            benchmark_biology=self._benchmark_biology(),
+            forecast=self._forecast(),
+            likely_causes=causes,
         )
 
-    def _note_structure(self) -> None:
-        for count, what in (
-            (self.numbers["area"].nunique(), "areas are pooled, with no movement"),
-            (self.numbers["seas"].nunique(), "seasons become one yearly step"),
-            (len(self.sex_of) // len(self.sexes), "growth patterns, platoons or settlements of each sex are averaged"),
-            (
-                sum(self._yearly(f"dead(b):_{f}").any() for f in self.fleets),
-                "fleets become one, with the last year's mix",
-            ),
-        ):
-            self.notes += [f"{count} {what}."] * int(count > 1)
-        self.notes.append(
-            "Selectivity, maturity and weight by length become values at age, so the model has no lengths."
-        )
-        if re.search(r"(?m)^TIME_SERIES.*Pope", self.report.text):
-            self.notes.append("Pope's catch equation becomes Baranov's.")
-
-    def _grid(self, rows: pd.DataFrame, by: str, years: Array) -> Array:
-        """Numbers summed to [season, year, sex or morph, age]."""
-        keys: list[Any] = [sorted(set(self.numbers["seas"])), years, sorted(set(self.numbers[by]))]
-        summed = (
-            rows.groupby(["seas", "yr", by])[self.ages].sum().reindex(pd.MultiIndex.from_product(keys), fill_value=0)
-        )
-        return summed.to_numpy(dtype=float).reshape(*map(len, keys), -1)
-
-    def _cohorts(self, years: Array) -> tuple[Array, Array]:
-        """Numbers at the start of each year and their total mortality, [year, sex, age]."""
-        start, middle = (self.numbers[self.numbers["beg/mid"] == when].reset_index(drop=True) for when in "BM")
-        end = start.copy()
-        end[self.ages] = middle[self.ages] ** 2 / (start[self.ages] + _TINY)
-        before, after = self._grid(start, "sex", years), self._grid(end, "sex", years)
-        return before[0], np.log((before + _TINY) / (after + _TINY)).sum(axis=0)
-
-    def _move_recruits(self, r0: float, numbers: Array, total: Array, unfished: Array, natural: Array) -> None:
-        """Recruits that settle later in the year are counted at its start, and meet only the rest of its mortality."""
-        shares = unfished[0, :, 1] / unfished[0, :, 1].sum()
-        numbers[:, :, 0], unfished[0, :, 0] = np.outer(self._yearly("recruit_0"), shares), r0 * shares
-        total[:, :, 0] = natural[0, :, 0] = np.maximum(np.log(unfished[0, :, 0] / unfished[0, :, 1]), 1e-4)
-        self.notes.append(
-            "Recruits settle after the year starts. Ours count from its start, and are not fished at age 0."
-        )
-
-    def _mortality_trend(self) -> Array:
-        """Natural mortality over that of the first year, [year, sex, age]."""
-        trend = np.ones((len(self.years), len(self.sexes), len(self.ages)))
-        table = self.report.optional("Z_AT_AGE_Annual_1", "sex", "yr", "0", whole=False)
-        if table is None:
-            self.notes.append("The report has no yearly natural mortality, so the unfished one serves for every year.")
-            return trend
-        wanted = pd.MultiIndex.from_product([self.years, self.sexes])
-        yearly = table.groupby(["yr", "sex"])[self.ages[1:-1]].mean().reindex(wanted).groupby(level=1).ffill()
-        values = yearly.to_numpy().reshape(len(self.years), len(self.sexes), -1)
-        trend[..., 1:-1] = np.nan_to_num(values / (values[0] + _TINY), nan=1)
-        trend[..., 0], trend[..., -1] = trend[..., 1], trend[..., -2]
-        return trend
-
-    def _yearly(self, *columns: str) -> Array:
-        return self.series.groupby("yr")[list(columns)].sum().sum(axis=1)[self.years].to_numpy(dtype=float)
-
-    def _schedule(self, factor: str, fleet: int | None = None) -> Array:
-        if (values := self._optional(factor, fleet)) is None:
-            cure = "Run Stock Synthesis with full report detail, as set in starter.ss."
-            raise InputError(self.report.path, "AGE_SELEX", f"the {factor} rows are missing", cure)
+    def _pooled(self, stock: Stock, fecundity: Array, weight: Array | None, usual_weight: Array) -> dict[str, Array]:
+        values = self.pooling.values(stock, fecundity, None if weight is None else weight[:, 0], usual_weight)
+        if not self.has_discards:
+            del values["landed_weight"]
         return values
 
-    def _optional(self, factor: str, fleet: int | None) -> Array | None:
-        """[year, sex, age], averaged over seasons, and over morphs by their numbers. A year left out is as the one before."""
-        rows = self.selex[(self.selex["factor"] == factor) & (fleet is None or self.selex["fleet"] == fleet)]
-        rows = rows[rows["yr"] >= self.years[0]]
-        if rows.empty:
+    def _future_biology(self) -> dict[str, Array] | None:
+        """The mean over the forecast. If that has no fishing, the fishery is that of the last year that had."""
+        past = self.layout.past
+        if len(self.layout.years) == past:
             return None
-        wanted = pd.MultiIndex.from_product([self.years, self.sex_of.index])
-        table = rows.groupby(["yr", "morph"])[self.ages].mean().reindex(wanted).groupby(level=1).ffill().fillna(0)
-        values, weights = table.to_numpy().reshape(self.by_morph.shape), self.by_morph + _TINY
-        own = [(self.sex_of == sex).to_numpy() for sex in self.sexes]
-        return np.stack([np.average(values[:, morphs], axis=1, weights=weights[:, morphs]) for morphs in own], axis=1)
+        biology = {name: array[past:].mean(axis=0) for name, array in self.values.items() if name != "numbers"}
+        fished = np.flatnonzero(self.killed > 0)
+        fished = fished[fished >= past] if fished[-1] >= past else fished[-1:]
+        fishing = self.values["fishing_mortality"][fished]
+        biology["fishing_mortality"] = fishing.mean(axis=0)
+        for name in {"catch_weight", "landed_weight", "fishing_before_spawning"} & set(biology):
+            weighted = np.sum(self.values[name][fished] * fishing, axis=0)
+            biology[name] = ratio(weighted, fishing.sum(axis=0), biology[name])
+        return _one_draw(biology)
 
-    def _fecundity(self, unfished: Array) -> Array:
-        fecundity = self._schedule("Fecund")
-        scale = self.virgin["spawnbio"].sum() / np.sum(unfished * fecundity[0])
-        if abs(scale - 1) < 0.002:
-            return fecundity
-        self.notes.append(
-            f"Spawning comes later in the year, or counts part of the fish. Ours comes at its start, with fecundity times "
-            f"{scale:.3f}, so unfished spawning biomass agrees by construction."
-        )
-        return fecundity * scale
+    def _benchmark_biology(self) -> dict[str, Array] | None:
+        """The one year of the pooled table stands for the one draw."""
+        layout = self.layout
+        if not states_benchmark(layout):
+            return None
+        last = slice(layout.past - 1, layout.past)
+        weight = None
+        if self.weight is not None:
+            stated = layout.in_year(self.weight_rows, layout.benchmark_year)
+            weight = self.weight[last] if stated is None else stated[None]
+        stock = benchmark_stock(layout, self.stock, self.fleets, self.pooling.first_age)
+        fecundity = self.spawning.fecundity(layout.in_benchmark("Fecund")[None], weight, layout)
+        values = self._pooled(stock, fecundity, weight, self.usual_weight[last])
+        del values["numbers"]
+        return values
 
-    def _catch_weight(self, numbers: Array) -> Array:
-        """Each fleet's, weighted by the fish of that age that it kills. `numbers` are the means over each year."""
-        caught, weights = [], []
-        for fleet in (fleet for fleet in self.fleets if self._yearly(f"dead(n):_{fleet}").any()):
-            selected = numbers * self._schedule("Asel2", fleet) + _TINY
-            killed = self._yearly(f"dead(n):_{fleet}")[:, None, None] + 1e-12
-            caught.append(killed * selected / selected.sum(axis=(1, 2), keepdims=True))
-            weights.append(self._schedule("bodywt", fleet))
-        return np.average(weights, axis=0, weights=caught)
+    def _forecast(self) -> Forecast | None:
+        layout, past = self.layout, self.layout.past
+        if len(layout.years) == past:
+            return None
+        recruits = self.values["numbers"][past:, :, 0].sum(axis=1)
+        return Forecast(layout.years[past:], self.killed[past:], layout.yearly("spawnbio")[past:], recruits)
 
-    def _recruitment(self, r0: float) -> dict[str, Any]:
-        value = self.report.value
-        stated: dict[str, Any] = {"sd": value("SR_sigmaR")} if value("SR_sigmaR") is not None else {}
-        if re.search(r"(?m)^\d+ SR_(regime_|envlink +(?!0 )|LN\(R0\)_)", self.report.text):
-            self.notes.append("Any regimes and environmental effects on recruitment are left out of the future.")
-        if flat := value("SR_BH_flat_steep"):
-            self.notes.append("The flat-topped Beverton-Holt curve becomes the ordinary one.")
-        if steepness := flat or value("SR_BH_steep"):
-            return stated | {"curve": "beverton_holt", "r0": r0, "steepness": steepness}
-        if beta := value("SR_Ricker|SR_Ricker_beta"):
-            return stated | {"curve": "ricker", "r0": r0, "steepness": 0.2 * float(np.exp(0.8 * beta))}
-        self.notes.append("Its stock-recruit curve is neither Beverton-Holt nor Ricker.")
-        return stated | {"r0": r0}
+    def _log_errors(self, *prefixes: str, lag: int = 0) -> Array | None:
+        """Standard errors in logs of a derived series, [year]. A run without a Hessian has none."""
+        years = self.layout.years[: self.layout.past] - lag
+        for prefix in prefixes:
+            value, error = np.array([self.report.derived.get(f"{prefix}_{year}", (0, 0)) for year in years]).T
+            known = (value > 0) & (error > 0)
+            if known.any():  # a run may report only some years
+                return np.interp(years, years[known], np.sqrt(np.log1p((error[known] / value[known]) ** 2)))
+        return None
+
+    def _f_basis(self) -> str:
+        found = self.report.line(r"F_(?:std_)?(?:report_)?basis:(.*)")
+        return found[1] if found else ""
+
+    def _f_ages(self) -> tuple[int, int] | None:
+        found = re.search(r"for_ages_(?:unweighted_)?(\d+)_(\d+)", self._f_basis())
+        if not found:
+            return None
+        first, last = np.clip([int(found[1]), int(found[2])], self.pooling.first_age, self.layout.ages[-1])
+        return int(first), int(last)
+
+
+def _one_draw(values: dict[str, Array]) -> dict[str, Array]:
+    return {name: array[None] for name, array in values.items()}
+
+
+def _steadied(mortality: Array) -> Array:
+    """Without the noise of rounding, so that a constant M is constant."""
+    usual = np.median(mortality, axis=0)
+    return np.where(np.abs(mortality - usual) < _MORTALITY_ROUNDING, usual, mortality)
+
+
+def _varies(values: Array) -> bool:
+    return bool(np.ptp(values, axis=0).max() > _VARIES * values.max())
+
+
+def _survivors(history: dict[str, Array]) -> Array:
+    """[sex, age] at the start of the next year, whose recruits are not known."""
+    alive = history["numbers"][-1] * np.exp(-history["mortality"][-1] - history["fishing_mortality"][-1])
+    aged = np.full_like(alive, np.nan)
+    aged[:, 1:] = alive[:, :-1]
+    aged[:, -1] += alive[:, -1]
+    return aged

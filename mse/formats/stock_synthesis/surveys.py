@@ -2,74 +2,206 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from mse.formats.at_age import Array, AtAge
+from mse.base.arrays import Array
 from mse.formats.imported import ImportedSurvey
-from mse.formats.stock_synthesis.report import Report
+from mse.formats.stock_synthesis.fleets import Fleet, last_stated
+from mse.formats.stock_synthesis.layout import Layout, ratio
+from mse.formats.stock_synthesis.pooling import Pooling
+from mse.formats.stock_synthesis.stock import Stock
 
-Schedule = Callable[[str, int], Array | None]  # from a factor of AGE_SELEX and a fleet to [year, sex, age]
+_WORST_READING = 0.2  # the largest relative miss of what the source says that an index sees
+_NORMAL = -1  # an error type. 0 is lognormal, and a larger number is the degrees of freedom of a Student's t
+_NOT_ABUNDANCE = {
+    2: "effort",
+    31: "recruitment deviations",
+    32: "recruitment deviations",
+    34: "depletion",
+    35: "a parameter's deviations",
+    36: "recruitment deviations",
+}
+_RECENT = 5  # years or gaps
 
 
-def read_surveys(report: Report, at_age: AtAge, schedule: Schedule, notes: list[str]) -> dict[str, ImportedSurvey]:
-    """Versions code an index's units differently, so each gets the reading that gives the report's own predictions."""
-    table = report.optional("INDEX_2", "fleet", "fleet_name", "yr", "time", "vuln_bio", "obs", "exp", "se", "use")
-    values = {name: array[0] for name, array in at_age.values.items()}
-    years, surveys = at_age.years, {}
-    total = values["mortality"] + values["fishing_mortality"]
-    for (fleet, name), every_row in () if table is None else table.groupby(["fleet", "fleet_name"]):
-        used = every_row[(every_row["use"] > 0) & every_row["yr"].isin(years)]
-        rows = used.groupby("yr")[["time", "vuln_bio", "obs", "se", "exp"]].mean()
-        if len(rows) < 2 or not (rows > 0).all(axis=None):
-            notes.append(f"Index {name} is left out: it has under two years, or values that are not positive.")
-            continue
-        at, timing = rows.index.to_numpy(dtype=int) - years[0], float(np.median(rows["time"] % 1))
-        selected, weight = schedule("Asel2", fleet), schedule("bodywt", fleet)
-        if selected is None or weight is None:
-            selected, weight = (array + 0 * total for array in _from_lengths(report, fleet, int(years[-1])))
-        readings = [(selected * weight, timing), (selected, timing), (values["fecundity"], 0)]
-        met = np.array([np.sum(values["numbers"] * np.exp(-total * t) * w, axis=(1, 2))[at] for w, t in readings])
-        errors = np.abs(met / rows["vuln_bio"].to_numpy() - 1).max(axis=1)
-        if not errors.min() < 0.2:
-            notes.append(f"Index {name} is left out: it does not follow the biomass or numbers of the whole stock.")
-            continue
+class SurveyReader:
+    """`values` are the pooled table at age, [year, sex, age], and `fecundity` is [year, morph, age]."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        stock: Stock,
+        fleets: list[Fleet],
+        pooling: Pooling,
+        values: dict[str, Array],
+        fecundity: Array,
+        notes: list[str],
+    ) -> None:
+        self._layout = layout
+        self._stock = stock
+        self._pooling = pooling
+        self._fleets = {fleet.number: fleet for fleet in fleets}
+        self._values = values
+        self._fecundity = fecundity
+        self._notes = notes
+        self._years = layout.years[: layout.past]
+        self._settings = _units_and_errors(layout)
+
+    def read(self) -> dict[str, ImportedSurvey]:
+        needed = ("fleet", "fleet_name", "yr", "time", "vuln_bio", "obs", "exp", "se", "use")
+        table = self._layout.report.optional("INDEX_2", *needed)
+        if table is None:
+            return {}
+        surveys = {}
+        for (fleet, name), rows in table.groupby(["fleet", "fleet_name"]):
+            used = rows[(rows["use"] > 0) & rows["yr"].isin(self._years)]
+            if survey := self._survey(int(fleet), name, used):
+                surveys[name if name not in surveys else f"{name}_{fleet}"] = survey
+        if surveys:
+            self._notes.append(
+                "Each index goes on at its recent spacing, with lognormal errors of its mean standard error."
+            )
+        return dict(sorted(surveys.items(), key=lambda item: self._usefulness(item[1])))
+
+    def _survey(self, fleet: int, name: str, used: pd.DataFrame) -> ImportedSurvey | None:
+        units, error_type = self._settings.get(fleet, (1, 0))
+        if units in _NOT_ABUNDANCE:
+            self._notes.append(f"Index {name} is left out: it measures {_NOT_ABUNDANCE[units]}.")
+            return None
+        used = used.assign(time=_time_of_year(used["time"].to_numpy()))
+        starts = np.cumsum(self._layout.durations) - self._layout.durations
+        seasons = np.searchsorted(starts, used["time"].to_numpy() + 1e-3, side="right") - 1
+        season = int(np.bincount(seasons, minlength=1).argmax())
+        rows = used[seasons == season].groupby("yr")[["time", "vuln_bio", "obs", "se", "exp"]].mean()
+        if len(rows) < 2 or not (rows.drop(columns="time") > 0).all(axis=None):
+            self._notes.append(f"Index {name} is left out: it has under two years, or values that are not positive.")
+            return None
+
+        at = rows.index.to_numpy(dtype=int) - self._years[0]
+        timing = float(np.median(rows["time"]))
+        passed = max(timing - starts[season], 0) / self._layout.durations[season]
+
+        def miss(seen: Array) -> float:
+            return float(np.abs(seen[at].sum(axis=(1, 2)) / rows["vuln_bio"].to_numpy() - 1).max())
+
+        seen, timing = min(self._readings(fleet, season, passed, timing), key=lambda reading: miss(reading[0]))
+        if not miss(seen) < _WORST_READING:
+            self._notes.append(f"Index {name} is left out: it does not follow the biomass or numbers of the stock.")
+            return None
         if np.ptp(np.log(rows["exp"] / rows["vuln_bio"])) > 0.01 or len(rows) < len(used):
-            notes.append(f"Index {name} gets one value a year, and one catchability for all years and biomasses.")
-        (per_fish, timing), every = readings[np.argmin(errors)], int(np.median(np.diff(at)[-5:]))
-        surveys[name] = ImportedSurvey(
-            rows["obs"].reindex(years).to_numpy(), per_fish, float(rows["se"].mean()), timing, every
+            self._notes.append(f"Index {name} gets one value a year, and one catchability for all years and biomasses.")
+        total = self._values["mortality"] + self._values["fishing_mortality"]
+        return ImportedSurvey(
+            index=rows["obs"].reindex(self._years).to_numpy(),
+            per_fish=ratio(seen, self._values["numbers"] * np.exp(-timing * total)),
+            sd=self._log_sd(name, rows, error_type),
+            timing=timing,
+            every=int(np.median(np.diff(at)[-_RECENT:])),
         )
-    if surveys:
-        notes.append("Each index goes on at its recent spacing, with lognormal errors of its mean standard error.")
-    return dict(sorted(surveys.items(), key=lambda item: _usefulness(item[1], at_age)))
+
+    def _readings(self, fleet: int, season: int, passed: float, timing: float) -> Iterator[tuple[Array, float]]:
+        """What an index might see, [year, sex, age], and when. Versions code its units differently, so all are tried."""
+        stock, past = self._stock, self._layout.past
+        alive = stock.numbers[:past, season] * np.exp(-passed * stock.total[:past, season])
+        for per_fish in self._selections(fleet):
+            for area in range(alive.shape[1]):
+                yield self._pooling.by_sex(alive[:, area] * per_fish[:past, season]), timing
+        values, spawning = self._values, self._pooling.spawning
+        alive = stock.numbers[:past, spawning.season] * np.exp(-spawning.timing * stock.total[:past, spawning.season])
+        spawning_time = float(np.median(values.get("mortality_before_spawning", 0)))
+        for spawners in (alive.sum(axis=1), *alive.swapaxes(0, 1)):  # all, or those of one area
+            yield self._pooling.by_sex(spawners * self._fecundity[:past]), spawning_time
+        yield values["numbers"] * (np.arange(values["numbers"].shape[-1]) == 0), 0
+
+    def _selections(self, fleet: int) -> list[Array]:
+        """In weight and in numbers, of the fish caught and of those kept, [year, season, morph, age]."""
+        layout = self._layout
+        selected = layout.schedule(layout.selex_rows("Asel2", fleet))
+        weight = layout.schedule(layout.selex_rows("bodywt", fleet))
+        if selected is None or weight is None:
+            if (rebuilt := _from_lengths(layout, fleet)) is None:
+                return []
+            selected, weight = rebuilt
+        if fleet not in self._fleets:
+            return [selected * weight, selected]
+        fishery = self._fleets[fleet]
+        kept_weight = selected * fishery.dying * fishery.dead_weight * fishery.landed_share
+        kept_size = ratio(last_stated(layout, "sel*ret*wt", fleet), last_stated(layout, "sel*ret_nums", fleet))
+        return [selected * weight, selected, kept_weight, np.minimum(ratio(kept_weight, kept_size), selected)]
+
+    def _log_sd(self, name: str, rows: pd.DataFrame, error_type: float) -> float:
+        if error_type == _NORMAL:
+            self._notes.append(f"Index {name} has normal errors, which become lognormal ones of the same CV.")
+            return float(np.sqrt(np.log1p((rows["se"] / rows["exp"]) ** 2)).mean())
+        scale = float(rows["se"].mean())
+        if error_type > 2:
+            self._notes.append(
+                f"Index {name} has Student's t errors, which become lognormal ones of the same variance."
+            )
+            return scale * float(np.sqrt(error_type / (error_type - 2)))
+        if error_type:
+            self._notes.append(
+                f"Index {name} has errors of type {error_type:g}, which become lognormal ones of the same scale."
+            )
+        return scale
+
+    def _usefulness(self, survey: ImportedSurvey) -> tuple[bool, float]:
+        """Procedures read the first survey unless they name one, so a current one that follows the spawners should lead."""
+        seen = self._values["numbers"][-1] * survey.per_fish[-1]
+        spawning = self._values["numbers"][-1] * self._values["fecundity"][-1]
+        overlap = np.minimum(ratio(seen, seen.sum()), spawning / spawning.sum()).sum()
+        return bool(np.isnan(survey.index[1 - _RECENT :]).all()), -float(overlap)
 
 
-def _from_lengths(report: Report, fleet: int, year: int) -> tuple[Array, Array]:
-    """A survey's selectivity and weight in the last year, [sex, age]. Version 3.24 gives them at age only for fisheries."""
+def _time_of_year(times: Array) -> Array:
+    """The report rounds them to a hundredth of a year. Most are meant to fall on a half month."""
+    half_months = np.round(times % 1 * 24) / 24
+    return np.where(np.abs(times % 1 - half_months) < 0.006, half_months, times % 1)
 
-    def curves(title: str, factor: str) -> pd.DataFrame:
-        table = report.table(title, "factor", "fleet", "yr", "sex", factors=[factor])
-        latest = table[(table["fleet"] == fleet) & (table["yr"] <= year)].sort_values("yr").groupby("sex").last()
-        return latest.iloc[:, list(latest).index("label") + 1 :]
 
-    by_age, by_length = curves("AGE_SELEX", "Asel"), curves("LEN_SELEX", "Lsel")
+def _units_and_errors(layout: Layout) -> dict[int, tuple[float, float]]:
+    """By fleet. DEFINITIONS has had three layouts."""
+    report = layout.report
+    if table := report.line(r"(Fleet fleet_type .*survey_units survey_error.*)((?:\n\d.*)+)"):
+        at = table[1].split().index("survey_units")
+        lines = [line.split() for line in table[2].strip().split("\n")]
+        return {int(words[0]): (float(words[at]), float(words[at + 1])) for words in lines}
+    if table := report.line(r"#_rows are fleets.*((?:\n\d.*)+)"):  # 3.30 before 3.30.12
+        rows = re.findall(r"(-?\d+) +(-?\d+) +# Fleet:_(\d+)_", table[1])
+        return {int(fleet): (float(units), float(error)) for units, error, fleet in rows}
+    pairs = zip(report.numbers(r"Survey_units\S*"), report.numbers(r"Survey_error\S*"), strict=False)
+    return dict(enumerate(pairs, start=1))
+
+
+def _from_lengths(layout: Layout, fleet: int) -> tuple[Array, Array] | None:
+    """A survey's selectivity and weight, [year, season, morph, age], with the last year's growth and selectivity.
+
+    Version 3.24 gives them at age only for fisheries.
+    """
     columns = ["len_mid", "sd_mid", f"selwt:_{fleet}"]
-    biology = report.table("Biology_at_age_in_endyr", "seas", "morph", "sex", *columns)
-    sizes = biology.groupby(["sex", biology.groupby(["seas", "morph"]).cumcount()])[columns].mean()
-    mean, sd, weight = sizes.to_numpy().T.reshape(3, *by_age.shape)
+    biology = layout.report.optional("Biology_at_age_in_endyr", "seas", "morph", *columns)
+    lengths = layout.report.optional("LEN_SELEX", "factor", "fleet", "yr", "sex", "label")
+    if biology is None or lengths is None:
+        return None
+
+    def latest(rows: pd.DataFrame) -> pd.DataFrame:
+        """A row for each morph."""
+        past = rows[(rows["fleet"] == fleet) & (rows["yr"] <= layout.years[layout.past - 1])]
+        by_sex = past.sort_values("yr").groupby("sex").last().reindex(layout.sex_of_morph)
+        return by_sex.iloc[:, list(by_sex).index("label") + 1 :].fillna(0)
+
+    by_age = latest(layout.selex_rows("Asel")).to_numpy()
+    by_length = latest(lengths[lengths["factor"] == "Lsel"])
+    biology = biology[["seas", "morph", *columns]].assign(age=biology.groupby(["seas", "morph"]).cumcount())
+    sizes = layout.grid(biology, columns, seas=layout.seasons, morph=layout.morphs, age=layout.ages)
+    mean, sd, weight = np.moveaxis(np.nan_to_num(sizes), -1, 0)
     classes = by_length.columns.to_numpy(dtype=float)
-    distance = ((classes - mean[..., None]) / sd[..., None]) ** 2 / 2
+    distance = ratio(classes - mean[..., None], sd[..., None]) ** 2 / 2
     key = np.exp(distance.min(axis=-1, keepdims=True) - distance) * np.gradient(classes)
-    return by_age.to_numpy() * np.sum(key * by_length.to_numpy()[:, None], axis=-1) / key.sum(axis=-1), weight
-
-
-def _usefulness(survey: ImportedSurvey, at_age: AtAge) -> tuple[bool, float]:
-    """Procedures read the first survey unless they name one, so a current one that follows the spawners should lead."""
-    numbers = at_age.values["numbers"][0, -1]
-    seen, spawning = numbers * survey.per_fish[-1], numbers * at_age.values["fecundity"][0, -1]
-    return bool(np.isnan(survey.index[-4:]).all()), -float(
-        np.minimum(seen / seen.sum(), spawning / spawning.sum()).sum()
-    )
+    selected = by_age * np.sum(key * by_length.to_numpy()[:, None], axis=-1) / key.sum(axis=-1)
+    shape = (len(layout.years), *selected.shape)
+    return np.broadcast_to(selected, shape), np.broadcast_to(weight, shape)
