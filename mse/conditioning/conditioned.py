@@ -6,6 +6,8 @@ import zlib
 from dataclasses import dataclass, field
 from typing import Protocol
 
+import numpy as np
+
 from mse.base.arrays import Array
 from mse.conditioning.assessment import Assessment
 from mse.conditioning.past_data import PastData, Where
@@ -22,6 +24,7 @@ class Strengths:
     years: Array
     values: Array  # [draw or 1, year], before the correction
     log_correction: Array  # [draw or 1]: the history multiplies each by exp of this
+    autocorrelation: Array = field(default_factory=lambda: np.zeros(1))  # [draw or 1], at lag 1
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,8 @@ class ConditionedStock:
     warnings: list[str] = field(default_factory=list)  # shown wherever its results appear
     recruits: Array | None = None  # [draw, year]
     future: FutureSpec | None = None  # how its recruitment varies, if the model file does not say
+    recruitment_factors: dict[int, float] = field(default_factory=dict)  # each holds from that projected year on
+    first_recruits_on_curve: bool = False  # the history says nothing of the first projected year's recruits
 
 
 @dataclass(frozen=True)

@@ -5,26 +5,43 @@ from __future__ import annotations
 import numpy as np
 
 from mse.base.arrays import Array
-from mse.conditioning.conditioned import Strengths
+from mse.conditioning.conditioned import ConditionedStock, Strengths
+from mse.conditioning.future_table import read_multipliers
+from mse.conditioning.replicates import cycled
 from mse.settings.documents import Document
 from mse.settings.model_schema import FutureSpec
-from mse.simulation.deviations import BlockRules, Blocks, Lognormal
+from mse.simulation.deviations import BlockRules, Blocks, Changed, Deviations, Given, Lognormal, Smoothed
 
 
 def future_deviations(
-    spec: FutureSpec, past: dict[str, Strengths], draws: int, document: Document
-) -> Lognormal | Blocks:
-    return _blocks(spec, past, document) if spec.method == "blocks" else _lognormal(spec, past, draws, document)
+    spec: FutureSpec, stocks: dict[str, ConditionedStock], draws: int, document: Document
+) -> Deviations:
+    past = {name: stock.strengths for name, stock in stocks.items()}
+    deviations: Deviations
+    if spec.table:
+        multipliers = cycled(read_multipliers(spec.table, stocks).later, draws)
+        deviations = Given(np.moveaxis(multipliers, 0, -1))
+    elif spec.method == "lognormal":
+        deviations = _lognormal(spec, past, draws, document)
+    else:
+        resampled = _blocks(spec, past, draws, document)
+        deviations = _smoothed(resampled, spec, tuple(past), draws, document) if spec.smooth else resampled
+    factors = tuple(stock.recruitment_factors for stock in stocks.values())
+    changed = any(factor != 1 for own in factors for factor in own.values())
+    return Changed(deviations, factors) if changed else deviations
 
 
 def _lognormal(spec: FutureSpec, past: dict[str, Strengths], draws: int, document: Document) -> Lognormal:
     def by_draw(values: list[Array | float]) -> Array:
-        return np.array([np.broadcast_to(value, draws) for value in values], dtype=float)
+        return np.array([cycled(np.atleast_1d(value), draws) for value in values], dtype=float)
 
     sd = by_draw([spec.sd.get(name, stock.sd) for name, stock in past.items()])
     log_means = {"mean": -(sd**2) / 2, "history": by_draw([s.log_correction for s in past.values()]), "none": 0 * sd}
-    autocorrelation = np.array([spec.autocorrelation.get(name, 0.0) for name in past])
-    deviations = Lognormal(tuple(past), sd, log_means[spec.correction or "mean"], autocorrelation, spec.correlation)
+    autocorrelation = by_draw([spec.autocorrelation.get(name, stock.autocorrelation) for name, stock in past.items()])
+    if not np.ptp(autocorrelation, axis=1).any():
+        autocorrelation = autocorrelation[:, 0]
+    log_mean = log_means[spec.correction or "mean"]
+    deviations = Lognormal(tuple(past), sd, log_mean, autocorrelation, spec.correlation, spec.clip)
     try:
         deviations.factors()
     except np.linalg.LinAlgError:
@@ -33,7 +50,7 @@ def _lognormal(spec: FutureSpec, past: dict[str, Strengths], draws: int, documen
     return deviations
 
 
-def _blocks(spec: FutureSpec, past: dict[str, Strengths], document: Document) -> Blocks:
+def _blocks(spec: FutureSpec, past: dict[str, Strengths], draws: int, document: Document) -> Blocks:
     shared = sorted(set.intersection(*(set(stock.years.tolist()) for stock in past.values())))
     years = np.array([year for year in shared if not spec.years or spec.years[0] <= year <= spec.years[1]])
     if len(years) < spec.block or (spec.years and (spec.years[0] < shared[0] or spec.years[1] > shared[-1])):
@@ -57,4 +74,19 @@ def _blocks(spec: FutureSpec, past: dict[str, Strengths], document: Document) ->
     rules = BlockRules(spec.block, strong, exceptional, spec.quiet_years, min_gap=spec.min_gap, **most)
     if not len(rules.starts(0)):
         raise document.place("future", "quiet_years").error("every run of years has a strong one", "Shorten `block`.")
-    return Blocks(np.array(np.broadcast_arrays(*multipliers)), rules)
+    rows = draws if any(len(own) > 1 for own in multipliers) else 1
+    return Blocks(np.array([cycled(own, rows) for own in multipliers]), rules)
+
+
+def _smoothed(resampled: Blocks, spec: FutureSpec, stocks: tuple[str, ...], draws: int, document: Document) -> Smoothed:
+    """With the bandwidth of Silverman's rule of thumb: 0.9 min(sd, IQR / 1.34) n^-0.2."""
+    count = resampled.multipliers.shape[-1]
+    if count < 2 or not resampled.multipliers.all():
+        cure = "Choose two or more `years` that all have recruits."
+        raise document.place("future", "smooth").error("these residuals cannot be smoothed", cure)
+    logs = np.log(resampled.multipliers)
+    lower, upper = np.quantile(logs, [0.25, 0.75], axis=-1)
+    bandwidth = 0.9 * np.minimum(logs.std(axis=-1, ddof=1), (upper - lower) / 1.34) * count**-0.2
+    if spec.correction == "mean":
+        resampled = Blocks(resampled.multipliers * np.exp(-(bandwidth[..., None] ** 2) / 2), resampled.rules)
+    return Smoothed(resampled, stocks, cycled(bandwidth.T, draws).T)

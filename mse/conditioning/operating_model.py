@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from mse.base.arrays import Array, by_year
+from mse.base import limits
+from mse.base.arrays import Array, by_year, take
 from mse.base.errors import InputError, collected, raise_all
 from mse.conditioning.at_age_stock import AtAgeConditioner
 from mse.conditioning.conditioned import ConditionedStock, Conditioner, Setting
 from mse.conditioning.future import future_deviations
+from mse.conditioning.future_table import read_multipliers, with_first_recruits
 from mse.conditioning.past_data import Where
 from mse.conditioning.production.conditioner import ProductionConditioner
 from mse.conditioning.rebuild_stock import RebuildConditioner
@@ -76,12 +79,14 @@ def _conditioner(spec: AnyStockSpec, setting: Setting) -> Conditioner:
 
 def condition(spec: ModelSpec, document: Document, each: dict[str, Conditioner] | None = None) -> Conditioned:
     stocks = {name: conditioner.stock() for name, conditioner in (each or conditioners(spec, document)).items()}
+    if spec.future.table:
+        stocks = with_first_recruits(stocks, read_multipliers(spec.future.table, stocks))
     return Conditioned(assemble(spec, stocks, document), stocks)
 
 
 def assemble(spec: ModelSpec, stocks: dict[str, ConditionedStock], document: Document) -> OperatingModel:
     first, last = (int(end(end(stock.past.years) for stock in stocks.values())) for end in (min, max))
-    draws = max(stock.draws for stock in stocks.values())
+    draws = _common_draws(spec, stocks)
 
     def side_by_side(series: list[Array | None]) -> Array:
         padded = [
@@ -97,26 +102,36 @@ def assemble(spec: ModelSpec, stocks: dict[str, ConditionedStock], document: Doc
         raise document.place("future").error("stocks from several sources need one future", "State it under [future].")
     future = futures[0] if futures else spec.future
     return OperatingModel(
-        stocks={name: _stock(spec.stocks[name], s) for name, s in stocks.items()},
+        stocks={name: _stock(spec.stocks[name], s, draws) for name, s in stocks.items()},
         draws=draws,
         first_year=first,
         past_catch=catch,
         past_indices={name: side_by_side([s.past.indices.get(name) for s in stocks.values()]) for name in surveys},
         last_limit=last_limits(spec, catch[-1]),
-        deviations=future_deviations(future, {name: s.strengths for name, s in stocks.items()}, draws, document),
+        deviations=future_deviations(future, stocks, draws, document),
         implementation=Implementation(**settings.model_dump(exclude={"last_limit"})),
         size_groups=tuple(spec.sizes.groups) if all(s.dynamics.has_lengths for s in stocks.values()) else (),
         length_sample=spec.sizes.sample_size,
+        in_order=spec.conditioning.in_order,
     )
 
 
-def _stock(spec: StockSpec, stock: ConditionedStock) -> Stock:
+def _common_draws(spec: ModelSpec, stocks: dict[str, ConditionedStock]) -> int:
+    """The model's draws go through each stock's in turn, and within the limit use each of them equally often."""
+    counts = [stock.draws for stock in stocks.values()]
+    if spec.future.table:
+        counts.append(len(read_multipliers(spec.future.table, stocks).later))
+    return min(math.lcm(*counts), max(limits.DRAWS, *counts))
+
+
+def _stock(spec: StockSpec, stock: ConditionedStock, draws: int) -> Stock:
     years = stock.past.years
     basis: Array | str = spec.reference.basis
     if span := spec.reference.years:
         basis = stock.spawning[:, (years >= span[0]) & (years <= span[1])].mean(axis=1)
     reference = Reference(basis, spec.reference.limit, spec.reference.upper)
-    return Stock(stock.dynamics, stock.surveys, reference, spec.kill_ratio, _share_range(spec))
+    own = Stock(stock.dynamics, stock.surveys, reference, spec.kill_ratio, _share_range(spec))
+    return own if stock.draws in (1, draws) else take(own, np.arange(draws) % stock.draws)
 
 
 def last_limits(spec: ModelSpec, last_catch: Array) -> Array:

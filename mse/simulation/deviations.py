@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import functools
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
-from mse.base.arrays import Array
+from mse.base.arrays import Array, by_year
 from mse.simulation.streams import Streams
 
 _MOST_ATTEMPTS = 5000
+
+
+class Deviations(Protocol):
+    def generate(self, streams: Streams, years: int, draws: Array) -> Array:
+        """[year, stock, replicate], given each replicate's draw. A year's multiplier acts on what arrives at its end."""
 
 
 @dataclass(frozen=True)
@@ -20,24 +26,81 @@ class Lognormal:
     stocks: tuple[str, ...]
     sd: Array  # [stock, draw]
     log_mean: Array  # [stock, draw]
-    autocorrelation: Array  # [stock]
+    autocorrelation: Array  # [stock], or [stock, draw]
     correlation: float
+    clip: float | None = None  # in sds; it narrows the series a little
 
     def factors(self) -> tuple[Array, Array]:
-        """Cholesky factors of the first year's and the innovations' covariances. They exist if the moments can be met."""
-        stationary = self.correlation + (1 - self.correlation) * np.eye(len(self.stocks))
-        innovations = stationary * (1 - np.outer(self.autocorrelation, self.autocorrelation))
-        return np.linalg.cholesky(stationary), np.linalg.cholesky(innovations)
+        """Cholesky factors of the first year's and the innovations' covariances. They exist if the moments can be met.
+
+        Each is [stock, stock, draw or 1].
+        """
+        stationary = self.correlation + (1 - self.correlation) * np.eye(len(self.stocks))[None]
+        carried = self._carried.T
+        innovations = stationary * (1 - carried[:, :, None] * carried[:, None, :])
+        return np.moveaxis(np.linalg.cholesky(stationary), 0, -1), np.moveaxis(np.linalg.cholesky(innovations), 0, -1)
 
     def generate(self, streams: Streams, years: int, draws: Array) -> Array:
         first, later = self.factors()
+        carried = self._carried
+        if carried.shape[1] > 1:
+            carried, later = carried[:, draws], later[..., draws]
         shocks = np.stack([streams.normal(years, "recruitment", stock) for stock in self.stocks], axis=1)
         series = np.empty_like(shocks)
         for t in range(years):  # not a matrix product, whose rounding would depend on the number of replicates
-            series[t] = sum((later if t else first)[:, [j]] * shocks[t, j] for j in range(len(self.stocks)))
+            series[t] = sum((later if t else first)[:, j] * shocks[t, j] for j in range(len(self.stocks)))
             if t:
-                series[t] += self.autocorrelation[:, None] * series[t - 1]
+                series[t] += carried * series[t - 1]
+        if self.clip is not None:
+            series = np.clip(series, -self.clip, self.clip)
         return np.exp(self.log_mean[:, draws] + self.sd[:, draws] * series)
+
+    @property
+    def _carried(self) -> Array:
+        """The autocorrelation, [stock, draw or 1]."""
+        return self.autocorrelation.reshape(len(self.stocks), -1)
+
+
+class TooFewYears(Exception):
+    """The table of multipliers ends before the projection does."""
+
+
+@dataclass(frozen=True)
+class Given:
+    """Multipliers from a table."""
+
+    multipliers: Array  # [year, stock, draw]
+
+    def generate(self, streams: Streams, years: int, draws: Array) -> Array:
+        if len(self.multipliers) < years - 1:
+            raise TooFewYears
+        after_the_end = np.ones((1, *self.multipliers.shape[1:]))  # the last recruits arrive when no year is left
+        return np.concatenate([self.multipliers, after_the_end])[:years, :, draws]
+
+
+@dataclass(frozen=True)
+class Smoothed:
+    """Resampled multipliers with lognormal noise, which makes them draws from a kernel density estimate."""
+
+    resampled: Deviations
+    stocks: tuple[str, ...]
+    bandwidth: Array  # [stock, draw], in logs
+
+    def generate(self, streams: Streams, years: int, draws: Array) -> Array:
+        noise = np.stack([streams.normal(years, "recruitment", stock) for stock in self.stocks], axis=1)
+        return self.resampled.generate(streams, years, draws) * np.exp(self.bandwidth[:, draws] * noise)
+
+
+@dataclass(frozen=True)
+class Changed:
+    """Multipliers under the stocks' future changes."""
+
+    usual: Deviations
+    factors: tuple[dict[int, float], ...]  # by stock; each holds from that projected year on
+
+    def generate(self, streams: Streams, years: int, draws: Array) -> Array:
+        factors = np.column_stack([by_year(own, np.arange(years)) for own in self.factors])
+        return self.usual.generate(streams, years, draws) * factors[..., None]
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from mse.base.arrays import Array
 from mse.population.interface import Dynamics
-from mse.simulation.deviations import Blocks, Lognormal
+from mse.simulation.deviations import Deviations
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class OperatingModel:
     past_catch: Array  # [year, stock], retained
     past_indices: dict[str, Array]  # [year, stock], with NaN for a year without a survey
     last_limit: Array  # [stock]
-    deviations: Lognormal | Blocks
+    deviations: Deviations
     implementation: Implementation = Implementation()
     size_groups: tuple[str, ...] = ()
     length_sample: int | None = None

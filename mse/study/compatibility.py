@@ -12,7 +12,7 @@ from mse.conditioning.operating_model import conditioners
 from mse.management.checks import NEED_LENGTHS
 from mse.settings.documents import Document
 from mse.settings.plugins import Plugin
-from mse.simulation.deviations import NoAcceptableSeries
+from mse.simulation.deviations import NoAcceptableSeries, TooFewYears
 from mse.simulation.model import OperatingModel
 from mse.simulation.streams import Streams
 from mse.study.study import Study
@@ -54,6 +54,9 @@ def check_future(model: OperatingModel, years: int, document: Document) -> None:
         model.deviations.generate(streams, years, streams.choice(1, 1)[0])
     except NoAcceptableSeries:
         raise document.place("future").error("hardly any series of years meets these rules", "Loosen them.") from None
+    except TooFewYears:
+        cure = f"Give multipliers up to {model.last_year + years}, or project fewer years."
+        raise document.place("future", "table").error("the table ends before the projection", cure) from None
 
 
 def _differences(study: Study, read: Mapping[str, Mapping[str, Conditioner]]) -> Iterator[InputError]:
