@@ -16,6 +16,7 @@ from mse.population import life_history as life
 from mse.population.selectivity import logistic, piecewise
 
 T = TypeVar("T")
+_SPAWNING_ROUNDS = 3  # each multiplies the error in F by less than the share of age 0 in the catch
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Shape:
     blocks: tuple[BlockShape, ...]
     surveys: tuple[SurveyShape, ...]
     initial_ages: tuple[int, ...]
+    fished_first: bool = False  # whether any fishing comes before spawning
+    f_ages: tuple[int, int] | None = None
 
     @property
     def baranov(self) -> bool:
@@ -106,6 +109,7 @@ class AgeModel(CohortModel):
         cv = young + (old - young) * np.linspace(0, 1, len(self.ages))
         return life.length_key(self.backend, self._length(elapsed), cv, self.classes)
 
+    @_once
     def fecundity(self) -> Array:
         """Where maturity goes by length, the mature fish of an age are its heavier ones, so weight is summed by length."""
         mature = self.mature[..., 0] * self.weight(self._length(0))
@@ -139,6 +143,9 @@ class AgeModel(CohortModel):
         until = xp.exp(-self.mortality * elapsed)
         weight = weight if self.shape.baranov else weight * until
         vulnerability = share * (self.ages >= self.p[f"{name}.min_age"])
+        if self.shape.f_ages:
+            averaged = (self.ages >= self.shape.f_ages[0]) & (self.ages <= self.shape.f_ages[1])
+            vulnerability = vulnerability / (xp.mean(vulnerability[..., averaged], axis=-1, keepdims=True) + 1e-100)
         return Gear(vulnerability, weight, weight * kept, lengths * until[..., None], retained)
 
     @_once
@@ -164,29 +171,52 @@ class AgeModel(CohortModel):
         b0 = r0 * xp.sum(self.unfished() * fecundity, axis=-1, keepdims=True)
         fishing = vulnerability[0] * p["initial_harvest_rate"]
         numbers = life.survivorship(xp, life.survival(xp, shape.baranov, self.mortality, fishing))
-        numbers = numbers * p["initial_depletion"] * b0 / xp.sum(numbers * fecundity, axis=-1, keepdims=True)
+        numbers = numbers * p["initial_depletion"] * b0 / self._spawning(numbers, fishing)
         placed = np.equal.outer(shape.initial_ages, self.ages) * 1.0
         numbers = numbers * (1 + (p["recruitment.initial_strengths"] * self.correction - 1) @ placed)
         catch_weight = self.by_year([gear.catch_weight for gear in gears])
 
         def year(state: tuple[Array, ...], given: tuple[Array, ...]) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
-            (n, *earlier), (wanted, v, w, multiplier) = state, given
+            n, *earlier = state
+            wanted, v, w, multiplier = given
+            if shape.fished_first and not lag:
+                n = self._born_after_fishing(n, v, w, wanted, b0)
             rate, killed = self._harvest(n, v, w, wanted)
+            spawning = self._spawning(n, v * rate)
             alive = n * life.survival(xp, shape.baranov, self.mortality, v * rate)
             older = xp.concatenate([alive[..., :-2], alive[..., -2:-1] + alive[..., -1:]], axis=-1)
-            spawning = n * fecundity if lag else older * fecundity[..., 1:]
-            parents, *earlier = *earlier, xp.sum(spawning, axis=-1, keepdims=True)
+            latest = spawning if lag else xp.sum(older * fecundity[..., 1:], axis=-1, keepdims=True)
+            parents, *earlier = *earlier, latest
             recruits = self.recruits(parents, b0) * multiplier
             recruits, _ = xp.broadcast_arrays(recruits, older[..., :1])
             older = xp.broadcast_to(older, (*recruits.shape[:-1], older.shape[-1]))
-            return (xp.concatenate([recruits, older], axis=-1), *earlier), (n, rate[..., 0], killed[..., 0])
+            next_numbers = xp.concatenate([recruits, older], axis=-1)
+            return (next_numbers, *earlier), (n, spawning, rate[..., 0], killed[..., 0])
 
         start = (numbers, *[p["initial_depletion"] * b0] * max(lag - 1, 0))
-        (last, *_), (past, rate, killed) = self.backend.scan(
+        (last, *_), (past, spawning, rate, killed) = self.backend.scan(
             year, start, (p["killed"], vulnerability, catch_weight, self.multipliers())
         )
-        numbers = self.with_last(past, last)
-        return Past(numbers, xp.sum(numbers * fecundity, axis=-1), rate, killed, p["killed"], b0)
+        spawning = self.with_last(spawning, self._spawning(last, 0))[..., 0]
+        return Past(self.with_last(past, last), spawning, rate, killed, p["killed"], b0)
+
+    def _spawning(self, numbers: Array, fishing: Any) -> Array:
+        """Spawning biomass, [..., 1], from the numbers at the start of a year and its fishing at age."""
+        if self.shape.fished_first:
+            numbers = numbers * life.survival(self.xp, self.shape.baranov, np.zeros(1), fishing, self.p["fished_first"])
+        return self.xp.sum(numbers * self.fecundity(), axis=-1, keepdims=True)
+
+    def _born_after_fishing(
+        self, numbers: Array, vulnerability: Array, weight: Array, wanted: Array, b0: Array
+    ) -> Array:
+        """The numbers, with age 0 from the spawners that escape this year's fishing, rather than from them all."""
+        from_all = self.recruits(self._spawning(numbers, 0), b0)
+        born = numbers
+        for _ in range(_SPAWNING_ROUNDS):
+            rate, _ = self._harvest(born, vulnerability, weight, wanted)
+            share = self.recruits(self._spawning(numbers, vulnerability * rate), b0) / (from_all + 1e-100)
+            born = numbers * self.xp.where(self.ages == 0, share, 1)
+        return born
 
     @_once
     def unfished(self) -> Array:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from mse.base.arrays import NUMPY
+from mse.conditioning.changes import periods
 from mse.conditioning.past_data import Where
 from mse.conditioning.structured.age_model import AgeModel, BlockShape, Shape
-from mse.conditioning.structured.age_schedules import periods, schedule
+from mse.conditioning.structured.age_schedules import schedule
 from mse.conditioning.structured.model import CurveShape, SurveyShape
 from mse.conditioning.structured.problem import Draws, Problem
 from mse.population.age_dynamics import AgeDynamics
@@ -22,7 +23,7 @@ class AgeProblem(Problem):
     def __init__(self, spec: AgeStockSpec, where: Where) -> None:
         super().__init__(spec, spec.surveys, spec.ages[0], where)
         growth, recruitment = spec.growth, spec.recruitment
-        self.add("", spec, "lorenzen", "spawning_time", mortality_factor=1, length_factor=1)
+        self.add("", spec, "lorenzen", "spawning_time", "fished_first", mortality_factor=1, length_factor=1)
         self.add("growth.", growth, "cv", "cv_oldest")
         self.add("recruitment.", recruitment, "initial_strengths")
         blocks = sorted(spec.fishery.items(), key=lambda item: item[1].first_year)
@@ -39,9 +40,13 @@ class AgeProblem(Problem):
             blocks=tuple(self._block(name, block) for name, block in blocks),
             surveys=tuple(self._survey(name, survey) for name, survey in spec.surveys.items()),
             initial_ages=tuple(recruitment.initial_strengths),
+            fished_first=spec.fished_first > 0,
+            f_ages=(spec.f_ages[0], spec.f_ages[1]) if spec.f_ages else None,
         )
         self.settle()
-        self.periods = periods(spec, int(self.past.years[-1]) + 1, where)
+        self.periods = periods(spec.changes, int(self.past.years[-1]) + 1, where)
+        if spec.f_ages and _oldest_start(spec) > spec.f_ages[1]:
+            raise where("f_ages").error("at some time, none of these ages is fished", "Include an older age.")
         if later_starts and later_starts[-1] > self.past.years[-1]:
             cure = "Start it within the history, or use `changes` for the future."
             raise where("fishery", blocks[-1][0], "first_year").error("the block starts after the last catch", cure)
@@ -59,6 +64,8 @@ class AgeProblem(Problem):
             schedules={start: schedule(spec, shape, p, changes, sizes) for start, changes in self.periods.items()},
             baranov=shape.baranov,
             max_rate=spec.max_harvest_rate,
+            survival_sd=spec.survival_sd * (model.ages[None] > self.recruit_age) if spec.survival_sd else None,
+            first_strength=model.multipliers()[-1, :, 0],
         )
 
     def _curve(self, name: str, spec: CurveSpec) -> CurveShape:
@@ -93,3 +100,13 @@ class AgeProblem(Problem):
             spec.min_length is not None or selectivity.by_length or (spec.mature and self.spec.maturity.by == "length")
         )
         return SurveyShape(name, selectivity, spec.timing, by_length)
+
+
+def _oldest_start(spec: AgeStockSpec) -> float:
+    """The highest age at which fishing starts, in any block of the fishery or under any change."""
+    curves = [block.selectivity or block.retention for block in spec.fishery.values()]
+    return max(
+        *(block.min_age for block in spec.fishery.values()),
+        *(change.min_age or 0 for change in spec.changes.values()),
+        *(curve.minimum if curve and curve.by == "age" else 0 for curve in curves),
+    )

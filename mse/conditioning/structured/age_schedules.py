@@ -6,25 +6,10 @@ import numpy as np
 
 from mse.base.arrays import NUMPY
 from mse.conditioning.parameter_set import Values
-from mse.conditioning.past_data import Where
 from mse.conditioning.structured.age_model import AgeModel, Shape
 from mse.population.age_dynamics import Schedule
 from mse.settings.age_schema import AgeStockSpec, ChangeSpec
 from mse.settings.model_schema import SizesSpec
-
-
-def periods(spec: AgeStockSpec, first: int, where: Where) -> dict[int, list[ChangeSpec]]:
-    """The changes in force from each projected year, counted from 0, in which they differ from the year before."""
-    spans = []
-    for name, change in spec.changes.items():
-        start = 0 if change.first_year is None else change.first_year - first
-        stop = np.inf if change.last_year is None else change.last_year + 1 - first
-        if not 0 <= start < stop:
-            cure = f"Changes are for the future: give years from {first} on, the earlier first."
-            raise where("changes", name).error("the change's years are past or out of order", cure)
-        spans.append((start, stop, change))
-    turns = sorted({0, *(int(year) for span in spans for year in span[:2] if year < np.inf)})
-    return {turn: [change for start, stop, change in spans if start <= turn < stop] for turn in turns}
 
 
 def schedule(spec: AgeStockSpec, shape: Shape, p: Values, changes: list[ChangeSpec], sizes: SizesSpec) -> Schedule:
@@ -37,6 +22,7 @@ def schedule(spec: AgeStockSpec, shape: Shape, p: Values, changes: list[ChangeSp
             changed[f"fishery.{block.name}.min_age"] = np.array([change.min_age])
         for factor in ("mortality_factor", "length_factor"):
             changed[factor] = changed[factor] * getattr(change, factor)
+        changed["growth.weight_scale"] = changed["growth.weight_scale"] * change.weight_factor
     model = AgeModel(NUMPY, shape, changed)
     gear, lengths = model.gear(block), model.classes
     groups = [(lengths >= group.min) & (lengths <= group.max) for group in sizes.groups.values()]
@@ -50,4 +36,5 @@ def schedule(spec: AgeStockSpec, shape: Shape, p: Values, changes: list[ChangeSp
         landed_weight=gear.landed_weight,
         surveys={survey.name: model.survey_weight(survey) for survey in surveys},
         sizes=sizes_at_age.swapaxes(1, 2),
+        fishing_before_spawning=np.full((1, len(model.ages)), spec.fished_first) if shape.fished_first else None,
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from mse.base.arrays import Array
+from mse.conditioning.changes import recruitment_factors
 from mse.conditioning.conditioned import ConditionedStock, Strengths
 from mse.conditioning.structured.model import CohortModel, SurveyShape
 from mse.conditioning.structured.problem import Draws, Problem
@@ -24,7 +25,16 @@ def hand_over(
     values = (p if best is None else problem.values(best[None]))["recruitment.strengths"]
     strengths = Strengths(sd, problem.birth_years, values, -(sd**2) / 2)
     return ConditionedStock(
-        dynamics, count, problem.past, draws["spawning"], draws["rate"], surveys, strengths, warnings, draws["recruits"]
+        dynamics=dynamics,
+        draws=count,
+        past=problem.past,
+        spawning=draws["spawning"],
+        rate=draws["rate"],
+        surveys=surveys,
+        strengths=strengths,
+        warnings=warnings,
+        recruits=draws["recruits"],
+        recruitment_factors=recruitment_factors(problem.periods),
     )
 
 
@@ -32,7 +42,12 @@ def survey_of(problem: Problem, model: CohortModel, survey: SurveyShape, draws: 
     name, past = survey.name, problem.past
     estimated = {key: model.p[f"surveys.{name}.{key}"] for key in ("sd", "power", "contraction")}
     return future_survey(
-        problem.surveys[name], past.indices[name], past.years, draws[f"survey.{name}"],
-        problem.where("surveys", name, "catchability"), survey.timing,
-        contracts_below=model.contracts_below(survey), **estimated,
-    )  # fmt: skip
+        problem.surveys[name],
+        past.indices[name],
+        past.years,
+        draws[f"survey.{name}"],
+        problem.where("surveys", name, "catchability"),
+        survey.timing,
+        contracts_below=model.contracts_below(survey),
+        **estimated,
+    )

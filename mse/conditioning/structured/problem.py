@@ -13,7 +13,7 @@ from mse.conditioning.parameter_set import ParameterSet, Values, unpack_draws
 from mse.conditioning.past_data import Where, read_past
 from mse.conditioning.structured.model import CohortModel
 from mse.population.recruitment import StockRecruit
-from mse.settings.age_schema import CohortStockSpec, FittedSurveySpec
+from mse.settings.age_schema import ChangeSpec, CohortStockSpec, FittedSurveySpec
 from mse.settings.model_schema import SizesSpec
 from mse.settings.parameters import Parameter, fixed
 
@@ -37,6 +37,7 @@ class Problem(ABC):
             raise where("depletion").error("no earlier catch could have depleted the stock", "Give `recruitment.r0`.")
         self.birth_years = self.past.years + 1 - recruit_age  # of the cohorts that recruit during the history
         self.constants: Values = {"killed": self.past.killed}
+        self.periods: dict[int, list[ChangeSpec]] = {}  # the changes in force from each projected year
         self._stated: dict[str, Parameter | Mapping[Any, Parameter]] = {}
         self.add("", spec, "mortality", "initial_depletion", "initial_harvest_rate", "max_harvest_rate")
         self.add("growth.", spec.growth, "linf", "k", "t0", "weight_scale", "weight_power")
