@@ -15,3 +15,4 @@ EXTENDS_DEPTH = 30
 AT_AGE_CELLS = 20_000_000  # draws × years × sexes × ages of another assessment
 R_NESTING = 100  # of lists within lists, in R's text format
 RICKER_STEEPNESS = 100
+LOG_STANDARD_ERROR = 10

@@ -20,6 +20,7 @@ STEEPNESS_RANGE = (0.21, 1.0)  # of Beverton-Holt
 FEWEST_PAIRS = 5
 _LEAST_COMPENSATION = 1.06  # the slope at the origin over the replacement line's, at a steepness of 0.21
 _REACH = 1e3  # how far beyond the data a search goes, as a factor
+_FURTHEST_BEND = 5  # times the largest biomass seen; a curve that bends later is straight through the data
 _GRID = 100
 _REFINEMENTS = 30
 _GOLDEN = (5**0.5 - 1) / 2
@@ -175,9 +176,9 @@ def _search(name: str, pairs: _Pairs, held: Held) -> tuple[_Trial, dict[str, Arr
         highest = min(CURVES[name].highest_steepness(held.shape), _REACH)
         best, low, high = _minimise(lambda h: anchored(r0, h), STEEPNESS_RANGE[0] * ones, highest * ones, pairs)
         return best, {flat: high, straight: low}
-    reach = 1 if stick else _REACH
-    lowest = largest / 20 if name == "ricker" else smallest / reach**2
-    best, low, high = _minimise(lambda biomass: _free(name, pairs, biomass), lowest, largest * reach, pairs)
+    lowest = {"hockey_stick": smallest, "ricker": largest / 20}.get(name, smallest / _REACH**2)
+    highest = largest if stick else largest * _FURTHEST_BEND
+    best, low, high = _minimise(lambda biomass: _free(name, pairs, biomass), lowest, highest, pairs)
     return best, {flat: low, straight: high}
 
 

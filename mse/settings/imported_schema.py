@@ -36,6 +36,8 @@ class RebuildStockSpec(StockSpec):
 class AtAgeSurveySpec(StatedSurveySpec):
     per_fish: str = "fecundity"
     """The column of the table that says what a fish adds to the index. The default makes it one of spawning biomass."""
+    weighed: bool = True
+    """Whether the index is of biomass, and so follows a change's `weight_factor`, rather than of numbers."""
     timing: Annotated[float, Field(ge=0, lt=1)] = 0
     """The share of the year gone when the survey is made."""
 

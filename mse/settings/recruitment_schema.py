@@ -125,6 +125,8 @@ class StatedRecruitmentSpec(CurveKeys):
         given = self.given()
         if self.floor or (self.shape and "hockey_stick" in curves):
             raise ValueError("a fitted hockey stick has no `floor` or `shape`. To hold its bend, give `breakpoint`.")
+        if self.unfished_biomass and not self.r0:
+            raise ValueError("`unfished_biomass` belongs to a known `r0`. Give both, or let the fit find both.")
         for curve in curves:
             if curve not in (*FITTED_CURVES, "none") and not given & {"r0", "steepness"}:
                 raise ValueError(f"the curve '{curve}' cannot be fitted freely. Give its `r0` or its `steepness`.")
