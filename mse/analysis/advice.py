@@ -14,9 +14,10 @@ from mse.base import limits
 from mse.base.arrays import Array
 from mse.base.errors import InputError
 from mse.conditioning.operating_model import conditioners, last_limits, share_ranges
-from mse.management.manager import Bands, Manager
-from mse.management.observations import Record
+from mse.management.manager import Manager
+from mse.management.record import Record
 from mse.management.replay import replay
+from mse.management.watch import Bands
 from mse.settings.plugins import PluginFailure
 from mse.simulation.model import catch_shares
 from mse.store.axes import ALL
@@ -209,10 +210,10 @@ class Adviser:
         check, manager = self.procedure.checks[i], self.manager
         stocks: dict[str, dict[str, Any]] = {}
         for s, stock in enumerate(self.stocks):
-            value, (lower, upper) = manager.check_values[i, -1, s, 0], manager.bounds[i, -1, s]
+            value, (lower, upper) = manager.watch.values[i, -1, s, 0], manager.watch.bounds[i, -1, s]
             status = (
                 TRIGGERED
-                if manager.triggered[i, -1, s, 0]
+                if manager.watch.triggered[i, -1, s, 0]
                 else NOT_ASSESSED
                 if np.isnan([value, lower]).any()
                 else CLEAR

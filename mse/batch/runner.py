@@ -17,8 +17,8 @@ from mse.batch.shapes import ShapeTask
 from mse.batch.tasks import BandTask, CellTask, Outcome
 from mse.batch.workers import Workers
 from mse.conditioning.operating_model import Conditioned, condition
-from mse.management.manager import Bands
 from mse.management.procedure import Procedure
+from mse.management.watch import Bands
 from mse.settings.references import unread_columns
 from mse.simulation.streams import Streams
 from mse.store.folder import RESULTS, set_aside

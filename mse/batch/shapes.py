@@ -9,9 +9,9 @@ import numpy as np
 
 from mse.base.arrays import Array
 from mse.batch.tasks import Outcome
-from mse.management.observations import geometric_mean
 from mse.management.procedure import Procedure
 from mse.management.replay import replay
+from mse.management.series import geometric_mean
 from mse.settings.plugins import PluginFailure
 from mse.simulation.futures import Futures
 from mse.simulation.model import OperatingModel

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mse.base.arrays import TINY, Array
-from mse.management.manager import Bands
 from mse.management.procedure import Procedure
+from mse.management.watch import Bands
 from mse.settings.plugins import PluginFailure
 from mse.simulation.futures import Futures
 from mse.simulation.kernels import count_setters
@@ -100,7 +100,7 @@ class BandTask:
         values = []
         for name, block in futures.items():
             try:
-                values.append(Projection(block, procedure, keep_values=True).manager.check_values[list(banded)])
+                values.append(Projection(block, procedure, keep_values=True).manager.watch.values[list(banded)])
             except PluginFailure as failure:
                 return f"{failure} (under {name}, while setting the bands of checks)"
         pooled = np.concatenate(values, axis=-1)

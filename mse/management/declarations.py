@@ -11,7 +11,7 @@ import numpy as np
 from annotated_types import Ge, Gt, Le, Len
 
 from mse.base.arrays import Array
-from mse.management.observations import Observations
+from mse.management.observations import BlockObservations
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -47,15 +47,25 @@ def in_season(step: F) -> F:
     return step
 
 
+def needs(*data: str) -> Callable[[F], F]:
+    """Declare the data that a built-in function reads. Data that are dear to simulate are made only for those who need them."""
+
+    def declare(function: F) -> F:
+        function.needs = data  # type: ignore[attr-defined]
+        return function
+
+    return declare
+
+
 def each_replicate(function: Callable[..., Any]) -> Callable[..., Array]:
     """Call a rule, step or check once for each replicate, with arrays that have no replicate axis. This is slow."""
 
     @functools.wraps(function)
-    def over_replicates(seen: Observations, *arguments: Any, **parameters: Any) -> Array:
+    def over_replicates(seen: BlockObservations, *arguments: Any, **parameters: Any) -> Array:
         flat = {name: value[:, 0] if isinstance(value, np.ndarray) else value for name, value in parameters.items()}
         answers = []
         for k in range(seen.last_limit.shape[1]):
-            one = seen._of_replicate(k)
+            one = seen.of_replicate(k)
             one.memory = seen.memory.setdefault(str(k), {})
             answers.append(function(one, *(_of_replicate(argument, k) for argument in arguments), **flat))
         return np.stack(np.broadcast_arrays(*answers), axis=-1)

@@ -8,19 +8,20 @@ from typing import Any
 import numpy as np
 
 from mse.base.arrays import Array, read_only
+from mse.management.calling import Caller, spread
 from mse.management.declarations import Truth
-from mse.management.kernels import mark_outside, set_limits
-from mse.management.observations import Observations, Record
-from mse.management.procedure import Procedure, Stage
-from mse.settings.plugins import PluginFailure, describe_error
-
-Bands = dict[str, Array]  # by check: its lower and upper bounds, [2, year, stock]
+from mse.management.kernels import set_limits
+from mse.management.observations import BlockObservations, Observations
+from mse.management.procedure import Check, Procedure
+from mse.management.record import Record
+from mse.management.watch import Bands, Watch
 
 
 class Manager:
-    """Holds the decisions so far: `stages` is [year, stage, limit, replicate], with 1 limit or one for each stock.
+    """Holds the decisions so far. Projected years, `t`, are counted from 0.
 
-    `triggered` is [check, year, stock, replicate], and so is `check_values`, which is filled only with `keep_values`.
+    A limit is [1, replicate] for a mixed catch, or [stock, replicate]. `stages[t]` has the limit after the rule, each step,
+    each response and each in-season step. `limits` has the last limit of the history, and then each year's.
     """
 
     def __init__(
@@ -33,104 +34,76 @@ class Manager:
         keep_values: bool = False,
     ) -> None:
         stocks, replicates = record.catch.shape[1:]
-        self.procedure, self.record = procedure, record
+        self.procedure = procedure
+        self.record = record
         self.first_year = record.last_historical_year + 1
-        self.shape = (stocks if procedure.by_stock else 1, replicates)
-        self.stages = np.empty((years, len(procedure.stage_names), *self.shape))
-        self.limits = np.empty((years + 1, *self.shape))  # the last historical limit, then each year's
+        self.sees_truth = procedure.sees_truth
+
+        shape = (stocks if procedure.by_stock else 1, replicates)
+        self.stages = np.empty((years, len(procedure.stage_names), *shape))
+        self.limits = np.empty((years + 1, *shape))
         self.limits[0] = last_limit if procedure.by_stock else last_limit.sum(axis=0)
-        self.triggered = np.zeros((len(procedure.checks), years, stocks, replicates), dtype=bool)
-        self.check_values = np.full(self.triggered.shape if keep_values else 0, np.nan)
-        self.bounds = np.empty((len(procedure.checks), years, stocks, 2))
-        for i, check in enumerate(procedure.checks):
-            band = bands.get(check.name)
-            self.bounds[i] = (check.below, check.above) if band is None else np.moveaxis(band[:, :years], 0, -1)
-        self._full = (stocks, replicates)
-        self._shapes = {self._full, (1, replicates), (), (replicates,), (stocks, 1), (1, 1)}
-        stages = (procedure.rule, *procedure.steps, *procedure.checks, *procedure.in_season)
-        self._functions = {id(stage): (stage.plugin.bind(record.stocks), dict[str, Any]()) for stage in stages}
-        for check in (check for check in procedure.checks if check.of_rule):
-            self._functions[id(check)] = (check.plugin.function, self._functions[id(procedure.rule)][1])
-        self._sees_truth = procedure.sees_truth
+
+        self.rule = Caller(procedure.rule, record.stocks, replicates, "the rule")
+        self.steps = [Caller(step, record.stocks, replicates) for step in procedure.steps]
+        self.in_season = [Caller(step, record.stocks, replicates) for step in procedure.in_season]
+        self.watch = Watch(procedure, record, years, bands, self.rule.memory, keep_values)
+        self.responding = [(i, check) for i, check in enumerate(procedure.checks) if check.response != "record"]
 
     def look(self, t: int) -> Observations:
-        return Observations(self.record, self.first_year + t, self.procedure.lag, self.limits[t])
+        """The data that the procedure may see when it sets this year's limit."""
+        return BlockObservations(self.record, self.first_year + t, self.procedure.lag, self.limits[t])
 
-    def advise(self, t: int, seen: Observations, truth: Callable[[], Truth]) -> None:
-        """Run the rule and the steps or, between decisions, let their last answers stand."""
-        procedure, stages = self.procedure, self.stages[t]
-        if t % procedure.interval:
-            stages[:] = self.stages[t - 1]
-            return
-        self._set(stages[0], procedure.rule, seen, *([truth()] if self._sees_truth else []))
-        self._take_steps(procedure.steps, stages, 1, seen)
+    def advise(self, t: int, seen: Observations, truth: Callable[[], Truth]) -> Array:
+        """The limit after the rule and the steps. Between decisions, their last answers stand."""
+        stages = self.stages[t, : 1 + len(self.steps)]
+        if t % self.procedure.interval:
+            stages[:] = self.stages[t - 1, : len(stages)]
+        else:
+            self._set(stages[0], self.rule, seen, *([truth()] if self.sees_truth else []))
+            self._take_steps(self.steps, stages, seen)
+        return stages[-1]
 
-    def check(self, t: int, seen: Observations) -> Array:
-        """Run the checks, their responses and the in-season steps. Returns what may be caught this year."""
-        stages, stage = self.stages[t], 1 + len(self.procedure.steps)
-        advised = stages[stage - 1]
+    def check(self, t: int, seen: Observations, advised: Array) -> Array:
+        """What may be caught this year, after the checks, their responses and the in-season steps."""
+        self.watch.look(t, seen)
+        stages = self.stages[t, len(self.steps) :]
         strictest: Array | float = np.nan  # the lowest of the responses triggered so far
-        for i, check in enumerate(self.procedure.checks):
-            if check.applies(seen.year):
-                values = _spread(self._call(check, seen), self._full)
-                mark_outside(values, self.bounds[i, t], self.triggered[i, t])
-                if self.check_values.size:
-                    self.check_values[i, t] = values
-            if check.response != "record":
-                hit = self.triggered[i, t] if self.procedure.by_stock else np.logical_or.reduce(self.triggered[i, t])
-                response = {"hold": self.limits[t], "cut": advised * (1 - check.cut), "close": 0.0}[check.response]
-                strictest = np.where(hit, np.fmin(response, strictest), strictest)
-                stages[stage] = np.where(np.isnan(strictest), advised, strictest)
-                stage += 1
-        self.limits[t + 1] = stages[stage - 1]
-        self._take_steps(self.procedure.in_season, stages, stage, seen)
+        for stage, (i, check) in enumerate(self.responding, 1):
+            triggered = self.watch.triggered[i, t]
+            triggered = triggered if self.procedure.by_stock else triggered.any(axis=0)
+            strictest = np.where(triggered, np.fmin(self._response(check, t, advised), strictest), strictest)
+            stages[stage] = np.where(np.isnan(strictest), advised, strictest)
+
+        stages = stages[len(self.responding) :]
+        self.limits[t + 1] = stages[0]
+        self._take_steps(self.in_season, stages, seen)
         return stages[-1]
 
     def stand(self, t: int, limit: Array) -> None:
         """Replace a year's decision, which then stands until the next."""
-        self.stages[t, len(self.procedure.steps) :] = limit
+        self.limits[t + 1] = limit
+        self.stages[t, len(self.steps) :] = limit
 
-    def _take_steps(self, steps: tuple[Stage, ...], stages: Array, first: int, seen: Observations) -> None:
-        for i, step in enumerate(steps, first):
-            if step.applies(seen.year):
-                self._set(stages[i], step, seen, read_only(stages[i - 1]))
+    def _response(self, check: Check, t: int, advised: Array) -> Array | float:
+        if check.response == "hold":
+            return self.limits[t]
+        return advised * (1 - check.cut) if check.response == "cut" else 0.0
+
+    def _take_steps(self, steps: list[Caller], stages: Array, seen: Observations) -> None:
+        """`stages` starts with the limit before the first step."""
+        for before, step in enumerate(steps):
+            if step.stage.applies(seen.year):
+                self._set(stages[before + 1], step, seen, read_only(stages[before]))
             else:
-                stages[i] = stages[i - 1]
+                stages[before + 1] = stages[before]
 
-    def _set(self, out: Array, stage: Stage, seen: Observations, *arguments: Any) -> None:
-        answer = self._call(stage, seen, *arguments)
-        whole = answer.shape == out.shape or answer.shape == self._full
-        if not whole and self.procedure.by_stock and answer.min() >= 0:
-            answer = seen.by_stock(answer)
-        if not set_limits(
-            answer if whole else _spread(answer, (len(answer) if answer.ndim == 2 else 1, self.shape[1])), out
-        ):
-            bad = answer[~((answer >= 0) & (answer < np.inf))].flat[0]
-            raise self._failure(stage, seen, f"gave a limit of {bad:g}; a limit must be a number, zero or more")
-
-    def _call(self, stage: Stage, seen: Observations, *arguments: Any) -> Array:
-        function, seen.memory = self._functions[id(stage)]
-        try:
-            answer = function(seen, *arguments)
-            if answer is None:
-                raise TypeError("the function returned nothing")
-            answer = np.asarray(answer, dtype=float)
-        except (Exception, SystemExit) as error:
-            raise self._failure(stage, seen, f"raised {describe_error(error)}") from error
-        if answer.shape not in self._shapes:
-            wanted = f"[stock, replicate] = {self._full}, or [replicate] for the whole fishery"
-            raise self._failure(stage, seen, f"gave an array of shape {answer.shape}; it must be {wanted}")
-        return answer
-
-    def _failure(self, stage: Stage, seen: Observations, what: str) -> PluginFailure:
-        subject = "the rule" if stage is self.procedure.rule else f"'{stage.name}'"
-        return PluginFailure(f"in {seen.year}, {subject} {what}")
-
-
-def _spread(values: Array, shape: tuple[int, int]) -> Array:
-    """Broadcast to a plain array, so that the kernels need compiling for no other kind."""
-    if values.shape == shape:
-        return values
-    full = np.empty(shape)
-    full[:] = values
-    return full
+    def _set(self, limit: Array, caller: Caller, seen: Observations, *arguments: Any) -> None:
+        """Fill in `limit` with a stage's answer, summed or split among the stocks as need be."""
+        answer = amounts = caller(seen, *arguments)
+        if answer.shape != limit.shape and answer.shape != caller.by_stock:
+            amounts = seen.by_stock(answer) if self.procedure.by_stock else answer
+            amounts = spread(amounts, (len(amounts) if amounts.ndim == 2 else 1, limit.shape[1]))
+        if not set_limits(amounts, limit):
+            impossible = answer[~((answer >= 0) & (answer < np.inf))].flat[0]
+            raise caller.failure(seen, f"gave a limit of {impossible:g}; a limit must be a number, zero or more")

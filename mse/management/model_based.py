@@ -8,8 +8,9 @@ import numpy as np
 
 from mse.base.arrays import Array
 from mse.management.declarations import Amount, Positive
-from mse.management.observations import Index, Observations, geometric_mean
+from mse.management.observations import Index, Observations
 from mse.management.ramp import ramp
+from mse.management.series import geometric_mean
 
 
 def production_model(

@@ -19,6 +19,14 @@ class Stage:
     def applies(self, year: int) -> bool:
         return self.first_year <= year <= self.last_year
 
+    @property
+    def is_built_in(self) -> bool:
+        return getattr(self.plugin.target, "__module__", "").startswith("mse.") and callable(self.plugin.target)
+
+    def may_read(self, data: str) -> bool:
+        """A built-in function declares the data that it needs. A user's may read anything."""
+        return not self.is_built_in or data in getattr(self.plugin.target, "needs", ())
+
 
 @dataclass(frozen=True)
 class Check(Stage):
@@ -57,5 +65,12 @@ class Procedure:
         """Without the checks that are only for real advice."""
         return replace(self, checks=tuple(check for check in self.checks if not check.advice_only))
 
+    def may_read(self, data: str) -> bool:
+        return any(stage.may_read(data) for stage in self.stages)
+
+    @property
+    def stages(self) -> tuple[Stage, ...]:
+        return (self.rule, *self.steps, *self.checks, *self.in_season)
+
     def plugins(self) -> Iterator[Plugin]:
-        return (stage.plugin for stage in (self.rule, *self.steps, *self.checks, *self.in_season))
+        return (stage.plugin for stage in self.stages)

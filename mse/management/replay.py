@@ -8,9 +8,10 @@ from typing import NoReturn
 import numpy as np
 
 from mse.base.arrays import Array
-from mse.management.manager import Bands, Manager
-from mse.management.observations import Record
+from mse.management.manager import Manager
 from mse.management.procedure import Procedure
+from mse.management.record import Record
+from mse.management.watch import Bands
 
 
 def replay(
@@ -29,10 +30,9 @@ def replay(
     with np.errstate(all="ignore"):
         for t in range(years):
             seen = manager.look(t)
-            manager.advise(t, seen, _no_truth)
-            allowed = manager.check(t, seen)
+            allowed = manager.check(t, seen, manager.advise(t, seen, _no_truth))
             if actual and seen.year in actual and t < years - 1:
-                manager.limits[t + 1] = allowed = seen.as_limit(actual[seen.year])
+                allowed = seen.as_limit(actual[seen.year])
                 manager.stand(t, allowed)
             catch = record.catch[seen.year - record.first_year]
             catch[:] = np.where(np.isnan(catch), seen.by_stock(allowed), catch)

@@ -12,26 +12,31 @@ from mse.population.interface import FIRST_GROUP, SPAWNING
 from mse.simulation.implementation import Fishery
 from mse.simulation.model import OperatingModel
 from mse.simulation.observation import Observer
+from mse.simulation.sizes import first_size_row
+from mse.simulation.stocks import Stocks
 from mse.simulation.streams import Streams
 
 
 class Futures:
+    """`stocks` holds each replicate's draw of each stock, and `true_stocks` moves them through the years."""
+
     def __init__(self, model: OperatingModel, streams: Streams, years: int) -> None:
-        self.model, self.replicates = model, len(streams.replicates)
+        self.model = model
+        self.replicates = len(streams.replicates)
         self.years = model.last_year + 1 + np.arange(years)
-        draws = (
-            np.array(streams.replicates) % model.draws if model.in_order else streams.choice(model.draws, 1, "draw")[0]
-        )
+        draws = _draws(model, streams)
         self.stocks = [take(stock, draws) for stock in model.stocks.values()]
         self.observer = Observer(model, self.stocks, streams, self.years)
         self.fishery = Fishery(model, streams, self.years)
+
         deviations = model.deviations.generate(streams, years, draws)
         self.populations = [
-            stock.dynamics.project(self.observer.surveys, deviations[:, s], streams.of(name))
+            stock.dynamics.project(list(model.past_indices), deviations[:, s], streams.of(name))
             for s, (name, stock) in enumerate(zip(model.stocks, self.stocks, strict=True))
         ]
-        rows = self.observer.first_size + FIRST_GROUP + len(model.size_groups)
-        self.sums = np.zeros((years + 1, len(self.stocks), rows, self.replicates))  # each procedure overwrites them
+        rows = first_size_row(model) + (FIRST_GROUP + len(model.size_groups) if model.has_lengths else 0)
+        self.sums = np.zeros((years + 1, len(self.stocks), rows, self.replicates))
+        self.true_stocks = Stocks(self.populations, self.sums)
 
     @cached_property
     def u_msy(self) -> Array:
@@ -48,17 +53,33 @@ class Futures:
         return self._by_stock([stock.dynamics.msy().biomass for stock in self.stocks])
 
     @cached_property
-    def b_ref(self) -> Array:
-        bases = [stock.reference.basis for stock in self.stocks]
-        return self._by_stock([getattr(self, b)[s] if isinstance(b, str) else b for s, b in enumerate(bases)])
+    def points(self) -> dict[str, Array]:
+        """The reference points of biomass, by the names that metrics use."""
+        named = {"b0": self.b0, "b_msy": self.b_msy}
+        references = [stock.reference for stock in self.stocks]
+        b_ref = [named[r.basis][s] if isinstance(r.basis, str) else r.basis for s, r in enumerate(references)]
+        return named | {
+            "b_ref": self._by_stock(b_ref),
+            "lrp": self._by_stock([basis * r.limit for basis, r in zip(b_ref, references, strict=True)]),
+            "usr": self._by_stock([basis * r.upper for basis, r in zip(b_ref, references, strict=True)]),
+        }
 
     def truth(self, t: int) -> Truth:
+        """The state of this year, which the populations must have reached."""
+
         def catch_at(rate: Array | float) -> Array:
             rates = np.broadcast_to(rate, self.b0.shape)
-            killed = [population.catch_at(r) for population, r in zip(self.populations, rates, strict=True)]
-            return np.array(killed) / self.fishery.kill_ratio[t]
+            taken = [population.catch_at(own) for population, own in zip(self.populations, rates, strict=True)]
+            return np.array(taken) / self.fishery.kill_ratio[t]
 
         return Truth(read_only(self.sums[t, :, SPAWNING]), self.b0, self.b_msy, self.u_msy[t], catch_at)
 
     def _by_stock(self, arrays: list[Array]) -> Array:
         return read_only(np.stack([array + np.zeros(self.replicates) for array in arrays], axis=-2))
+
+
+def _draws(model: OperatingModel, streams: Streams) -> Array:
+    """The draw of the model that each replicate takes."""
+    if model.in_order:
+        return np.array(streams.replicates) % model.draws
+    return streams.choice(model.draws, 1, "draw")[0]

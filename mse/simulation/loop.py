@@ -7,11 +7,14 @@ from functools import partial
 import numpy as np
 
 from mse.base.arrays import Array, read_only
-from mse.management.manager import Bands, Manager
+from mse.management.manager import Manager
 from mse.management.procedure import Procedure
+from mse.management.watch import Bands
 from mse.population.interface import SPAWNING
 from mse.simulation.futures import Futures
 from mse.simulation.kernels import group_shares
+from mse.simulation.sizes import first_size_row
+from mse.simulation.stocks import Catch
 from mse.simulation.trajectories import Trajectories
 
 
@@ -28,71 +31,75 @@ class Projection:
     ) -> None:
         """With `years`, it stops early, and has no trajectories. `keep_values` keeps those of the checks."""
         self.futures = futures
-        years, record = len(futures.years) if years is None else years, futures.observer.record
-        self.manager = Manager(procedure, record, years, futures.model.last_limit[:, None], bands or {}, keep_values)
-        self.sought, self.rate, self.killed, self.catch = np.empty((4, years, *record.catch.shape[1:]))
-        self.discarded_by_age = np.zeros_like(self.rate)
+        self.years = len(futures.years) if years is None else years
+        record, last_limit = futures.observer.record, futures.model.last_limit[:, None]
+        self.manager = Manager(procedure, record, self.years, last_limit, bands or {}, keep_values)
+        self.catches = Catch.empty(self.years, len(futures.stocks), futures.replicates)
+        self.rate = self.catches.rate
+        self.catch = self.catches.retained
+        self.killed = self.catches.killed
         with np.errstate(all="ignore"):  # missing surveys are NaN, and the manager tests every limit
+            self._start(procedure)
             self._run()
+            self.manager.watch.catch_up(futures.observer.padded_record)
 
     def _run(self) -> None:
         futures, manager = self.futures, self.manager
-        observer, fishery, populations, sums = futures.observer, futures.fishery, futures.populations, futures.sums
-        for s, population in enumerate(populations):
-            population.start(sums[0, s])
-        for t in range(len(self.rate)):
-            # Observe
-            observer.before_season(t, sums[t], fishery.shares[t])
-            if not manager.procedure.lag:
-                observer.hide_season(t)
-            seen = manager.look(t)
-            # Advise
-            manager.advise(t, seen, partial(futures.truth, t))
-            # Check
-            allowed = manager.check(t, seen)
-            # Implement
-            self.sought[t] = sought = fishery.attempt(t, allowed)
-            taken = [population.harvest(sought[s]) for s, population in enumerate(populations)]
-            # Record
-            for s, (rate, killed) in enumerate(taken):
-                self.rate[t, s], self.killed[t, s] = rate, killed
-                if (discarded := populations[s].discards(rate)) is not None:
-                    self.discarded_by_age[t, s] = discarded
-            np.divide(self.killed[t], fishery.kill_ratio[t], out=self.catch[t])
-            observer.during_season(t, sums[t], populations, self.rate[t], self.catch[t])
-            # Advance
-            for s, population in enumerate(populations):
-                population.advance(taken[s][0], sums[t + 1, s])
+        observer, fishery, stocks = futures.observer, futures.fishery, futures.true_stocks
+        for t in range(self.years):
+            catch = self.catches.of_year(t)
+            observer.observe(t, stocks, fishery.shares[t])
+            data = manager.look(t)
+            limit = manager.advise(t, data, partial(futures.truth, t))
+            allowed = manager.check(t, data, limit)
+            fishery.fish(t, allowed, stocks, catch)
+            observer.record_season(t, stocks, catch)
+            stocks.advance(t, catch)
+
+    def _start(self, procedure: Procedure) -> None:
+        """Go back to the first year, and spare the work that this procedure will not read."""
+        observer = self.futures.observer
+        observer.measures_lengths = self.futures.model.has_lengths and procedure.may_read("lengths")
+        self.futures.true_stocks.start(skipped_rows=() if observer.measures_lengths else observer.lengths.rows)
+        if procedure.lag == 0:
+            observer.forget_seasons()
+        self.manager.watch.postpone()
 
     def trajectories(self) -> Trajectories:
-        futures, manager, observer = self.futures, self.manager, self.futures.observer
-        spawning, limits = futures.sums[:-1, :, SPAWNING], read_only(manager.limits.sum(axis=1))
-        references = np.array([(stock.reference.limit, stock.reference.upper) for stock in futures.stocks])
-        points = {"b0": futures.b0, "b_msy": futures.b_msy, "b_ref": futures.b_ref, "start": spawning[0]}
-        points |= {"lrp": futures.b_ref * references[:, :1], "usr": futures.b_ref * references[:, 1:]}
-        triggered = np.logical_or.reduce(manager.triggered, axis=2)
+        futures, manager, catches = self.futures, self.manager, self.catches
+        record, past = futures.observer.record, futures.observer.past
+        spawning = read_only(futures.sums[:-1, :, SPAWNING])
+        limits = read_only(_total(manager.limits))
+        triggered = read_only(np.logical_or.reduce(manager.watch.triggered, axis=2))
         return Trajectories(
-            stocks=observer.record.stocks,
+            stocks=record.stocks,
             years=read_only(futures.years),
-            spawning_biomass=read_only(spawning),
-            harvest_rate=read_only(self.rate),
+            spawning_biomass=spawning,
+            harvest_rate=read_only(catches.rate),
             u_msy=futures.u_msy,
-            catch=read_only(self.catch),
-            discards=read_only(self.killed - self.catch + self.discarded_by_age),
-            shortfall=read_only((self.sought - self.killed) / futures.fishery.kill_ratio),
+            catch=read_only(catches.retained),
+            discards=read_only(catches.killed - catches.retained),
+            shortfall=read_only((catches.sought - catches.taken) / futures.fishery.kill_ratio),
             catch_limit=limits[1:],
             previous_limit=limits[:-1],
-            allowed_catch=read_only(manager.stages[:, -1].sum(axis=1)),
-            index={name: read_only(series[observer.past :]) for name, series in observer.record.indices.items()},
+            allowed_catch=read_only(_total(manager.stages[:, -1])),
+            index={name: read_only(series[past:]) for name, series in record.indices.items()},
             size_share=dict(zip(futures.model.size_groups, read_only(self._size_shares()), strict=True)),
-            triggered={check.name: read_only(triggered[i]) for i, check in enumerate(manager.procedure.checks)},
-            points={name: read_only(point) for name, point in points.items()},
+            triggered={check.name: triggered[i] for i, check in enumerate(manager.procedure.checks)},
+            points=futures.points | {"start": spawning[0]},
         )
 
     def _size_shares(self) -> Array:
         """Of the fish caught or, in a closed year, of those that a mixed catch would have met: [group, year, replicate]."""
         futures = self.futures
-        shares = np.empty((len(futures.years), len(futures.model.size_groups), futures.replicates))
+        shares = np.empty((self.years, len(futures.model.size_groups), futures.replicates))
         if shares.size:
-            group_shares(futures.sums, futures.observer.first_size, self.killed, futures.fishery.shares, shares)
+            group_shares(
+                futures.sums, first_size_row(futures.model), self.catches.taken, futures.fishery.shares, shares
+            )
         return shares.swapaxes(0, 1)
+
+
+def _total(limits: Array) -> Array:
+    """Of the whole fishery, from [year, limit, replicate]."""
+    return limits[:, 0] if limits.shape[1] == 1 else limits.sum(axis=1)

@@ -15,7 +15,7 @@ import numpy as np
 from mse.base.arrays import Array
 from mse.base.saved import fingerprint
 from mse.conditioning.operating_model import Conditioned
-from mse.management.manager import Bands
+from mse.management.watch import Bands
 from mse.store.axes import RATIOS
 from mse.store.parts import Part
 from mse.store.provenance import describe, resolved_inputs

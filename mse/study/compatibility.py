@@ -9,7 +9,6 @@ from mse.base import limits
 from mse.base.errors import InputError, collected, suggest
 from mse.conditioning.conditioned import Conditioner
 from mse.conditioning.operating_model import conditioners
-from mse.management.checks import NEED_LENGTHS
 from mse.settings.documents import Document
 from mse.settings.plugins import Plugin
 from mse.simulation.deviations import NoAcceptableSeries, TooFewYears
@@ -95,4 +94,4 @@ def _needs(plugin: Plugin) -> tuple[tuple[str, ...], str | None, bool]:
     declared = inspect.signature(plugin.function).parameters
     index, size = (plugin.parameters.get(key, getattr(declared.get(key), "default", 0)) for key in ("index", "size"))
     survey = (index or "",) if isinstance(index, str | None) else tuple(index) if isinstance(index, list) else ()
-    return survey, size if isinstance(size, str) else None, plugin.target in NEED_LENGTHS
+    return survey, size if isinstance(size, str) else None, "lengths" in getattr(plugin.target, "needs", ())

@@ -36,13 +36,13 @@ def checks(adviser: Adviser, shown: list[int]) -> Figure:
     figure, axes = panels(
         len(shown) * len(stocks), len(stocks), (4.8, 1.9), adviser.results.caveats if adviser.results else []
     )
-    years = adviser.start + np.arange(manager.check_values.shape[1])
+    years = adviser.start + np.arange(manager.watch.values.shape[1])
     edges = np.append(years, years[-1] + 1) - 0.5
     for panel, (i, s) in zip(axes, ((i, s) for i in shown for s in range(len(stocks))), strict=True):
         values, hit, (lower, upper) = (
-            manager.check_values[i, :, s, 0],
-            manager.triggered[i, :, s, 0],
-            manager.bounds[i, :, s].T,
+            manager.watch.values[i, :, s, 0],
+            manager.watch.triggered[i, :, s, 0],
+            manager.watch.bounds[i, :, s].T,
         )
         panel.bar(
             years,
@@ -65,7 +65,7 @@ def checks(adviser: Adviser, shown: list[int]) -> Figure:
 
 def write_advice_page(adviser: Adviser, advice: Advice, folder: Path) -> Path:
     pictures = [(save_figure(indices(adviser), folder, "advice-indices"), indices.__doc__)] if adviser.surveys else []
-    if shown := [i for i, values in enumerate(adviser.manager.check_values) if not np.isnan(values).all()]:
+    if shown := [i for i, values in enumerate(adviser.manager.watch.values) if not np.isnan(values).all()]:
         pictures.append((save_figure(checks(adviser, shown), folder, "advice-checks"), checks.__doc__))
     about = {"title": f"Advice for {advice.year} from {advice.procedure}", "description": adviser.procedure.description}
     return write_page(
