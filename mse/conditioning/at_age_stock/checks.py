@@ -22,6 +22,8 @@ from mse.population.age_dynamics import AgeDynamics
 TOLERANCE = 0.05
 _SUSPECT_UNITS = 5  # catches that are off by this factor are in another unit
 NOTICEABLE = 0.01
+REPLAY_YEARS = 10
+_WEIGHTS = ("fecundity", "catch_weight", "landed_weight")
 _HALVINGS = 40
 
 
@@ -70,38 +72,44 @@ def forecast(dynamics: AgeDynamics, table: AtAge, killed: Array, recruits: Array
 
 
 def replay(dynamics: AgeDynamics, biologies: Biologies, catches: Array) -> tuple[Array, Array]:
-    """Spawning biomass and F, [draw, year], from the first year's numbers, the recruits and the catches.
+    """Spawning biomass and F, [draw, year], from the table's recruits and the catches, [draw or 1, year].
 
+    It starts again from the table's numbers every few years: under a high F, fixed catches would blow up any rounding.
     A stock that has noise in survival is given the noise that its table shows.
     """
-    table = biologies.table
-    schedules = {year: biologies.schedule(biologies.of_year(year)) for year in range(len(table.years))}
-    if biologies.spec.survival_sd:
-        luck = _accumulated_noise(table)
-        for year, schedule in schedules.items():  # more fish weigh the same as heavier ones
-            weights = ("fecundity", "catch_weight", "landed_weight")
-            schedules[year] = replace(schedule, **{name: getattr(schedule, name) * luck[:, year] for name in weights})
-    dynamics = replace(
-        dynamics,
-        numbers=np.broadcast_to(table.flat("numbers")[:, 0], dynamics.numbers.shape),
-        schedules=schedules,
-        known_recruits=dict(enumerate(table.recruits.T, -1)),
-        max_rate=max(2 * biologies.rate.max(), dynamics.max_rate),
-        survival_sd=None,
-    )
-    spawning, rate = dynamics.replay(catches.T)
+    table, count = biologies.table, len(biologies.table.years)
+    schedules = [biologies.schedule(biologies.of_year(year)) for year in range(count)]
+    if biologies.spec.survival_sd:  # more fish weigh the same as heavier ones
+        noise = _accumulated_noise(table)
+        schedules = [
+            replace(schedule, **{name: getattr(schedule, name) * noise[:, year] for name in _WEIGHTS})
+            for year, schedule in enumerate(schedules)
+        ]
+    dynamics = replace(dynamics, max_rate=max(2 * biologies.rate.max(), dynamics.max_rate), survival_sd=None)
+    stretches = []
+    for first in range(0, count, REPLAY_YEARS):
+        years = slice(first, first + REPLAY_YEARS + 1)  # each ends in the year that starts the next
+        stretch = replace(
+            dynamics,
+            numbers=np.broadcast_to(table.flat("numbers")[:, first], dynamics.numbers.shape),
+            schedules=dict(enumerate(schedules[years])) | {0: biologies.schedule(biologies.of_year(first))},
+            known_recruits=dict(enumerate(table.recruits.T[years], -1)),
+        )
+        stretches.append(np.array(stretch.replay(catches.T[years]))[:, min(first, 1) :])
+    spawning, rate = np.concatenate(stretches, axis=1)
     return spawning.T, rate.T
 
 
 def _accumulated_noise(table: AtAge) -> Array:
-    """The table's numbers over those that its recruits, F and M alone would give, [draw, year, class]."""
+    """The table's numbers over those that its F and M give from the replay's last start, [draw, year, class]."""
     values = table.values
     numbers, survival = np.broadcast_arrays(
         values["numbers"], np.exp(-values["mortality"] - values["fishing_mortality"])
     )
     plain = numbers.copy()
-    for year in range(1, len(table.years)):
-        plain[:, year, :, 1:] = a_year_older(plain[:, year - 1] * survival[:, year - 1])[..., 1:]
+    for year in range(len(table.years) - 1):
+        before = plain if year % REPLAY_YEARS else numbers
+        plain[:, year + 1, :, 1:] = a_year_older(before[:, year] * survival[:, year])[..., 1:]
     return np.divide(numbers, plain, out=np.ones(plain.shape), where=plain > 0).reshape(*plain.shape[:2], -1)
 
 
