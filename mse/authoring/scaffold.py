@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import contextlib
+import os
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 import tomli_w
@@ -14,18 +16,29 @@ from mse.settings.library import KINDS, Kind, built_in, built_in_root, find
 STARTER = Path(__file__).parent / "starter"
 
 
+def require_free(folder: Path, names: Iterable[str]) -> None:
+    for name in names:
+        if os.path.lexists(folder / name):
+            raise InputError(folder / name, "", "this file is already there", "Choose another folder, or move it away.")
+
+
 def write_new(folder: Path, files: Mapping[str, bytes]) -> None:
-    """All of them or, if any is already there, none."""
-    if taken := [name for name in files if (folder / name).exists()]:
-        raise InputError(folder / taken[0], "", "this file is already there", "Choose another folder, or move it away.")
+    """All of them or, if any is already there or cannot be written, none."""
+    require_free(folder, files)
     try:
-        for name, content in files.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_bytes(content)
-    except (FileExistsError, NotADirectoryError, PermissionError) as error:
-        raise InputError(
-            folder, "", f"a study cannot be written here ({error.strerror})", "Choose another folder."
-        ) from None
+        with contextlib.ExitStack() as undo:
+            for name, content in files.items():
+                path = folder / name
+                for parent in reversed(path.parents):
+                    if not parent.is_dir():
+                        parent.mkdir()
+                        undo.callback(parent.rmdir)
+                undo.callback(path.unlink, missing_ok=True)
+                path.write_bytes(content)
+            undo.pop_all()
+    except OSError as error:
+        problem = f"a study cannot be written here ({error.strerror})"
+        raise InputError(folder, "", problem, "Choose another folder.") from None
 
 
 def start(folder: Path, case: str | None) -> Path:
