@@ -18,6 +18,7 @@ class ImportedSurvey:
     sd: float
     timing: float
     every: int
+    weighed: bool = True  # False for an index of numbers
 
 
 @dataclass(frozen=True)

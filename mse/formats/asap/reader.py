@@ -151,7 +151,8 @@ def _surveys(output: _Output, at_age: AtAge, notes: list[str]) -> dict[str, Impo
         index[at] = observed
         sd = float(output.array("index.sigma", name).mean())
         every = int(np.median(np.diff(at)[-5:]))
-        surveys[name] = ImportedSurvey(index, readings[np.argmin(errors)][:, None], sd, float(timing), every)
+        best = int(np.argmin(errors))
+        surveys[name] = ImportedSurvey(index, readings[best][:, None], sd, float(timing), every, weighed=best > 0)
     if surveys:
         notes.append("Each index goes on at its recent spacing, with lognormal errors of its mean standard error.")
     return dict(sorted(surveys.items(), key=lambda item: _usefulness(item[1])))

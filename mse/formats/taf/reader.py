@@ -80,8 +80,8 @@ def _require(files: Mapping[str, Path], folder: Path) -> None:
         for name in missing
     ]
     cure = (
-        f"Add {' and '.join(wanted)}, with a column for each age and a row for each year (or one for all), or name the folder that "
-        f"has them too: mse import {folder} OTHER."
+        f"Add {' and '.join(wanted)}, with a column for each age and a row for each year (or one for all), or name "
+        f"the folder that has them too: mse import {folder} OTHER."
     )
     raise InputError(folder, "", f"no table gives {' or '.join(missing)} at age", cure)
 

@@ -78,6 +78,7 @@ def with_summary(imported: Imported, path: Path) -> Imported:
         notes.append(f"{path.name} has no column SSB, so spawning biomass is not checked against it.")
     else:
         at_age = _with_timing(_in_unit_of(at_age, spawning, notes), spawning, notes)
+    agrees = spawning is not None and np.abs(_log_gaps(at_age, spawning)).max() < _AGREEMENT
     retained = killed
     if "landed_weight" in at_age.values:
         retained = history(summary.series(("landings",)))
@@ -97,6 +98,7 @@ def with_summary(imported: Imported, path: Path) -> Imported:
         f_sd=history(summary.log_sd(_F)),
         survivors_sd=(spawning_sd[-1], recruits_sd[-1]) if both_errors else None,  # type: ignore[index]
         drawn_by_default=True,
+        likely_causes=[] if agrees else imported.likely_causes,
         f_ages=_f_ages(at_age, history(summary.series(_F)), notes),
     )
 
