@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 import tempfile
 import weakref
@@ -36,16 +37,29 @@ def init(folder: str | Path, *, case: str | None = None) -> Path:
 
 
 def import_assessment(
-    source: str | Path, out: str | Path, *, stock: str = "stock", unit: str = "t", steepness: float | None = None
+    source: str | Path | Sequence[str | Path],
+    out: str | Path,
+    *,
+    stock: str = "stock",
+    unit: str | None = None,
+    steepness: float | None = None,
+    curve: str | None = None,
+    draws: int | None = None,
 ) -> Import:
-    """Write a study from a Stock Synthesis `Report.sso`, or from tables at age, with a page on how closely it agrees.
+    """Write a study from another program's assessment, with a page on how closely it agrees.
 
-    Returns its `scenario`, the tables `history` and `comparison`, and the list of what was `simplified`.
+    `source` is from Stock Synthesis, FLR, ICES TAF, ASAP or openMSE, or is plain tables at age. A list of assessments
+    becomes the draws of one model. `unit` labels biomass: by default the source's, or "t". `curve` is one to fit in
+    place of the source's: "beverton_holt", "ricker", "hockey_stick", "none", or "bootstrap" to choose among the first
+    three in each draw. `draws` is how many to make from the source's standard errors; 1 keeps its point estimates.
+
+    Returns its `scenario`, the tables `history` and `comparison`, its `caveats`, and the list of what was `simplified`.
     """
-    from mse.authoring.importing import import_assessment
+    from mse.authoring.importing import Options, import_assessment
     from mse.report.importing.page import write_import_report
 
-    result = import_assessment(Path(source), Path(out), stock, unit, steepness)
+    sources = [Path(source)] if isinstance(source, str | os.PathLike) else [Path(path) for path in source]
+    result = import_assessment(sources, Path(out), Options(stock, unit, steepness, curve, draws))
     write_import_report(result, Path(out))
     return result
 
