@@ -8,14 +8,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+_MOST_CHOICES = 16  # that a cure lists
+
 
 class _Remark(Exception):
+    """Something said about an input: which file, where in it, what is wrong, and what to do."""
+
     def __init__(self, file: Path | str, place: str, problem: str, cure: str) -> None:
         super().__init__(str(file), place, problem, cure)
 
     def __str__(self) -> str:
         file, place, problem, cure = self.args
-        return f"{', '.join(part for part in (file, place) if part)}: {problem.rstrip('.')}. {cure}"
+        where = ", ".join(part for part in (file, place) if part)
+        return f"{where}: {problem.rstrip('.')}. {cure}"
 
 
 class InputError(_Remark):
@@ -40,12 +45,14 @@ class Place:
     key: str = ""
 
     def error(self, problem: str, cure: str) -> InputError:
+        """An error at this place, ready to be raised."""
         return InputError(self.file, self.key, problem, cure)
 
 
 def distinct(errors: Iterable[InputError]) -> list[InputError]:
-    """With those attached to them, and each once."""
-    return list({str(e): e for error in errors for e in (error, *error.others)}.values())
+    """The errors and those attached to them, with each message once."""
+    by_message = {str(each): each for error in errors for each in (error, *error.others)}
+    return list(by_message.values())
 
 
 def raise_all(errors: Iterable[InputError]) -> None:
@@ -72,4 +79,6 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if not choices:
         return "None is defined here; define it, or remove the reference."
     names = list(choices.values())
-    return f"Choose from: {', '.join(names[:16])}{', ...' if len(names) > 16 else ''}."
+    if len(names) > _MOST_CHOICES:
+        names = [*names[:_MOST_CHOICES], "..."]
+    return f"Choose from: {', '.join(names)}."

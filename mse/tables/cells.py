@@ -9,16 +9,26 @@ import unicodedata
 from collections.abc import Iterable
 
 _MISSING = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "--", "–", "—", ".", "nd", "n.d.", "s.o."}
-_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_SPACED = re.compile(r"[+-]?\d{1,3}([ '’]\d{3})+([.,]\d*)?", re.ASCII)
-_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+", re.ASCII) for mark in ",."}
-_OTHER = {",": ".", ".": ","}
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)  # 1234.5
+_SPACED = re.compile(r"[+-]?\d{1,3}([ '’]\d{3})+([.,]\d*)?", re.ASCII)  # 1 234,5 or 1'234.5
+_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+", re.ASCII) for mark in ",."}  # 1,234 or 1.234
+_THOUSANDS_MARK = {",": ".", ".": ","}  # for each decimal mark
+_PLAIN_CHARACTERS = str.maketrans(
+    {
+        "\u200b": None,  # zero-width space
+        "\ufeff": None,  # byte-order mark
+        "\xa0": " ",  # no-break space
+        "\u2009": " ",  # thin space
+        "\u202f": " ",  # narrow no-break space
+        "\u2212": "-",  # minus sign
+    }
+)
 
 
 def tidy(cell: str) -> str:
     """Without the padding, invisible characters and typographic signs that editors add."""
     if not cell.isascii():
-        cell = re.sub("[\u200b\ufeff]", "", re.sub("[\xa0\u2009\u202f]", " ", cell)).replace("\u2212", "-")
+        cell = cell.translate(_PLAIN_CHARACTERS)
     return cell.strip()
 
 
@@ -36,21 +46,34 @@ def without_unit(name: str) -> str:
 
 def number(cell: str, decimal: str = ".") -> float:
     """The cell's value, NaN where it is marked as missing. Raises ValueError for anything else."""
-    if cell.casefold() in _MISSING:
+    if decimal == "." and _PLAIN.fullmatch(cell):
+        plain = cell
+    elif cell.casefold() in _MISSING:
         return math.nan
-    if _SPACED.fullmatch(cell):
-        cell = re.sub("[ '’]", "", cell)
-    whole, mark, fraction = cell.partition(decimal)
-    thousands = _OTHER[decimal]
-    if _GROUPED[thousands].fullmatch(whole):
-        whole = whole.replace(thousands, "")
-    plain = whole + ("." if mark else "") + fraction
-    if thousands in whole or not _PLAIN.fullmatch(plain) or math.isinf(value := float(plain)):
+    else:
+        plain = _as_plain(cell, decimal)
+    value = float(plain)
+    if math.isinf(value):
         raise ValueError(cell)
     return value
 
 
+def _as_plain(cell: str, decimal: str) -> str:
+    """A number without thousands marks, and with a point for decimals. Raises ValueError if it is not a number."""
+    if _SPACED.fullmatch(cell):
+        cell = re.sub("[ '’]", "", cell)
+    whole, mark, fraction = cell.partition(decimal)
+    thousands = _THOUSANDS_MARK[decimal]
+    if _GROUPED[thousands].fullmatch(whole):
+        whole = whole.replace(thousands, "")
+    plain = f"{whole}.{fraction}" if mark else whole
+    if thousands in whole or not _PLAIN.fullmatch(plain):
+        raise ValueError(cell)
+    return plain
+
+
 def is_number(cell: str, decimal: str = ".") -> bool:
+    """Whether the cell holds a number, rather than text or a mark for a missing value."""
     try:
         return not math.isnan(number(cell, decimal))
     except ValueError:
@@ -64,10 +87,13 @@ def decimal_mark(cells: Iterable[str], doubted: str) -> tuple[str | None, str]:
     """
     doubtful = ""
     for cell in cells:
-        if "," in cell or "." in cell:
-            readings = [mark for mark in ".," if is_number(cell, mark)]
-            if len(readings) == 1:
-                return readings[0], cell
-            if readings and not doubtful and any(mark in cell for mark in doubted):
-                doubtful = cell
-    return (None if doubtful else "."), doubtful
+        if "," not in cell and "." not in cell:
+            continue
+        possible = [mark for mark in ".," if is_number(cell, mark)]
+        if len(possible) == 1:
+            return possible[0], cell
+        if possible and not doubtful and any(mark in cell for mark in doubted):
+            doubtful = cell
+    if doubtful:
+        return None, doubtful
+    return ".", ""

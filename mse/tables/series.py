@@ -7,11 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from mse.base.arrays import Array
 from mse.base.errors import InputError, collected, raise_all, suggest
 from mse.tables.cells import fold
 from mse.tables.table import MOST_ERRORS, Table
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -22,7 +21,7 @@ class Series:
     values: Array  # [year] or [year, class]
 
     def over(self, first: int, last: int, fill: float = np.nan) -> Array:
-        """The values for every year from first to last."""
+        """The values for every year from first to last, with `fill` where there is none."""
         full = np.full((last - first + 1, *self.values.shape[1:]), fill)
         inside = (self.years >= first) & (self.years <= last)
         full[self.years[inside] - first] = self.values[inside]
@@ -33,8 +32,9 @@ def locate(table: Table, name: str | None) -> tuple[Table, str]:
     """The rows and the column that hold the named series, in a wide or a long table."""
     if name is not None and table.find(name) is not None:
         return table, name
-    numeric = [column for column in table.columns if column != table.key and table.is_numeric(column)]
-    labelled = [column for column in table.columns if column != table.key and column not in numeric]
+    others = [column for column in table.columns if column != table.key]
+    numeric = [column for column in others if table.is_numeric(column)]
+    labelled = [column for column in others if column not in numeric]
     if name is not None:
         holder = next((column for column in labelled if fold(name) in map(fold, table.labels(column))), None)
         if holder is None:
@@ -48,13 +48,15 @@ def locate(table: Table, name: str | None) -> tuple[Table, str]:
 
 
 def read_series(table: Table, column: str, what: str, *, zero: bool = False) -> Series:
+    """A column by year, whose values must be above zero or, with `zero`, not below it. Messages call it `what`."""
     errors: list[InputError] = []
     with collected(errors):
         years = table.keys()
     with collected(errors):
         values = checked(table, column, what, zero)
     raise_all(errors)
-    order = [i for i in np.argsort(years) if not np.isnan(values[i])]
+    order = np.argsort(years)
+    order = order[~np.isnan(values[order])]
     return Series(years[order], values[order])
 
 
@@ -62,7 +64,8 @@ def checked(table: Table, column: str, what: str, zero: bool) -> Array:
     """A column whose values must be above zero or, with `zero`, not below it."""
     errors: list[InputError] = []
     values = table.numbers(column, errors)
-    for row in np.flatnonzero(values < 0 if zero else values <= 0)[:MOST_ERRORS]:
+    too_small = values < 0 if zero else values <= 0
+    for row in np.flatnonzero(too_small)[:MOST_ERRORS]:
         problem = f"the {what} for {table.key} {table.labels(table.key)[row]} is {values[row]:g}"
         cure = f"It must be {'zero or more' if zero else 'above zero'}. Leave the cell empty if it is unknown."
         errors.append(table.error(int(row), column, problem, cure))

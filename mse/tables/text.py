@@ -4,27 +4,33 @@ from __future__ import annotations
 
 import codecs
 import re
+import stat
 import warnings
 from pathlib import Path
 
 from mse.base import limits
 from mse.base.errors import InputError, InputWarning, suggest
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SAMPLE_BYTES = 400  # that are looked at to recognise UTF-16
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|\xc3[\x80-\xbf]")  # another alphabet, or damaged UTF-8
+_DOS_END_OF_FILE = "\x1a"
 
 
 def read_bytes(path: Path, most: int = limits.TABLE_BYTES) -> bytes:
+    """The content of a file of at most `most` bytes."""
     try:
-        if path.exists() and not path.is_file():
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
             raise InputError(path, "", "this is not a file", "Name a file rather than a folder or a device.")
-        if (size := path.stat().st_size) > most:
-            problem = f"the file has {size / 1e6:,.0f} MB, over the limit of {most / 1e6:.0f} MB"
+        if status.st_size > most:
+            problem = f"the file has {status.st_size / 1e6:,.0f} MB, over the limit of {most / 1e6:.0f} MB"
             raise InputError(path, "", problem, "Keep only the part that the study uses.")
         return path.read_bytes()
     except FileNotFoundError:
@@ -39,36 +45,43 @@ def read_bytes(path: Path, most: int = limits.TABLE_BYTES) -> bytes:
 def decode(raw: bytes, path: Path, encoding: str | None = None) -> str:
     """Text with Unix line ends. Without a mark or a stated encoding: UTF-16, UTF-8, then Windows' Western code page."""
     try:
-        text = raw.decode(_marked(raw) or encoding or _guessed(raw, path))
+        text = raw.decode(_marked_encoding(raw) or encoding or _guessed_encoding(raw, path))
     except (UnicodeError, LookupError) as error:
         raise InputError(path, "", f"the text cannot be decoded ({error})", "Save it as UTF-8.") from None
     if "\0" in text:
         raise InputError(path, "", "this is not a text file", "Save it as UTF-8 text.")
-    return text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    for line_end in ("\r\r\n", "\r\n", "\r"):
+        text = text.replace(line_end, "\n")
+    return text.lstrip("\ufeff").rstrip(_DOS_END_OF_FILE)
 
 
 def read_text(path: Path) -> str:
+    """A text file, in whichever encoding it was saved."""
     return decode(read_bytes(path), path)
 
 
-def _marked(raw: bytes) -> str | None:
-    return next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+def _marked_encoding(raw: bytes) -> str | None:
+    """The encoding that a byte-order mark declares."""
+    return next((name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark)), None)
 
 
-def _guessed(raw: bytes, path: Path) -> str:
-    head = raw[:400]
-    if head.count(0) > len(head) // 4:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+def _guessed_encoding(raw: bytes, path: Path) -> str:
+    """UTF-16 if many bytes are zero, or else UTF-8 if that is valid, or else Windows' Western code page."""
+    sample = raw[:_SAMPLE_BYTES]
+    if sample.count(0) > len(sample) // 4:
+        zeros_come_second = sample[1::2].count(0) > sample[::2].count(0)
+        return "utf-16-le" if zeros_come_second else "utf-16-be"
     try:
         raw.decode("utf-8")
     except UnicodeDecodeError:
-        if odd := re.search(rb"[\x80-\xff]{4}|\xc3[\x80-\xbf]", raw):  # another alphabet, or damaged UTF-8
-            place, problem = (
-                f"line {len(raw[: odd.end()].splitlines())}",
-                "this is not UTF-8, and may be misread as Western text",
-            )
-            warnings.warn(
-                InputWarning(path, place, problem, "Save it as UTF-8, or give a table its `encoding`."), stacklevel=1
-            )
+        _warn_unless_western(raw, path)
         return "cp1252"
     return "utf-8"
+
+
+def _warn_unless_western(raw: bytes, path: Path) -> None:
+    if odd := _NOT_WESTERN.search(raw):
+        line = len(raw[: odd.end()].splitlines())
+        problem = "this is not UTF-8, and may be misread as Western text"
+        cure = "Save it as UTF-8, or give a table its `encoding`."
+        warnings.warn(InputWarning(path, f"line {line}", problem, cure), stacklevel=1)
