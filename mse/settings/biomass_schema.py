@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -13,6 +13,11 @@ from mse.settings.schema import Numbered, Positive, Schema, Span
 from mse.settings.stock_schema import CaughtStockSpec, SurveySpec
 
 _SHAPES = {"schaefer": 2, "fox": 1}
+
+
+def _named_shape(value: Any) -> Any:
+    """The exponent of a production curve that is given by name."""
+    return _SHAPES.get(value, value) if isinstance(value, str) else value
 
 
 class LifeHistorySpec(Schema):
@@ -49,11 +54,8 @@ class ProductionSurveySpec(SurveySpec):
 
     @model_validator(mode="after")
     def _conjugate(self) -> Self:
-        if (
-            self.catchability
-            and self.catchability.prior
-            and self.catchability.prior[0] not in ("lognormal", "loguniform")
-        ):
+        prior = self.catchability.prior if self.catchability else None
+        if prior and prior[0] not in ("lognormal", "loguniform"):
             raise ValueError("this model's catchability has a prior in logs. Use `lognormal` or `loguniform`.")
         if self.index and self.sd.value == 0:
             raise ValueError("an index cannot be fitted with an sd of 0. Give a positive `sd`.")
@@ -71,9 +73,7 @@ class ProductionStockSpec(CaughtStockSpec):
     """Derives a lognormal prior for r by the Euler-Lotka equation."""
     k: PositiveParameter
     """Carrying capacity."""
-    shape: Annotated[PositiveParameter, BeforeValidator(lambda v: _SHAPES.get(v, v) if isinstance(v, str) else v)] = (
-        fixed(2)
-    )
+    shape: Annotated[PositiveParameter, BeforeValidator(_named_shape)] = fixed(2)
     """The Pella-Tomlinson exponent, or "schaefer" (2) or "fox" (1)."""
     initial_depletion: PositiveParameter = fixed(1)
     """Biomass in the first year over `k`."""

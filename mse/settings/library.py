@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,6 +14,7 @@ Kind = Literal["scenarios", "operating_models", "procedures"]
 KINDS: tuple[Kind, ...] = ("scenarios", "operating_models", "procedures")
 
 
+@functools.cache
 def built_in_root() -> Path:
     """The folder that holds the three case folders: inside the installed package, or beside it in a checkout."""
     package = Path(__file__).resolve().parent.parent
@@ -20,6 +22,7 @@ def built_in_root() -> Path:
 
 
 def built_in(kind: Kind) -> dict[str, Path]:
+    """The built-in files of this kind, by name."""
     return _named(built_in_root() / kind, "**/*.toml")
 
 
@@ -28,29 +31,42 @@ def find(kind: Kind, name: str, near: Sequence[Path], place: Place, but: Path | 
 
     The file `but` comes last, so that a user's `redfish.toml` can extend the built-in `redfish`.
     """
-    folders = [*(folder for start in near for folder in _folders(start, kind)), built_in_root() / kind]
+    own_folders = [folder for start in near for folder in _folders(start, kind)]
     relative = name.replace("\\", "/")
-    paths = [folder / file for folder in folders for file in (f"{relative}.toml", relative)]
-    found = [path.resolve() for path in paths if is_file(path)]
-    if found:
-        return next((path for path in found if path != but), found[0])
-    known = [name for folder in folders[:-1] for name in _named(folder, "*.toml")] + list(built_in(kind))
-    inside = [other for other in known if other.startswith(f"{relative}/")]  # the name of a case, not of a file in it
+    last_resort = None
+    for folder in (*own_folders, built_in_root() / kind):
+        for path in (folder / f"{relative}.toml", folder / relative):
+            if is_file(path):
+                found = path.resolve()
+                if found != but:
+                    return found
+                last_resort = found
+    if last_resort is not None:
+        return last_resort
+
+    known = [other for folder in own_folders for other in _named(folder, "*.toml")] + list(built_in(kind))
+    in_case = [other for other in known if other.startswith(f"{relative}/")]  # if this names a case, and not its file
+    suggestion = suggest("", in_case) if in_case else suggest(name, known)
     problem = f"'{name}' is neither a file nor one of the built-in {kind.replace('_', ' ')}"
-    raise place.error(
-        problem, f"{suggest('', inside) if inside else suggest(name, known)} `mse list` shows what is built in."
-    )
+    raise place.error(problem, f"{suggestion} `mse list` shows what is built in.")
 
 
-def _folders(start: Path, kind: Kind) -> list[Path]:
-    """Within a study, a scenario may share its name with its model, so the folder of the kind wanted comes first."""
-    own = next((folder for folder in (start, *start.parents[:2]) if folder.name in KINDS), None)
-    if own is None:
-        return [start, start / kind, start.parent / kind]
-    return [start, own] if own.name == kind else [own.parent / kind, start, start / kind]
+@functools.lru_cache(maxsize=256)
+def _folders(start: Path, kind: Kind) -> tuple[Path, ...]:
+    """Where to look for a file of this kind that is named in the folder `start`.
+
+    Within a study, a scenario may share its name with its model, so the folder of the kind wanted comes first.
+    """
+    kind_folder = next((folder for folder in (start, *start.parents[:2]) if folder.name in KINDS), None)
+    if kind_folder is None:
+        return start, start / kind, start.parent / kind
+    if kind_folder.name == kind:
+        return start, kind_folder
+    return kind_folder.parent / kind, start, start / kind
 
 
 def is_file(path: Path) -> bool:
+    """Whether this is a file, for any text that a user may have given as a path."""
     try:
         return path.is_file()
     except (OSError, ValueError):  # such as a name too long for the file system
@@ -60,4 +76,8 @@ def is_file(path: Path) -> bool:
 def _named(folder: Path, pattern: str) -> dict[str, Path]:
     """By name, with numbers in their natural order."""
     paths = {path.relative_to(folder).with_suffix("").as_posix(): path for path in folder.glob(pattern)}
-    return dict(sorted(paths.items(), key=lambda item: re.sub(r"\d+", lambda digits: digits[0].zfill(9), item[0])))
+    return {name: paths[name] for name in sorted(paths, key=_with_padded_numbers)}
+
+
+def _with_padded_numbers(name: str) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(9), name)

@@ -35,6 +35,7 @@ class Source:
     data: str = ""  # a fingerprint of other files that the text names, so that a change to them is noticed
 
     def load(self) -> Callable[..., Any]:
+        """Run the file, if it has not been run, and return the function."""
         module = _executed(self.path, self.modules, self.data, self.path.stem)
         function = getattr(module, self.name, None)
         if not callable(function):
@@ -45,6 +46,8 @@ class Source:
 
 @dataclass(frozen=True)
 class Plugin:
+    """A function, the parameters that a TOML table gives it, and where that table is."""
+
     target: Callable[..., Any] | Source
     parameters: dict[str, Any]
     place: Place
@@ -74,44 +77,57 @@ def read_source(reference: str) -> Source:
     file, _, name = reference.rpartition(":")
     path = Path(file)
     modules: dict[str, str] = {}
-    waiting, named = [path], []
+    strings: list[str] = []  # any of which may name a data file
+    waiting = [path]
     while waiting:
         current = waiting.pop()
         modules[current.stem] = read_text(current)
-        nodes = _parsed(modules[current.stem], current)
-        beside = [path.with_name(f"{name}.py") for name in sorted(_imports(nodes))]
-        named += [node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)]
+        nodes = _syntax_nodes(modules[current.stem], current)
+        strings += [node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)]
+        beside = [path.with_name(f"{imported}.py") for imported in sorted(_imports(nodes))]
         waiting += [other for other in beside if other.stem not in modules and other.is_file()]
-    files = [folder / text for text in named for folder in (path.parent, Path.cwd()) if is_file(folder / text)]
-    stamps = dict.fromkeys((file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files)
-    return Source(path, name, tuple(modules.items()), fingerprint(list(stamps)))
+    return Source(path, name, tuple(modules.items()), _data_fingerprint(strings, path.parent))
+
+
+def _data_fingerprint(strings: list[str], folder: Path) -> str:
+    """Of the names, sizes and times of the files that these strings name, in this folder or the working one."""
+    candidates = [start / text for text in strings for start in (folder, Path.cwd())]
+    stamps = [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in candidates if is_file(file)]
+    return fingerprint(list(dict.fromkeys(stamps)))
 
 
 def describe_error(error: BaseException) -> str:
     """The error, with the last line of the user's code that led to it."""
+    description = f"{type(error).__name__}: {error}"
     package = Path(__file__).parent.parent
-    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if "site-packages" not in frame.filename]
-    theirs = [frame for frame in frames if not Path(frame.filename).is_relative_to(package)]
-    where = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
-    return f"{type(error).__name__}: {error}{where}"
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        file = Path(frame.filename)
+        if "site-packages" not in frame.filename and not file.is_relative_to(package):
+            return f"{description} ({file.name}, line {frame.lineno})"
+    return description
 
 
-def _parsed(text: str, path: Path) -> list[ast.AST]:
+def _syntax_nodes(text: str, path: Path) -> list[ast.AST]:
     try:
         return list(ast.walk(ast.parse(text)))
     except SyntaxError as error:
-        raise InputError(
-            path, f"line {error.lineno}", f"this is not valid Python ({error.msg})", "Correct it."
-        ) from None
+        problem = f"this is not valid Python ({error.msg})"
+        raise InputError(path, f"line {error.lineno}", problem, "Correct it.") from None
 
 
 def _imports(nodes: list[ast.AST]) -> set[str]:
+    """The names of the modules that are imported."""
     plain = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
-    return plain | {node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module}
+    with_from = {node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module}
+    return plain | with_from
 
 
 @functools.lru_cache(maxsize=64)
 def _executed(path: Path, modules: tuple[tuple[str, str], ...], data: str, name: str) -> types.ModuleType:
+    """The module `name`, run from its text in `modules`. Its imports of the others come from their texts too.
+
+    `data` is there only so that the module is run again when a data file has changed.
+    """
     texts = dict(modules)
 
     def import_module(wanted: str, *args: Any, **kwargs: Any) -> types.ModuleType:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
@@ -16,93 +16,108 @@ from mse.settings.table_files import LengthsFile, SeriesFile, TableFile
 from mse.tables.cells import fold
 from mse.tables.series import locate
 
-_SERIES = {"catch": "catch", "index": "index", "strengths": "cohort strength"}
+_SERIES = {"catch": "catch", "index": "index", "strengths": "cohort strength"}  # what messages call each key's values
 _MASSES = {
     "t": ("t", "mt", "tonne", "tonnes", "metric_tons"),
     "kt": ("kt", "000_t", "000t", "1000_t", "1000t", "thousand_t", "thousand_tonnes", "kilotonnes"),
     "kg": ("kg", "kilograms"),
     "lb": ("lb", "lbs", "pounds"),
 }
+_KINDS: dict[str, type[TableFile]] = {**dict.fromkeys(_SERIES, SeriesFile), "data": LengthsFile, "table": TableFile}
+_UNIT_IN_HEADER = re.compile(r"[(\[](.*)[)\]]$|[_ ]([a-zA-Z]+)$")  # as in `catch (t)` or `catch_t`
 
 
-def references(table: dict[str, Any]) -> Iterator[tuple[str, TableFile, dict[str, Any]]]:
-    """Each well-formed reference in a model's settings, with its key and the table that holds it."""
-    for key, value in table.items():
+class Reference(NamedTuple):
+    key: str
+    source: TableFile
+    holder: dict[str, Any]  # the table of settings that has the key
+
+
+def references(settings: dict[str, Any]) -> Iterator[Reference]:
+    """Each well-formed reference to a table in a model's settings."""
+    for key, value in settings.items():
         if not isinstance(value, dict):
             continue
-        kind = SeriesFile if key in _SERIES else {"data": LengthsFile, "table": TableFile}.get(key)
-        try:
-            if kind and "file" in value:
-                yield key, kind.model_validate(value), table
-        except ValidationError:  # the model's own check names the key
-            continue
+        if key in _KINDS and "file" in value:
+            try:
+                source = _KINDS[key].model_validate(value)
+            except ValidationError:  # the model's own check names the key
+                continue
+            yield Reference(key, source, settings)
         yield from references(value)
 
 
 def table_errors(document: Document) -> Iterator[InputError]:
-    """These do not wait for the rest of the model to be right."""
+    """The problems of a model's tables. These do not wait for the rest of the model to be right."""
     units = document.data.get("units")
     unit = units.get("biomass", "t") if isinstance(units, dict) else "t"
-    for key, reference, holder in references(document.data):
+    for key, source, holder in references(document.data):
         try:
-            if isinstance(reference, LengthsFile):
-                reference.read()
-            elif isinstance(reference, SeriesFile):
-                reference.read(_SERIES[key], zero=key == "catch")
+            if isinstance(source, LengthsFile):
+                source.read()
+            elif isinstance(source, SeriesFile):
+                source.read(_SERIES[key], zero=key == "catch")
                 if key == "catch" and "catch_factor" not in holder:
-                    _check_unit(reference, str(unit))
+                    _check_unit(source, str(unit))
         except InputError as error:
             yield error
 
 
 def unread_columns(documents: Iterable[Document]) -> Iterator[InputWarning]:
     """Of tables that these models read series from. The package's own files, and exact copies of them, are passed over."""
-    unread: dict[tuple[str, str | None], set[str]] = {}
-    for _, reference, _ in (found for document in documents for found in references(document.data)):
-        try:
-            columns = _unread(reference)
-        except InputError:
-            columns = set()
-        unread[reference.file, reference.sheet] = unread.get((reference.file, reference.sheet), columns) & columns
+    unread: dict[tuple[str, str | None], set[str]] = {}  # by file and sheet: the columns that no reference reads
+    for document in documents:
+        for _, source, _ in references(document.data):
+            try:
+                columns = _unread(source)
+            except InputError:
+                columns = set()
+            table = (source.file, source.sheet)
+            unread[table] = unread.get(table, columns) & columns
     for (file, _), columns in unread.items():
         if columns and not _is_built_in(Path(file)):
+            noun = "columns" if len(columns) > 1 else "column"
             listed = ", ".join(f"'{name}'" for name in sorted(columns))
             cure = 'Name it in a model, remove it, or set other_columns = "ignore" beside the file\'s name.'
-            yield InputWarning(file, "header", f"nothing reads the column{'s' * (len(columns) > 1)} {listed}", cure)
+            yield InputWarning(file, "header", f"nothing reads the {noun} {listed}", cure)
 
 
-def _unread(reference: TableFile) -> set[str]:
-    if not isinstance(reference, SeriesFile) or reference.other_columns == "ignore":
+def _unread(source: TableFile) -> set[str]:
+    """The columns that have something in them, and that this reference does not use."""
+    if not isinstance(source, SeriesFile) or source.other_columns == "ignore":
         return set()
-    table = reference.table()
-    rows, column = locate(table, reference.column)
-    used = {table.columns[table.position(name)] for name in (table.key, column, *reference.where)}
-    label = fold(reference.column or "")
-    return {
-        name
-        for name in table.columns
-        if name not in used and any(table.labels(name)) and fold(rows.labels(name)[0]) != label
-    }
+    table = source.table()
+    rows, column = locate(table, source.column)
+    used = {table.columns[table.position(name)] for name in (table.key, column, *source.where)}
+    filled = {name for name in table.columns if any(table.labels(name))}
+    label = fold(source.column or "")  # in a long table, the column that holds this is used too
+    return {name for name in filled - used if fold(rows.labels(name)[0]) != label}
 
 
-def _check_unit(reference: SeriesFile, declared: str) -> None:
-    table, column = locate(reference.table(), reference.column)
+def _check_unit(source: SeriesFile, declared: str) -> None:
+    """Refuse a catch whose header names another unit of mass than the model's."""
+    table, column = locate(source.table(), source.column)
     header = table.columns[table.position(column)]
-    written = re.search(r"[(\[](.*)[)\]]$|[_ ]([a-zA-Z]+)$", header)
-    own, wanted = _mass(written[1] or written[2] or "") if written else None, _mass(declared)
+    written = _UNIT_IN_HEADER.search(header)
+    if written is None:
+        return
+    own = _mass_unit(written[1] or written[2] or "")
+    wanted = _mass_unit(declared)
     if own and wanted and own != wanted:
+        problem = f"the catch is in {own}, but the model is in {declared}"
         cure = f'Set units.biomass = "{own}", or convert the catch with `catch_factor`.'
-        raise InputError(
-            table.path, f"column '{header}'", f"the catch is in {own}, but the model is in {declared}", cure
-        )
+        raise InputError(table.path, f"column '{header}'", problem, cure)
 
 
-def _mass(text: str) -> str | None:
-    return next((unit for unit, names in _MASSES.items() if fold(text).strip("'x_").replace(",", "") in names), None)
+def _mass_unit(text: str) -> str | None:
+    """The usual name of a unit of mass, however it is written: `'000 t` and `x 1,000 t` are both kt."""
+    plain = fold(text).strip("'x_").replace(",", "")
+    return next((unit for unit, names in _MASSES.items() if plain in names), None)
 
 
 def _is_built_in(path: Path) -> bool:
+    """Whether this is one of the package's tables, or an exact copy of one."""
     folder = built_in_root() / "operating_models"
-    return path.is_relative_to(folder) or any(
-        own.name == path.name and own.read_bytes() == path.read_bytes() for own in folder.rglob("*.csv")
-    )
+    if path.is_relative_to(folder):
+        return True
+    return any(own.name == path.name and own.read_bytes() == path.read_bytes() for own in folder.rglob("*.csv"))

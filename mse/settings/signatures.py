@@ -6,17 +6,21 @@ import functools
 import inspect
 import typing
 from collections.abc import Callable, Mapping
+from inspect import Parameter
 from typing import Any
 
 from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
 
-from mse.base.errors import collected, raise_all, suggest
-from mse.settings.documents import Document, Key
+from mse.base.errors import InputError, collected, raise_all, suggest
+from mse.settings.documents import Document
+from mse.settings.messages import explain
 from mse.settings.plugins import ByStock, Plugin, Source, read_source
-from mse.settings.schema import explain
 from mse.settings.study_schema import FunctionSpec
+from mse.settings.trees import Key
 
 _CONFIG = ConfigDict(strict=True, allow_inf_nan=False, arbitrary_types_allowed=True)
+_BY_POSITION = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
+_BY_NAME = (Parameter.KEYWORD_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
 
 
 def resolve(
@@ -25,24 +29,28 @@ def resolve(
     """The plug-in of the table at `key`. The engine supplies the function's first `leading` arguments."""
     target = _target(spec.function or str(key[-1]), built_in, document, key)
     function = target.load() if isinstance(target, Source) else target
-    leading += getattr(function, "sees_truth", False)
+    if getattr(function, "sees_truth", False):
+        leading += 1
     name = getattr(function, "__name__", "the function")
     declared = list(inspect.signature(function).parameters.values())
-    if len([p for p in declared[:leading] if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]) < leading:
+    if sum(each.kind in _BY_POSITION for each in declared[:leading]) < leading:
         cure = f"Its first {leading} argument(s) come from the simulation; put its parameters after them."
         raise document.place(*key, "function").error(f"{name}() takes too few arguments", cure)
-    wanted = {p.name: p for p in declared[leading:] if p.kind in (p.KEYWORD_ONLY, p.POSITIONAL_OR_KEYWORD)}
-    takes_any = any(p.kind == p.VAR_KEYWORD for p in declared)
-    given, parameters, errors = spec.model_extra or {}, {}, []
+
+    wanted = {each.name: each for each in declared[leading:] if each.kind in _BY_NAME}
+    takes_any = any(each.kind == Parameter.VAR_KEYWORD for each in declared)
+    given = spec.model_extra or {}
+    parameters = {}
+    errors: list[InputError] = []
     for parameter, value in given.items():
-        if parameter not in wanted and not takes_any:
-            cure = suggest(parameter, [*wanted, *type(spec).model_fields])
-            errors.append(document.place(*key, parameter).error(f"{name}() has no such parameter", cure))
-            continue
         with collected(errors):
+            if parameter not in wanted and not takes_any:
+                cure = suggest(parameter, [*wanted, *type(spec).model_fields])
+                raise document.place(*key, parameter).error(f"{name}() has no such parameter", cure)
             parameters[parameter] = _checked(function, parameter, value, document, (*key, parameter))
-    for parameter in (p for p in wanted if p not in given and wanted[p].default is inspect.Parameter.empty):
-        errors.append(document.place(*key).error(f"{name}() needs `{parameter}`", "Add it to this table."))
+    for parameter, declaration in wanted.items():
+        if parameter not in given and declaration.default is Parameter.empty:
+            errors.append(document.place(*key).error(f"{name}() needs `{parameter}`", "Add it to this table."))
     raise_all(errors)
     return Plugin(target, parameters, document.place(*key))
 
@@ -50,25 +58,24 @@ def resolve(
 def _target(
     reference: Any, built_in: Mapping[str, Callable[..., Any]], document: Document, key: Key
 ) -> Callable[..., Any] | Source:
+    """What `function` refers to: itself, a function in a user's file, or a built-in one."""
     if callable(reference):
         return reference
-    place = document.place(*key, "function")
     if ".py:" in reference:
         return read_source(reference)
     if reference not in built_in:
         cure = f'{suggest(reference, built_in)} For your own, write function = "file.py:name".'
-        raise place.error(f"'{reference}' is not a built-in function of this kind", cure)
+        raise document.place(*key, "function").error(f"'{reference}' is not a built-in function of this kind", cure)
     return built_in[reference]
 
 
 def _checked(function: Callable[..., Any], parameter: str, value: Any, document: Document, key: Key) -> Any:
+    """The value, checked against the parameter's annotation. A table where one value belongs gives one for each stock."""
     adapter = _adapter(function, parameter)
-    by_stock = isinstance(value, dict) and not _accepts(adapter, {})
+    if isinstance(value, dict) and not _accepts(adapter, {}):
+        by_stock = {stock: _checked(function, parameter, own, document, (*key, stock)) for stock, own in value.items()}
+        return ByStock(by_stock)
     try:
-        if by_stock:
-            return ByStock(
-                {stock: _checked(function, parameter, value[stock], document, (*key, stock)) for stock in value}
-            )
         return adapter.validate_python(value)
     except ValidationError as error:
         raise explain({**error.errors()[0], "loc": key}, document) from None

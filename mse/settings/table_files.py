@@ -8,10 +8,11 @@ from typing import Literal
 
 import numpy as np
 
+from mse.base.arrays import Array
 from mse.base.errors import InputError
 from mse.settings.schema import Schema
 from mse.tables.cells import fold, is_number, number
-from mse.tables.series import Array, Series, checked, locate, read_series
+from mse.tables.series import Series, checked, locate, read_series
 from mse.tables.table import Table, read_table
 from mse.tables.text import read_bytes
 
@@ -29,8 +30,10 @@ class TableFile(Schema):
     """The decimal mark, if the numbers do not show it."""
 
     def table(self, key: str = "year") -> Table:
+        """The rows that `where` keeps, of the table with this key column."""
         path = Path(self.file)
-        return _parsed(path, read_bytes(path), key, self.sheet, self.encoding, self.decimal).where(self.where)
+        whole = _parsed(path, read_bytes(path), key, self.sheet, self.encoding, self.decimal)
+        return whole.where(self.where)
 
 
 class SeriesFile(TableFile):
@@ -41,9 +44,12 @@ class SeriesFile(TableFile):
 
     def read(self, what: str, *, zero: bool = False) -> Series:
         """The series, whose values must be above zero or, with `zero`, not below it."""
-        return self.table().remembered(
-            (self.column, zero), lambda table: read_series(*locate(table, self.column), what, zero=zero)
-        )
+
+        def from_table(table: Table) -> Series:
+            rows, column = locate(table, self.column)
+            return read_series(rows, column, what, zero=zero)
+
+        return self.table().remembered((self.column, zero), from_table)
 
 
 class LengthsFile(TableFile):
@@ -52,32 +58,43 @@ class LengthsFile(TableFile):
         return self.table().remembered("lengths", self._read)
 
     def _read(self, table: Table) -> tuple[Array, Series]:
-        others = [name for name in table.columns if name != "year" and fold(name) not in map(fold, self.where)]
-        if length := next((name for name in others if fold(name).startswith(("length", "longueur"))), None):
-            return _long_lengths(table, length, [name for name in others if name != length])
-        if unknown := [name for name in others if not is_number(name, table.decimal) and not is_number(name)]:
+        filters = {fold(name) for name in self.where}
+        others = [name for name in table.columns if name != "year" and fold(name) not in filters]
+        length = next((name for name in others if fold(name).startswith(("length", "longueur"))), None)
+        if length is None:
+            return _wide_lengths(table, others)
+        return _long_lengths(table, length, [name for name in others if name != length])
+
+
+def _wide_lengths(table: Table, columns: list[str]) -> tuple[Array, Series]:
+    """From a table with a column for each length class."""
+    for name in columns:
+        if not (is_number(name) or is_number(name, table.decimal)):
             cure = "Name each column by the middle of its class, or choose rows by this column with `where`."
-            raise InputError(table.path, "header", f"column '{unknown[0]}' is not a length", cure)
-        classes = np.array([number(name, "." if is_number(name) else table.decimal) for name in others])
-        values = np.column_stack([checked(table, name, "count", zero=True) for name in others])
-        years = table.keys()
-        return np.sort(classes), Series(np.sort(years), values[np.argsort(years)][:, np.argsort(classes)])
+            raise InputError(table.path, "header", f"column '{name}' is not a length", cure)
+    classes = np.array([number(name, "." if is_number(name) else table.decimal) for name in columns])
+    counts = np.column_stack([checked(table, name, "count", zero=True) for name in columns])
+    years = table.keys()
+    in_order = counts[np.argsort(years)][:, np.argsort(classes)]
+    return np.sort(classes), Series(np.sort(years), in_order)
 
 
 def _long_lengths(table: Table, length: str, others: list[str]) -> tuple[Array, Series]:
+    """From a table with a row for each year and length. The one other column holds the counts."""
     if len(others) != 1:
         cure = "Keep a year, a length and a count, and choose rows by any other column with `where`."
         raise InputError(table.path, "header", f"the counts could be in any of {others}", cure)
-    lengths, counts = checked(table, length, "length", zero=False), checked(table, others[0], "count", zero=True)
-    years, row_of = np.unique(table.keys(unique=False), return_inverse=True)
-    classes, column_of = np.unique(lengths, return_inverse=True)
+    lengths = checked(table, length, "length", zero=False)
+    counts = checked(table, others[0], "count", zero=True)
+    years, year_positions = np.unique(table.keys(unique=False), return_inverse=True)
+    classes, class_positions = np.unique(lengths, return_inverse=True)
     values = np.zeros((len(years), len(classes)))  # a long table leaves out the classes with no fish
     filled = set()
-    for i, cell in enumerate(zip(row_of, column_of, strict=True)):
-        if cell in filled or np.isnan(lengths[i]):
-            raise table.error(i, length, "this length is blank or repeated", "Give one row to each year and length.")
+    for row, cell in enumerate(zip(year_positions, class_positions, strict=True)):
+        if cell in filled or np.isnan(lengths[row]):
+            raise table.error(row, length, "this length is blank or repeated", "Give one row to each year and length.")
         filled.add(cell)
-        values[cell] = counts[i]
+        values[cell] = counts[row]
     return classes, Series(years, values)
 
 
