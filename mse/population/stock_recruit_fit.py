@@ -62,6 +62,7 @@ class _Pairs(NamedTuple):
     log_recruits: Array
     weights: Array  # they sum to 1 in each draw
     per_recruit: Array  # [draw]: unfished spawning biomass for one recruit
+    widening: float  # the variance that is reported, and that corrects the curve, over the most likely one
 
 
 class _Trial(NamedTuple):
@@ -116,16 +117,17 @@ def fit_curves(
     weights = np.full((draws, count), 1 / count)
     if bootstrap is not None:
         weights = bootstrap.multinomial(count, weights[0], draws) / count
-    pairs = _Pairs(spawning.T, np.log(recruits.T), weights.T, per_recruit + np.zeros(draws))
+    fitted = max(2 - sum(value is not None for value in (held.r0, held.steepness, held.breakpoint)), 0)
+    widening = count / (count - fitted) if bootstrap is None else 1
+    pairs = _Pairs(spawning.T, np.log(recruits.T), weights.T, per_recruit + np.zeros(draws), widening)
     searched = [_search(name, pairs, held) for name in curves]
     chosen = np.argmin([trial.cost for trial, _ in searched], axis=0)
     best = _Trial(*np.choose(chosen, [np.array(trial) for trial, _ in searched]))
     names = curves[0] if len(curves) == 1 else np.array(curves)[chosen]
     recruitment = StockRecruit(names, best.r0, best.steepness, best.r0 * per_recruit, shape=best.shape)
 
-    residuals = (pairs.log_recruits - np.log(recruitment.recruits(pairs.spawning, np.ones(1))) + best.variance / 2).T
-    fitted = max(2 - sum(value is not None for value in (held.r0, held.steepness, held.breakpoint)), 0)
-    sd = np.sqrt(best.variance * (count / (count - fitted) if bootstrap is None else 1))
+    variance = best.variance * widening
+    residuals = (pairs.log_recruits - np.log(recruitment.recruits(pairs.spawning, np.ones(1))) + variance / 2).T
 
     doubts = [
         f"{doubt} ({name})"
@@ -135,7 +137,7 @@ def fit_curves(
     ]
     if held.r0 is None and (beyond := np.median(recruitment.b0 / spawning.max(axis=1))) > _FAR_BEYOND:
         doubts.append(f"unfished spawning biomass comes out at {beyond:,.0f} times the largest seen")
-    return CurveFits(recruitment, sd, lag_correlation(residuals), residuals, doubts)
+    return CurveFits(recruitment, np.sqrt(variance), lag_correlation(residuals), residuals, doubts)
 
 
 def lag_correlation(series: Array) -> Array:
@@ -205,7 +207,8 @@ def _free(name: str, pairs: _Pairs, biomass: Array) -> _Trial:
     variance = np.sum(pairs.weights * (log_slopes - log_slope) ** 2, axis=0) + TINY
 
     # The unfished state is where the mean curve meets the replacement line.
-    log_compensation = np.minimum(log_slope + variance / 2 + np.log(pairs.per_recruit), -np.log(TINY) / 2)
+    log_mean_slope = log_slope + pairs.widening * variance / 2
+    log_compensation = np.minimum(log_mean_slope + np.log(pairs.per_recruit), -np.log(TINY) / 2)
     compensation = np.exp(log_compensation)
     if name == "beverton_holt":
         b0, steepness = biomass * (compensation - 1), compensation / (compensation + 4)

@@ -56,6 +56,14 @@ def test_a_fit_recovers_the_mean_curve_whatever_is_held(curve, held):
     assert not fit.doubts
 
 
+def test_the_correction_to_the_mean_scales_the_whole_curve():
+    spawning, recruits = pairs("beverton_holt", count=40)
+    fit = fit_curve(spawning, recruits, 5)
+    curve = StockRecruit("beverton_holt", fit.r0 * ONE, fit.steepness * ONE, 5 * fit.r0 * ONE)
+    logs = np.log(recruits / curve.recruits(spawning, ONE))
+    assert (logs.mean(), logs.std(ddof=2)) == pytest.approx((-(fit.sd**2) / 2, fit.sd))
+
+
 def test_a_fit_finds_a_hockey_sticks_bend():
     fit = fit_curve(*pairs("hockey_stick"), 5, curve="hockey_stick")
     assert (fit.r0, fit.shape) == pytest.approx((10, 0.3), rel=0.05)
@@ -78,7 +86,7 @@ def test_saithe_gets_eqsims_curves(outside):
     spawning, recruits = (np.tile(table[name].to_numpy(float), (1000, 1)) for name in ("ssb", "recruits_age3"))
     ricker = fit_curves(spawning[:1], recruits[:1], 5 * ONE, ["ricker"], Held())
     sigma = np.sqrt(np.mean(ricker.residuals**2))
-    median = ricker.recruitment.recruits(spawning[0], np.exp(-(sigma**2) / 2))
+    median = ricker.recruitment.recruits(spawning[0], np.exp(-(ricker.sd**2) / 2))
     assert sigma == pytest.approx(0.5207246, rel=1e-6)
     assert median == pytest.approx(1.443935 * spawning[0] * np.exp(-3.743708e-6 * spawning[0]), rel=1e-5)
     fits = fit_curves(spawning, recruits, 5 * ONE, ["ricker", "hockey_stick"], Held(), np.random.default_rng(1))
