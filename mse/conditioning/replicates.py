@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from mse.base import limits
@@ -32,12 +34,12 @@ def draws_of_rows(table: Table) -> Array:
 
 def gridded(table: Table, values: Array, cells: tuple[Array, ...], shape: tuple[int, ...], axes: str) -> Array:
     """A column as an array, given each row's position on each axis. Every cell needs one value."""
+    if (missing := math.prod(map(int, shape)) - len(values)) > 0:
+        raise InputError(table.path, "", f"{missing:,} rows are missing", f"Give one row for each {axes}.")
     counts = np.zeros(shape, dtype=np.int64)
     np.add.at(counts, cells, 1)
     for row in np.flatnonzero((counts[cells] > 1) | np.isnan(values))[-1:]:
         raise table.error(row, table.key, "this row is repeated, or has a blank", f"Give one full row for each {axes}.")
-    if not counts.all():
-        raise InputError(table.path, "", f"{np.sum(counts == 0)} rows are missing", f"Give one row for each {axes}.")
     array = np.zeros(shape)
     array[cells] = values
     return array

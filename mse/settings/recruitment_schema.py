@@ -10,7 +10,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from mse.population.recruitment import CURVES, FIFTH
 from mse.population.stock_recruit_fit import FITTED_CURVES
-from mse.settings.parameters import AnyParameter, Parameter, PositiveParameter, narrowed
+from mse.settings.parameters import AnyParameter, Parameter, PositiveParameter, fixed, narrowed
 from mse.settings.schema import Correlation, NonNegative, Numbered, Positive, Schema, Span
 from mse.settings.table_files import SeriesFile, TableFile
 
@@ -41,8 +41,6 @@ def check_curve(curve: str, given: Collection[str], steepness: float | None, sha
 class CurveKeys(Schema):
     curve: CurveName = "beverton_holt"
     """The stock-recruit curve."""
-    shape: Positive | None = None
-    """Shepherd's c, the power of `ricker_power`, beta of `survival`, or a hockey stick's breakpoint over unfished."""
     floor: Annotated[float, Field(ge=0, lt=1)] | None = None
     """A hockey stick's recruits at no spawners, as a share of `r0`. The default is 0."""
 
@@ -53,6 +51,8 @@ class CurveKeys(Schema):
 class RecruitmentSpec(CurveKeys):
     r0: PositiveParameter | None = None
     """Unfished recruits, unless the stock has a `depletion`. Numbers times weight are in the model's unit of biomass."""
+    shape: PositiveParameter | None = None
+    """Shepherd's c, the power of `ricker_power`, beta of `survival`, or a hockey stick's breakpoint over unfished."""
     steepness: AnyParameter | None = None
     """Recruits at a fifth of unfished spawning biomass, as a share of `r0`. It stays under 1 unless the curve allows
     more, and its value, start, prior or `upper` is over 1."""
@@ -67,17 +67,25 @@ class RecruitmentSpec(CurveKeys):
     estimate: bool = False
     """Estimate each year's strength or, with nothing to fit, draw it, with a lognormal prior of `sd` about the stated one."""
 
+    @field_validator("shape")
+    @classmethod
+    def _shape_possible(cls, shape: Parameter, info: ValidationInfo) -> Parameter:
+        if info.data.get("curve") == "shepherd" and not shape.fixed:
+            raise ValueError("Shepherd's c sets the bounds of steepness, so it cannot vary. Give a number.")
+        return narrowed(shape, 0, 1) if info.data.get("curve") == "hockey_stick" else shape
+
     @field_validator("steepness")
     @classmethod
     def _steepness_possible(cls, steepness: Parameter, info: ValidationInfo) -> Parameter:
-        highest = CURVES[info.data.get("curve", "beverton_holt")].highest_steepness(info.data.get("shape") or 1)
+        shape = info.data.get("shape") or fixed(1)
+        highest = CURVES[info.data.get("curve", "beverton_holt")].highest_steepness(shape.initial)
         centre = (steepness.normal or steepness.lognormal or [0])[0]
         over_one = max(steepness.initial, centre) > 1 or 1 < steepness.bounds[1] < math.inf
         return narrowed(steepness, FIFTH, highest if over_one else min(highest, 1))
 
     @model_validator(mode="after")
     def _makes_a_curve(self) -> Self:
-        check_curve(self.curve, self.given(), None, self.shape)
+        check_curve(self.curve, self.given(), None, None)
         return self
 
 
@@ -95,6 +103,8 @@ class StatedRecruitmentSpec(CurveKeys):
     """Mean unfished recruits, at the table's youngest age."""
     steepness: Annotated[float, Field(gt=FIFTH)] | None = None
     """Recruits at a fifth of unfished spawning biomass, as a share of `r0`."""
+    shape: Positive | None = None
+    """Shepherd's c, the power of `ricker_power`, beta of `survival`, or a hockey stick's breakpoint over unfished."""
     breakpoint: Positive | None = None
     """In place of a hockey stick's `shape`: the spawning biomass at which its plateau starts."""
     unfished_biomass: Positive | None = None
@@ -123,6 +133,8 @@ class StatedRecruitmentSpec(CurveKeys):
 
     def _check_fit(self, curves: list[str]) -> None:
         given = self.given()
+        if "curve" in self.model_fields_set and self.curve not in curves:
+            raise ValueError(f"`curve` is not among `fit.curves`. Add '{self.curve}' there, or remove `curve`.")
         if self.floor or (self.shape and "hockey_stick" in curves):
             raise ValueError("a fitted hockey stick has no `floor` or `shape`. To hold its bend, give `breakpoint`.")
         if self.unfished_biomass and not self.r0:

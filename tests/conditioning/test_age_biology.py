@@ -92,6 +92,18 @@ def test_jax_gives_the_same_history_and_its_gradient(toy, curve):
     assert (value, change) == pytest.approx(((before + after) / 2, (after - before) / 2), rel=1e-5)
 
 
+def test_a_fit_finds_a_hockey_stick_with_fishing_before_spawning(toy):
+    keys = MID_YEAR | {"first_year": 1996, "catch": 50, "initial_depletion": 0.5}
+    curve = {"curve": "hockey_stick", "r0": 1000, "shape": 0.55}
+    truth = stated(toy, **keys, recruitment=curve, surveys={"s": {"sd": 0}}).stock()
+    rows = [f"{year},{biomass}" for year, biomass in zip(truth.past.years, truth.surveys["s"].past[0], strict=True)]
+    toy.write("index.csv", "\n".join(["year,index", *rows]))
+    survey = {"index": {"file": "index.csv"}, "sd": 0.01}
+    unknown = {"curve": "hockey_stick", "r0": {"start": 1200}, "shape": {"start": 0.52}}
+    estimates = stated(toy, **keys, recruitment=unknown, surveys={"s": survey}).assess(0).quantities
+    assert (estimates["recruitment.r0"][0], estimates["recruitment.shape"][0]) == pytest.approx((1000, 0.55), rel=0.02)
+
+
 def test_f_ages_rescale_f_and_nothing_else(toy):
     keys = MID_YEAR | {"maturity": {"minimum": 3}, "catch": 30, "fishery": {"all": {"selectivity": {"minimum": 3}}}}
     peak, mean = stated(toy, **keys).stock(), stated(toy, **keys, f_ages=[2, 3]).stock()

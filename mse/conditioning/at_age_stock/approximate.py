@@ -29,7 +29,6 @@ _CATCH_ROUNDS = 3  # each shrinks the error in the catch by a factor of about F 
 class StandardErrors:
     def __init__(self, spec: StandardErrorsSpec, table: AtAge, place: Place) -> None:
         self.table = table
-        self.place = place
         series = _read(spec, np.append(table.years, table.years[-1] + 1))
         years = np.arange(len(table.years) + 1)  # with that of the survivors
         ages = np.arange(len(table.ages))
@@ -54,9 +53,6 @@ class StandardErrors:
     def draw(self, draws: int, generator: np.random.Generator) -> tuple[AtAge, Array]:
         """The table with this many draws, and the factor on each one's abundance that all of its years share."""
         table = self.table
-        if draws * self.own.size > limits.AT_AGE_CELLS:
-            cure = f"Set `conditioning.draws` to {limits.AT_AGE_CELLS // self.own.size} or fewer."
-            raise self.place.error(f"{draws} draws of so many years and ages are too many", cure)
         common = generator.standard_normal(draws)
         of_cohorts = generator.standard_normal((draws, self.cohorts.max() + 1))
         errors = np.exp(np.outer(common, self.shared)[..., None, None] + self.own * of_cohorts[:, self.cohorts])

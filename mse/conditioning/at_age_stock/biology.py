@@ -34,7 +34,8 @@ class Biologies:
         self.table = table
         self.where = where
         self.ages = class_ages(table)
-        self.values = {name: values for name, values in by_class(table).items() if name not in _NOT_BIOLOGY}
+        unused = set(_NOT_BIOLOGY) - {survey.per_fish for survey in spec.surveys.values()}
+        self.values = {name: values for name, values in by_class(table).items() if name not in unused}
         self.rate = overall_f(self.values["fishing_mortality"], self.ages, spec.f_ages)
         self.discards = "landed_weight" in self.values and spec.limit_counts == "landings"
         if not self.rate.any(axis=1).all():

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mse.base import limits
 from mse.base.arrays import TINY, Array, by_year, take
 from mse.conditioning.assessment import Assessment, stated_assessment
 from mse.conditioning.at_age_stock import approximate, checks, history
@@ -104,14 +105,25 @@ class AtAgeConditioner:
         per_recruit = history.unfished_per_recruit(self.table, self.biologies.benchmark)
         return fitted_recruitment(spec, self.table, per_recruit, place, draws, bootstrap)
 
+    @property
+    def _bootstrap(self) -> bool:
+        return self.spec.recruitment.fit is not None and self.spec.recruitment.fit.bootstrap
+
+    def _loop_draws(self) -> int:
+        draws = max(self.draws, self.setting.conditioning.draws) if self._bootstrap or self.errors else self.draws
+        most = limits.AT_AGE_CELLS // self.table.values["numbers"][0].size
+        if draws > most and (self.errors or self.table.draws > 1):
+            cure = f"Set `conditioning.draws` to {most} or fewer."
+            raise self.setting.where("table").error(f"{draws} draws of so many years and ages are too many", cure)
+        return draws
+
     @cached_property
     def _stock(self) -> ConditionedStock:
         generator = np.random.default_rng(self.setting.seed)
-        bootstrap = self.spec.recruitment.fit is not None and self.spec.recruitment.fit.bootstrap
-        draws = max(self.draws, self.setting.conditioning.draws) if bootstrap or self.errors else self.draws
+        draws = self._loop_draws()
         picks = np.arange(draws) % self.draws
         table = history.at_draws(self.table, picks)
-        recruitment = self._recruitment(draws, generator) if bootstrap else self.recruitment
+        recruitment = self._recruitment(draws, generator) if self._bootstrap else self.recruitment
         strengths = self._strengths(table, recruitment)
         curve = recruitment.curve
         if self.errors:

@@ -16,6 +16,7 @@ from mse.population import life_history as life
 from mse.population.selectivity import logistic, piecewise
 
 T = TypeVar("T")
+_NEWTON_STEPS = 8
 _SPAWNING_ROUNDS = 3  # each multiplies the error in F by less than the share of age 0 in the catch
 
 
@@ -211,12 +212,17 @@ class AgeModel(CohortModel):
     ) -> Array:
         """The numbers, with age 0 from the spawners that escape this year's fishing, rather than from them all."""
         from_all = self.recruits(self._spawning(numbers, 0), b0)
-        born = numbers
-        for _ in range(_SPAWNING_ROUNDS):
+
+        def closer(born: Array) -> Array:
             rate, _ = self._harvest(born, vulnerability, weight, wanted)
             share = self.recruits(self._spawning(numbers, vulnerability * rate), b0) / (from_all + 1e-100)
-            born = numbers * self.xp.where(self.ages == 0, share, 1)
-        return born
+            return numbers * self.xp.where(self.ages == 0, share, 1)
+
+        return self._repeated(closer, numbers, _SPAWNING_ROUNDS)
+
+    def _repeated(self, step: Callable[[Array], Array], start: Array, times: int) -> Array:
+        """As a scan, so that JAX compiles the step once."""
+        return self.backend.scan(lambda value, _: (step(value), ()), start, (np.arange(times),))[0]
 
     @_once
     def unfished(self) -> Array:
@@ -259,14 +265,18 @@ class AgeModel(CohortModel):
             share = life.caught_share(xp, self.shape.baranov, self.mortality, vulnerability * rate)
             return xp.sum(numbers * weight * share, axis=-1, keepdims=True)
 
-        available = xp.sum(numbers * vulnerability * weight, axis=-1, keepdims=True) + 1e-100
-        rate = xp.minimum(wanted / available, highest)
-        for _ in range(8 if self.shape.baranov else 0):  # Newton's method, which nears the root from below
+        def newton_step(rate: Array) -> Array:
+            """It nears the root from below."""
             total = self.mortality + vulnerability * rate
             alive, dying = xp.exp(-total), -xp.expm1(-total) / total
             change = vulnerability * (dying + vulnerability * rate * (alive - dying) / total)
             slope = xp.sum(numbers * weight * change, axis=-1, keepdims=True) + 1e-100
-            rate = xp.minimum(rate + (wanted - killed(rate)) / slope, highest)
+            return xp.minimum(rate + (wanted - killed(rate)) / slope, highest)
+
+        available = xp.sum(numbers * vulnerability * weight, axis=-1, keepdims=True) + 1e-100
+        rate = xp.minimum(wanted / available, highest)
+        if self.shape.baranov:
+            rate = self._repeated(newton_step, rate, _NEWTON_STEPS)
         return rate, killed(rate)
 
     def _length(self, elapsed: float, factor: Any = None) -> Array:
