@@ -11,12 +11,12 @@ import numpy as np
 
 from mse.base.arrays import Array, Backend
 from mse.conditioning.parameter_set import Values
+from mse.conditioning.structured.harvest import Fished, harvest, repeated
 from mse.conditioning.structured.model import CohortModel, CurveShape, Past, SurveyShape
 from mse.population import life_history as life
 from mse.population.selectivity import logistic, piecewise
 
 T = TypeVar("T")
-_NEWTON_STEPS = 8
 _SPAWNING_ROUNDS = 3  # each multiplies the error in F by less than the share of age 0 in the catch
 
 
@@ -218,11 +218,7 @@ class AgeModel(CohortModel):
             share = self.recruits(self._spawning(numbers, vulnerability * rate), b0) / (from_all + 1e-100)
             return numbers * self.xp.where(self.ages == 0, share, 1)
 
-        return self._repeated(closer, numbers, _SPAWNING_ROUNDS)
-
-    def _repeated(self, step: Callable[[Array], Array], start: Array, times: int) -> Array:
-        """As a scan, so that JAX compiles the step once."""
-        return self.backend.scan(lambda value, _: (step(value), ()), start, (np.arange(times),))[0]
+        return repeated(self.backend, closer, numbers, _SPAWNING_ROUNDS)
 
     @_once
     def unfished(self) -> Array:
@@ -259,25 +255,8 @@ class AgeModel(CohortModel):
         return self.xp.stack(self.xp.broadcast_arrays(*of_blocks))[self.p["block"]]
 
     def _harvest(self, numbers: Array, vulnerability: Array, weight: Array, wanted: Array) -> tuple[Array, Array]:
-        xp, highest = self.xp, self.p["max_harvest_rate"]
-
-        def killed(rate: Array) -> Array:
-            share = life.caught_share(xp, self.shape.baranov, self.mortality, vulnerability * rate)
-            return xp.sum(numbers * weight * share, axis=-1, keepdims=True)
-
-        def newton_step(rate: Array) -> Array:
-            """It nears the root from below."""
-            total = self.mortality + vulnerability * rate
-            alive, dying = xp.exp(-total), -xp.expm1(-total) / total
-            change = vulnerability * (dying + vulnerability * rate * (alive - dying) / total)
-            slope = xp.sum(numbers * weight * change, axis=-1, keepdims=True) + 1e-100
-            return xp.minimum(rate + (wanted - killed(rate)) / slope, highest)
-
-        available = xp.sum(numbers * vulnerability * weight, axis=-1, keepdims=True) + 1e-100
-        rate = xp.minimum(wanted / available, highest)
-        if self.shape.baranov:
-            rate = self._repeated(newton_step, rate, _NEWTON_STEPS)
-        return rate, killed(rate)
+        fished = Fished(numbers, self.mortality, vulnerability, weight)
+        return harvest(self.backend, self.shape.baranov, fished, wanted, self.p["max_harvest_rate"])
 
     def _length(self, elapsed: float, factor: Any = None) -> Array:
         p = self.p
