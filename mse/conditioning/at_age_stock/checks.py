@@ -128,7 +128,7 @@ def likely_cause(biologies: Biologies, catches: Array) -> str:
     if not 1 / _SUSPECT_UNITS < (usual := np.median(ratios)) < _SUSPECT_UNITS:
         return f"the catches are {usual:.3g} times what the table's F gives, so they are not in the unit of its biomass"
 
-    causes = spec.likely_causes[:1]
+    causes = []
     departure = _largest_departure(table)
     if departure > NOTICEABLE and not spec.survival_sd:
         causes.append(
@@ -137,7 +137,9 @@ def likely_cause(biologies: Biologies, catches: Array) -> str:
         )
     if (mismatch := np.abs(ratios - 1).max()) > NOTICEABLE:
         causes.append(f"the catches differ by up to {mismatch:.0%} from what the table's F gives")
-    return "; and ".join(causes) or "small differences grow from year to year when a stock is fished hard"
+    if not causes:
+        return "each year follows from the last, but small differences grow when a stock is fished hard"
+    return "; and ".join([*spec.likely_causes[:1], *causes])
 
 
 def _largest_departure(table: AtAge) -> float:
