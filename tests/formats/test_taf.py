@@ -71,6 +71,15 @@ def test_lowestoft_files_fill_gaps_and_are_averaged_into_the_plus_group(folder):
         read_assessment([folder])
 
 
+def test_a_total_is_passed_over_but_a_misspelt_age_is_not(folder):
+    file = folder / "output" / "natage.csv"
+    pd.read_csv(file).assign(Total=1).to_csv(file, index=False)
+    assert read_assessment([folder]).at_age.ages.tolist() == [1, 2, 3]
+    pd.read_csv(file).rename(columns={"1": "l"}).to_csv(file, index=False)
+    with pytest.raises(InputError, match="'l' is not an age"):
+        read_assessment([folder])
+
+
 def test_landings_are_told_from_discards(folder):
     write(folder / "data" / "catage.csv", [10, 10, 10])
     write(folder / "data" / "latage.csv", [2, 10, 10])

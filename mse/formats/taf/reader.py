@@ -54,7 +54,7 @@ def _read(folders: Sequence[Path]) -> Imported:
     notes: list[str] = []
     files = find_tables(folders, notes)
     _require(files, folders[0])
-    matrices = {name: read_matrix(file, name, notes) for name, file in files.items() if name != SUMMARY}
+    matrices = {name: read_matrix(file, name) for name, file in files.items() if name != SUMMARY}
     years = _history(matrices, notes)
     causes = match_ages(matrices, years, notes)
     split_catch(matrices, years, notes)

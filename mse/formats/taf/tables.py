@@ -35,6 +35,7 @@ FILE_NAMES = {
     "lfrac": "landed_share",
     "summary": SUMMARY,
 }
+_TOTALS = ("total", "sum", "mean", "avg", "average", "fbar")  # columns that only sum up the ages
 # In order of preference. The tables under report/ are rounded for print.
 SUBFOLDERS = (".", "output", "data", "boot/data", "bootstrap/data", "boot/initial/data", "bootstrap/initial/data")
 
@@ -69,7 +70,7 @@ def _one_of(files: list[Path], quantity: str) -> Path:
     return shortest
 
 
-def read_matrix(path: Path, quantity: str, notes: list[str]) -> Matrix:
+def read_matrix(path: Path, quantity: str) -> Matrix:
     if path.suffix.lower() != ".csv":
         return read_lowestoft(path)
     if (constant := _for_every_year(path)) is not None:
@@ -79,10 +80,8 @@ def read_matrix(path: Path, quantity: str, notes: list[str]) -> Matrix:
         if table.find(column) is not None:
             cure = "Give one row for each year and one column for each age, or import one long table at age."
             raise InputError(path, f"column '{column}'", f"the table has rows by {column}", cure)
-    ages = [column for column in table.columns if AGE.fullmatch(fold(column))]
-    if others := [column for column in table.columns if column not in ("year", *ages)]:
-        notes.append(f"In {path.name}, what is not an age is left out: {', '.join(others)}.")
-    return matrix_of(table, quantity, ages)
+    totals = [column for column in table.columns if fold(column).startswith(_TOTALS)]
+    return matrix_of(table, quantity, [column for column in table.columns if column not in ("year", *totals)])
 
 
 def _for_every_year(path: Path) -> Matrix | None:
