@@ -57,8 +57,8 @@ class Imported:
     """The first and last of the ages over which F is averaged."""
     surveys: dict[str, ImportedSurvey] = field(default_factory=dict)
     benchmarks: dict[str, float] = field(default_factory=dict)
-    """ssb0; for a true MSY, msy (killed), msy_landed and ssb_msy; for a proxy, proxy_yield (killed), proxy_ssb, and
-    proxy_spr or proxy_depletion."""
+    """ssb0; for a true MSY, msy (killed), msy_landed and ssb_msy; for a proxy, proxy_spr or proxy_depletion,
+    and any of proxy_yield (killed), proxy_ssb and proxy_f."""
     future_biology: dict[str, Array] | None = None
     """That of the source's forecast years, [draw or 1, sex, age], named like the table's values but without numbers."""
     benchmark_biology: dict[str, Array] | None = None

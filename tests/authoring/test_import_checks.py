@@ -186,6 +186,12 @@ def test_real_cod_gets_a_curve_within_reach_of_its_data(outside, tmp_path):
     assert "do not determine" in result.caveats[0]
 
 
+def test_real_asap_has_its_own_f40_and_is_warned_of_its_recent_recruits(outside, tmp_path):
+    result = imported(tmp_path, outside / "assessments" / "asap_yellowtail")
+    assert ours(result)["proxy_f"] == pytest.approx(0.349, rel=0.01)
+    assert "last 10 cohorts" in result.caveats[0]
+
+
 def test_a_real_openmse_model_has_its_own_reference_points(outside, tmp_path):
     result = imported(tmp_path, outside / "published" / "openmse_sole")
     assert result.comparison.set_index("quantity")["percent_difference"][["ssb0", "msy"]].abs().max() < 3

@@ -41,6 +41,7 @@ def test_two_fleets_with_discards_and_a_curve(tmp_path):
         "WAA.mats": {f"WAA.{name}": value * ones for name, value in weights.items()},
         "catch.pred": np.ones((2, 3)),
         "discard.pred": np.ones((2, 3)),
+        "Fref": {"F40": 0.3},
         "SSB": [1, 2, 3],
         "SR.parms": {"SR.steepness": 0.7, "SR.R0": 100, "SR.S0": 500},
         "SR.resids": {"logR.dev": [-0.5, 0, 0.5]},

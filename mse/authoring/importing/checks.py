@@ -19,6 +19,7 @@ _NAMES = {
     "ssb_msy": "spawning biomass at MSY",
     "proxy_yield": "yield at its MSY proxy",
     "proxy_ssb": "spawning biomass at its MSY proxy",
+    "proxy_f": "F at its MSY proxy",
 }
 
 
@@ -114,7 +115,8 @@ def _reference_points(imported: Imported, conditioner: AtAgeConditioner, cause: 
         ours["msy_landed"] = msy.landed
     if stated.keys() & {"proxy_spr", "proxy_depletion"}:
         proxy = conditioner.benchmark(spr=stated.get("proxy_spr"), depletion=stated.get("proxy_depletion"))
-        ours |= {"proxy_yield": proxy.killed, "proxy_ssb": proxy.spawning}
+        at_proxy = {"proxy_yield": proxy.killed, "proxy_ssb": proxy.spawning, "proxy_f": proxy.rate}
+        ours |= {name: values for name, values in at_proxy.items() if name in stated}
     return [
         Check(name, _NAMES[name], stated.get(name, np.nan), float(np.median(values)), cause)
         for name, values in ours.items()

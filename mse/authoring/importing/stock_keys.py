@@ -16,7 +16,6 @@ from mse.tables.cells import fold
 STAND_IN_SD = 0.2
 DRAWS = 200
 _SAME_CATCH = 0.01  # draws whose catches differ by less share one series
-_ROUNDING = 0.001  # of a catch that the source has computed from its own F
 _SURVIVAL_NOISE = 0.02  # an sd in logs; rounding leaves less
 
 
@@ -68,8 +67,9 @@ def add_catch(draft: Draft, imported: Imported) -> None:
         draft.notes.append('Limits count the landings. To make them count discards too, set `limit_counts = "catch"`.')
     if imported.killed is None or imported.retained is None:
         return
-    killed = _stated_or_implied(imported.killed, implied_catch(table))
-    retained = _stated_or_implied(imported.retained, implied_catch(table, "landed_weight") if by_age else killed)
+    killed = np.where(np.isnan(imported.killed), implied_catch(table), imported.killed)
+    implied = implied_catch(table, "landed_weight") if by_age else killed
+    retained = np.where(np.isnan(imported.retained), implied, imported.retained)
     if (missing := np.isnan(imported.retained).any(axis=0)).any():
         draft.notes.append(f"It gives no catch for {missing.sum()} of its years, so these have what their F takes.")
     catch = np.median(retained, axis=0)
@@ -82,12 +82,6 @@ def add_catch(draft: Draft, imported: Imported) -> None:
         draft.notes.append("The draws differ in their catches, so the past catch is what the tables' F takes.")
     else:
         draft.stock["catch"] = draft.add_table("catch", pd.DataFrame({"year": table.years, "catch": catch}))
-
-
-def _stated_or_implied(stated: Array, implied: Array) -> Array:
-    """The source's catch, but that of its F where it gives none, or where it has only rounded that in every year."""
-    catch = np.where(np.isnan(stated), implied, stated)
-    return implied if np.allclose(catch, implied, rtol=_ROUNDING, atol=0) else catch
 
 
 def add_biology(draft: Draft, imported: Imported) -> None:

@@ -18,10 +18,6 @@ from mse.base.errors import InputError
 NAME = "imported"
 MODEL_FILE = f"operating_models/{NAME}.toml"
 SCENARIO_FILE = f"scenarios/{NAME}.toml"
-# Under heavy fishing, a replay from catches can magnify an error of rounding a million times.
-_ALL_DIGITS = 15
-_FEWER_DIGITS = 9
-_LONG_TABLE = 100_000  # rows
 
 
 @dataclass
@@ -37,8 +33,7 @@ class Draft:
 
     def add_table(self, name: str, table: pd.DataFrame) -> dict[str, str]:
         """Returns how the model file refers to it."""
-        digits = _ALL_DIGITS if len(table) < _LONG_TABLE else _FEWER_DIGITS
-        content = table.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n").encode()
+        content = table.to_csv(index=False, float_format="%.8g", lineterminator="\n").encode()
         if len(content) > limits.TABLE_BYTES:
             problem = (
                 f"the table would have {len(content) / 1e6:.0f} MB, over the limit of {limits.TABLE_BYTES / 1e6:.0f}"

@@ -52,7 +52,10 @@ def read_asap(path: Path) -> Imported:
         notes.append(f"{fleets:.0f} fleets become one, with the mix of the last years.")
     retained = output.array("catch.pred").reshape(-1, len(years)).sum(axis=0)
     discarded = output.array("discard.pred").reshape(-1, len(years)).sum(axis=0)
-    if output.number("options", "Freport.wtopt") != 1:
+    benchmarks = {}
+    if output.number("options", "Freport.wtopt") == 1:
+        benchmarks = {"proxy_spr": 0.4, "proxy_f": output.number("Fref", "F40")}
+    else:
         notes.append("ASAP weights its mean F by numbers or biomass. Ours is a plain mean over the same ages.")
     return Imported(
         "ASAP",
@@ -64,6 +67,8 @@ def read_asap(path: Path) -> Imported:
         retained=retained[None],
         f_ages=(int(output.number("options", "Freport.agemin")), int(output.number("options", "Freport.agemax"))),
         surveys=_surveys(output, at_age, notes),
+        benchmarks=benchmarks,
+        benchmark_biology={name: array[:, -1] for name, array in at_age.values.items() if name != "numbers"},
         recent_years=RECENT_YEARS,
     )
 

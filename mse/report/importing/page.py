@@ -13,7 +13,7 @@ from mse.report.style import BLUE, panels, styled, whole_years
 
 @styled
 def replay(result: Import) -> Figure:
-    """The source's history, and our replay of it from the first year's numbers, the recruits and the catches."""
+    """The source's history, and our replay of its recruits and catches, which restarts from its numbers each decade."""
     figure, axes = panels(2, 2, (5, 3.2), result.caveats)
     history = result.history
     f_title = "F at the most fished age" if result.f_ages is None else "Mean F at ages {} to {}".format(*result.f_ages)
