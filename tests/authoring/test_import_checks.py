@@ -108,6 +108,19 @@ def test_a_gap_to_the_sources_own_reference_points_is_stored(tmp_path):
     assert "unfished spawning biomass is 10% above" in model_file(imported(tmp_path, folder))["caveat"]
 
 
+def test_msy_with_discards_is_compared_as_all_that_is_killed(tmp_path):
+    (tmp_path / "kept").mkdir()
+    kept = ours(imported(tmp_path / "kept", history()))
+    (folder := tmp_path / "tables").mkdir()
+    table = history()
+    table.assign(landed_weight=table["weight"] * (table["age"] > 4)).to_csv(folder / "at_age.csv", index=False)
+    (folder / "recruitment.csv").write_text("replicate,r0,steepness,sd\n1,100,0.6,0\n", encoding="utf-8")
+    (folder / "reference_points.csv").write_text(f"replicate,msy\n1,{kept['msy']}\n", encoding="utf-8")
+    result = imported(tmp_path, folder)
+    assert ours(result)["msy"] == pytest.approx(kept["msy"], rel=1e-3)
+    assert "the most that can be landed" in result.caveats[0]
+
+
 @pytest.mark.parametrize(("survival_sd", "expected"), [(0, None), (0.1, "history")])
 def test_noise_in_survival_is_kept_only_if_the_source_has_it(tmp_path, survival_sd, expected):
     result = imported(tmp_path, history(survival_sd=survival_sd))

@@ -52,14 +52,9 @@ def compare(imported: Imported, conditioner: AtAgeConditioner, curve_changed: bo
     def cause(usual: str) -> str:
         return "; ".join(imported.likely_causes[:2]) or usual
 
+    points_cause = cause("it used another biology or selectivity")
     if curve_changed:
         points_cause = "the stock-recruit curve was changed"
-    elif _maximises_all_killed(imported, conditioner):
-        points_cause = (
-            "its MSY is the most that can be killed, and ours the most that can be landed (see `limit_counts`)"
-        )
-    else:
-        points_cause = cause("it used another biology or selectivity")
     points = _reference_points(imported, conditioner, points_cause)
     year, source, ours = _worst(history["year"], history["source_ssb"], history["replay_ssb"])
     replay = Check(
@@ -87,7 +82,7 @@ def compare(imported: Imported, conditioner: AtAgeConditioner, curve_changed: bo
             "percent_difference": [round(100 * check.gap, 2) + 0.0 for check in checks],  # never -0
         }
     )
-    return Comparison(history, table, _caveats(flagged))
+    return Comparison(history, table, _caveats(flagged) + _landed_msy_caveats(points, conditioner))
 
 
 def _caveats(checks: list[Check]) -> list[str]:
@@ -108,11 +103,17 @@ def _worst(years: Array | pd.Series, source: Array | pd.Series, ours: Array | pd
 
 
 def _reference_points(imported: Imported, conditioner: AtAgeConditioner, cause: str) -> list[Check]:
+    """A source's MSY is the most that can be killed, so it is compared with ours when limits count discards too."""
     stated = imported.benchmarks
-    msy = conditioner.benchmark()
+    counting_all = conditioner
+    if "msy" in stated and "landed_weight" in imported.at_age.values:
+        counting_all = AtAgeConditioner(
+            conditioner.spec.model_copy(update={"limit_counts": "catch"}), conditioner.setting
+        )
+    msy = counting_all.benchmark()
     ours = {"ssb0": conditioner.benchmark(spr=1).spawning, "msy": msy.killed, "ssb_msy": msy.spawning}
-    if "msy_landed" in stated and not np.isclose(stated["msy_landed"], stated.get("msy", 0), rtol=1e-3):
-        ours["msy_landed"] = msy.landed
+    if "msy_landed" in stated and counting_all is not conditioner:
+        ours["msy_landed"] = conditioner.benchmark(depletion=float(np.median(msy.spawning / ours["ssb0"]))).landed
     if stated.keys() & {"proxy_spr", "proxy_depletion"}:
         proxy = conditioner.benchmark(spr=stated.get("proxy_spr"), depletion=stated.get("proxy_depletion"))
         at_proxy = {"proxy_yield": proxy.killed, "proxy_ssb": proxy.spawning, "proxy_f": proxy.rate}
@@ -123,15 +124,16 @@ def _reference_points(imported: Imported, conditioner: AtAgeConditioner, cause: 
     ]
 
 
-def _maximises_all_killed(imported: Imported, conditioner: AtAgeConditioner) -> bool:
-    """Whether counting discards in our MSY would close at least half of the gap to the source's biomass at MSY."""
-    if "landed_weight" not in imported.at_age.values or "ssb_msy" not in imported.benchmarks:
-        return False
-    counting_all = AtAgeConditioner(conditioner.spec.model_copy(update={"limit_counts": "catch"}), conditioner.setting)
-    source = imported.benchmarks["ssb_msy"]
-    gap_of_landed = abs(np.median(conditioner.benchmark().spawning) - source)
-    gap_of_killed = abs(np.median(counting_all.benchmark().spawning) - source)
-    return bool(gap_of_killed < gap_of_landed / 2)
+def _landed_msy_caveats(points: list[Check], conditioner: AtAgeConditioner) -> list[str]:
+    """The study's own MSY is the most that can be landed, which may come at another biomass."""
+    of_killed = next(check.ours for check in points if check.quantity == "ssb_msy")
+    of_landed = float(np.median(conditioner.benchmark().spawning))
+    if abs(of_landed - of_killed) <= TOLERANCE * of_killed:
+        return []
+    return [
+        "The source's MSY is the most that can be killed. This study's is the most that can be landed, at "
+        f'{of_landed / of_killed:.2f} times that spawning biomass. To count discards, set `limit_counts = "catch"`.'
+    ]
 
 
 def _history(imported: Imported, history: pd.DataFrame, cause: str) -> list[Check]:

@@ -12,6 +12,7 @@ from mse.authoring.importing.study_files import Draft, long_table
 from mse.base.errors import InputError, suggest
 from mse.conditioning.at_age_stock import AtAgeConditioner, unfished_per_recruit
 from mse.formats.imported import Imported
+from mse.population.age_dynamics import AgeDynamics
 from mse.population.recruitment import CURVES
 from mse.population.stock_recruit_fit import FITTED_CURVES
 
@@ -67,6 +68,7 @@ def add_future_recruitment(draft: Draft, imported: Imported) -> None:
 def _beyond_the_data(conditioner: AtAgeConditioner) -> np.ndarray:
     """For each draw, whether the fitted unfished stock is far outside anything seen."""
     stock = conditioner.stock()
+    assert isinstance(stock.dynamics, AgeDynamics) and stock.recruits is not None
     return stock.dynamics.recruitment.r0 > _BEYOND_THE_DATA * stock.recruits.max(axis=1)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -50,7 +50,7 @@ class Draft:
         return {MODEL_FILE: text.encode(errors="replace"), SCENARIO_FILE: scenario, **self.tables}
 
 
-def long_table(axes: Mapping[str, Sequence[Any] | Array], values: Mapping[str, Array]) -> pd.DataFrame:
+def long_table(axes: Mapping[str, Any], values: Mapping[str, Array]) -> pd.DataFrame:
     """A row for each draw and each cell of the axes. What all draws share is written for the first alone."""
     draws = max(len(array) for array in values.values())
     levels = {"replicate": range(1, draws + 1), **axes} if draws > 1 else axes

@@ -130,7 +130,7 @@ def _assessed(slots: Mapping[str, Array], years: Array, path: Path, notes: list[
     """The years that have numbers and F, up to the last with a catch: some programs put an F in the year after it."""
 
     def filled(slot: str) -> Array:
-        return np.isfinite(slots[slot]).any(axis=(0, 2, 3))
+        return np.asarray(np.isfinite(slots[slot]).any(axis=(0, 2, 3)))
 
     estimated = np.flatnonzero(filled("stock.n") & filled("harvest"))
     if "catch.n" in slots:
