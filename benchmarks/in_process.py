@@ -37,7 +37,7 @@ def least(work, tries):
 def kernels(replicates=1000, years=40):
     """Seconds for a stock, replicate and year of OM1's draws: in the kernel alone, and in plain NumPy."""
     study = mse.load("redfish").select(["OM1"], ["MP1"])
-    futures = Futures(prepare(study, Progress())["OM1"].model, Streams(1, range(replicates)), years)
+    futures = Futures(prepare(study.internal, Progress())["OM1"].model, Streams(1, range(replicates)), years)
     rate, recruits = np.full(replicates, 0.05), np.full(replicates, 0.4)
 
     def compiled():
@@ -72,7 +72,7 @@ def stages(folder):
     watch = Stopwatch()
     watch.stage("reading the study")
     folder.mkdir()
-    path = Runner(mse.load("redfish"), folder, Workers(1), watch).run()
+    path = Runner(mse.load("redfish").internal, folder, Workers(1), watch).run()
     watch.stage("summaries and ranking")
     write_summaries(mse.Results(path), folder)
     watch.stage("")

@@ -16,7 +16,8 @@ from mse.batch.progress import Progress
 from mse.batch.runner import Runner
 from mse.batch.workers import Workers
 from mse.store.folder import claimed
-from mse.study.study import Study, load, load_model
+from mse.study.entries import load_model
+from mse.study.study import Study, scenario_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,7 +92,7 @@ def run(
     results last as long as the returned object. `workers` defaults to every core. `scheduler` is the address of a Dask
     scheduler, whose workers then run the simulations.
     """
-    study = _study(scenario).select(models, procedures)._with_settings(replicates=replicates, seed=seed)
+    study = scenario_of(scenario).select(models, procedures).with_settings(replicates=replicates, seed=seed)
     folder = Path(tempfile.mkdtemp(prefix="mse-") if out is None else out)
     with claimed(folder), Progress(progress) as shown:
         with connected(scheduler, shown.tell) if scheduler else nullcontext(Workers(workers)) as pool:
@@ -214,8 +215,8 @@ def tune(
     """
     from mse.analysis.tuning import tune
 
-    study = _study(scenario)
-    study = study.select(models or list(study._core))._with_settings(replicates=replicates, seed=seed)
+    study = scenario_of(scenario)
+    study = study.select(models or list(study.core)).with_settings(replicates=replicates, seed=seed)
     with Progress(progress) as shown:
         return tune(
             study, procedure, parameters, target, optimise, statistic, Path(out) if out else None, workers, shown
@@ -235,8 +236,8 @@ def advise(
     """Apply a procedure to the real data in a table. `results` supplies the simulated bands; `out` gets a page."""
     from mse.analysis.advice import Adviser
 
-    file = None if results is None else _results(results)._file
-    adviser = Adviser(_study(scenario), procedure, Path(data), year, file, last_limit)
+    file = None if results is None else _results(results).internal.file
+    adviser = Adviser(scenario_of(scenario), procedure, Path(data), year, file, last_limit)
     advice = adviser.advice()
     if out is not None:
         from mse.report.advice.page import write_advice_page
@@ -262,10 +263,6 @@ def export(results: Results | str | Path, *, out: str | Path | None = None, repl
     opened = _results(results)
     with claimed(folder := Path(out or opened.path.parent / "export")):
         return write_export(opened, folder, replicates)
-
-
-def _study(scenario: Study | str | Path) -> Study:
-    return scenario if isinstance(scenario, Study) else load(scenario)
 
 
 def _results(results: Results | str | Path) -> Results:

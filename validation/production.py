@@ -4,7 +4,7 @@ import numpy as np
 
 import mse
 from mse.conditioning.production.demography import draw_r
-from mse.study.study import load_model
+from mse.study.entries import load_model
 from validation.layout import MIXING, fitted, mixing, pairs, table
 
 STOCKS = ["fasciatus-unit-3", "fasciatus-units-1-2-3lno", "fasciatus-2j3k", "mentella-units-1-2", "mentella-northern"]

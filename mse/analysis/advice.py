@@ -23,7 +23,7 @@ from mse.simulation.model import catch_shares
 from mse.store.axes import ALL
 from mse.store.provenance import check_description, portable_procedure
 from mse.store.reader import ResultsFile
-from mse.study.study import Study
+from mse.study.scenario import Scenario
 from mse.tables.series import Series
 
 TRIGGERED, CLEAR, NOT_ASSESSED, NOT_IN_FORCE = "triggered", "clear", "not assessed", "not in force"
@@ -56,11 +56,17 @@ class Advice:
 
 class Adviser:
     def __init__(
-        self, study: Study, procedure: str, data: Path, year: int, results: ResultsFile | None, last_limit: float | None
+        self,
+        scenario: Scenario,
+        procedure: str,
+        data: Path,
+        year: int,
+        results: ResultsFile | None,
+        last_limit: float | None,
     ) -> None:
-        self.study, self.year, self.results, self.notes = study, year, results, list[str]()
-        self.name, self.entry = study._one_procedure(procedure)
-        self.procedure, self.model = self.entry.procedure, next(iter(study._core.values()))
+        self.scenario, self.year, self.results, self.notes = scenario, year, results, list[str]()
+        self.name, self.entry = scenario.one_procedure(procedure)
+        self.procedure, self.model = self.entry.procedure, next(iter(scenario.core.values()))
         if self.procedure.sees_truth:
             raise self.entry.document.place("rule").error(
                 "this rule needs the true state", "Choose a procedure that uses data."
@@ -120,7 +126,7 @@ class Adviser:
             ],
             exceptional_circumstances=[check["name"] for check in checks if check["status"] == TRIGGERED],
             checks=checks,
-            checklist=self.study._spec.checklist,
+            checklist=self.scenario.spec.checklist,
             notes=self.notes + [self.model.spec.caveat] * bool(self.model.spec.caveat),
         )
 

@@ -10,7 +10,7 @@ import pandas as pd
 from mse.analysis.estimates import assess, caveats
 from mse.conditioning.assessment import Assessment
 from mse.settings.biomass_schema import ProductionStockSpec
-from mse.study.study import ModelEntry
+from mse.study.entries import ModelEntry
 
 
 def bayes_factors(models: Sequence[tuple[str, ModelEntry]]) -> pd.DataFrame:

@@ -24,16 +24,17 @@ from mse.batch.workers import Workers
 from mse.settings.documents import Document
 from mse.simulation.metrics import METRICS, share_triggered
 from mse.store.reader import ResultsFile
-from mse.study.study import ProcedureEntry, Study, build_procedures
+from mse.study.entries import ProcedureEntry, build_procedures
+from mse.study.scenario import Scenario
 
 
 class Candidates:
     def __init__(
-        self, study: Study, procedure: str, ranges: Mapping[str, tuple[float, float]], metric: str, stock: str | None,
+        self, scenario: Scenario, procedure: str, ranges: Mapping[str, tuple[float, float]], metric: str, stock: str | None,
         statistic: str, target: dict[str, Any] | None, workers: int | None,
     ) -> None:  # fmt: skip
-        self.name, self.entry = study._one_procedure(procedure)
-        self.study, self.metric, self.stock, self.statistic, self.target = study, metric, stock, statistic, target
+        self.name, self.entry = scenario.one_procedure(procedure)
+        self.scenario, self.metric, self.stock, self.statistic, self.target = scenario, metric, stock, statistic, target
         self.workers, self.keys, self.caveats = Workers(workers), list(ranges), list[str]()
         self.low, self.high = np.array(list(ranges.values()), dtype=float).T
         for key, (low, high) in ranges.items():
@@ -58,9 +59,9 @@ class Candidates:
     def evaluate(self, points: Array, fresh: bool = False) -> list[tuple[Array, Standing | None, float]]:
         """Each point with its standing under the target or the objectives, and its value of the metric."""
         variants = {str(i): self._variant(point) for i, point in enumerate(points)}
-        study = replace(self.study, _procedures=variants)._with_settings(seed=self.study._spec.seed + fresh)
+        scenario = replace(self.scenario, procedures=variants).with_settings(seed=self.scenario.spec.seed + fresh)
         with tempfile.TemporaryDirectory() as folder:
-            file = ResultsFile(Runner(study, Path(folder), self.workers, Progress()).run())
+            file = ResultsFile(Runner(scenario, Path(folder), self.workers, Progress()).run())
             if all(any(reasons) for reasons in file.failures.T):
                 reason = next(filter(None, file.failures.flat))
                 raise self.entry.document.place().error(
@@ -107,15 +108,16 @@ class Candidates:
         write_text(path, "".join(f"# {line}\n" for line in note.splitlines()) + tomli_w.dumps(data))
 
     def _variant(self, point: Array) -> ProcedureEntry:
-        (entry,) = build_procedures("", self._document(point), self.study._document).values()
+        (entry,) = build_procedures("", self._document(point), self.scenario.document).values()
         plain = all(
-            m.plugin.target in METRICS.values() and m.plugin.target is not share_triggered for m in self.study._metrics
+            m.plugin.target in METRICS.values() and m.plugin.target is not share_triggered
+            for m in self.scenario.metrics
         )
         acting = tuple(check for check in entry.procedure.checks if check.response != "record" or not plain)
         return replace(entry, procedure=replace(entry.procedure, checks=acting))  # checks that only record cost time
 
     def _document(self, point: Array) -> Document:
-        document, stocks = self.entry.document, list(next(iter(self.study._models.values())).spec.stocks)
+        document, stocks = self.entry.document, list(next(iter(self.scenario.models.values())).spec.stocks)
         for name, value in self.named(point).items():
             key = tuple(name.split("."))
             if len(key) > 2 and key[-1] in stocks:  # one stock's value; the others keep theirs

@@ -13,7 +13,7 @@ from mse.conditioning.assessment import Assessment
 from mse.conditioning.operating_model import condition, conditioners
 from mse.settings.references import unread_columns
 from mse.store.yearly import QUANTILES
-from mse.study.study import ModelEntry
+from mse.study.entries import ModelEntry
 
 COLUMNS = ["stock", "quantity", "estimate", "sd", "q05", "q25", "median", "q75", "q95"]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +11,9 @@ import numpy as np
 import pandas as pd
 
 from mse.analysis.comparison import first_ranks, weighted_replicates
-from mse.analysis.ranking import Criteria, Standing, rank
-from mse.analysis.summary import Summary, summarise
+from mse.analysis.findings import Findings
+from mse.analysis.ranking import Criteria, rank
 from mse.base.arrays import Array
-from mse.base.errors import InputError, suggest
 from mse.store.reader import ResultsFile
 
 _QUANTILE_NAMES = ["q05", "q25", "median", "q75", "q95"]
@@ -26,6 +25,7 @@ class Results:
 
     def __init__(self, path: str | Path) -> None:
         self._file = ResultsFile(Path(path))
+        self.internal = Findings(self._file)  # for the package's own use: it may change in any release
 
     @property
     def path(self) -> Path:
@@ -45,7 +45,7 @@ class Results:
     def metrics(self) -> pd.DataFrame:
         """Each metric's mean, median, quartiles and Monte Carlo error of the mean."""
         names = ("mean", "median", "q25", "q75", "mc_error")
-        return _long([*self._cells(), self._measures()], {name: getattr(self._summary, name) for name in names})
+        return _long([*self._cells(), self._measures()], {name: getattr(self.internal.summary, name) for name in names})
 
     def ranking(
         self,
@@ -69,7 +69,7 @@ class Results:
                 "; ".join(test.objective for test in standing.tests if test.close),
             )
             for i, standing in enumerate(
-                rank(self._file, self._summary, Criteria.of(self._file, weights, models, thresholds)), 1
+                rank(self._file, self.internal.summary, Criteria.of(self._file, weights, models, thresholds)), 1
             )
         ]
         return pd.DataFrame(
@@ -78,7 +78,9 @@ class Results:
 
     def differences(self, first: str, second: str) -> pd.DataFrame:
         """The first procedure's mean less the second's over the core models, with its error from their common futures."""
-        a, b = weighted_replicates(self._file, self._criteria, [self._procedure(first), self._procedure(second)])
+        a, b = weighted_replicates(
+            self._file, self.internal.criteria, [self.internal.procedure(first), self.internal.procedure(second)]
+        )
         table = pd.DataFrame(a - b)
         columns = {
             "difference": table.mean(axis=1),
@@ -89,9 +91,13 @@ class Results:
 
     def first_ranks(self, resamples: int = 200) -> pd.DataFrame:
         """How often each procedure ranks first when the replicates are resampled."""
-        names = [standing.procedure for standing in self._ranked]
-        positions = list(map(self._procedure, names))
-        shares = first_ranks(self._file, self._summary, self._criteria, positions, resamples) if names else np.empty(0)
+        names = [standing.procedure for standing in self.internal.ranked]
+        positions = list(map(self.internal.procedure, names))
+        shares = (
+            first_ranks(self._file, self.internal.summary, self.internal.criteria, positions, resamples)
+            if names
+            else np.empty(0)
+        )
         return pd.DataFrame({"procedure": names, "share_first": shares})
 
     def replicates(self, model: str | None = None, procedure: str | None = None) -> pd.DataFrame:
@@ -139,39 +145,11 @@ class Results:
         return "\n".join([f"<Results of '{file.about['name']}': {size}>", *self.caveats])
 
     def _repr_html_(self) -> str:
-        from markupsafe import escape
-
         return f"<pre style='white-space: pre-wrap'>{escape(repr(self))}</pre>{self.ranking().to_html(index=False)}"
-
-    @cached_property
-    def _summary(self) -> Summary:
-        return summarise(self._file)
-
-    @cached_property
-    def _criteria(self) -> Criteria:
-        return Criteria.of(self._file)
-
-    @cached_property
-    def _ranked(self) -> list[Standing]:
-        return rank(self._file, self._summary, self._criteria)
-
-    def _model(self, name: str | None) -> int:
-        """Its position; the first by default."""
-        return 0 if name is None else self._position(self._file.models, name, "model")
-
-    def _procedure(self, name: str | None) -> int:
-        """Its position; the best by default."""
-        best = self._ranked[0].procedure if self._ranked else self._file.procedures[0]
-        return self._position(self._file.procedures, best if name is None else name, "procedure")
-
-    def _position(self, names: Sequence[str], name: str, what: str) -> int:
-        if name not in names:
-            raise InputError(self.path, "", f"there is no {what} '{name}'", suggest(name, names))
-        return names.index(name)
 
     def _index(self, model: str | None, procedure: str | None) -> list[slice]:
         wanted = ((self._file.models, model, "model"), (self._file.procedures, procedure, "procedure"))
-        found = [None if name is None else self._position(names, name, what) for names, name, what in wanted]
+        found = [None if name is None else self.internal.position(names, name, what) for names, name, what in wanted]
         return [slice(None) if i is None else slice(i, i + 1) for i in found]
 
     def _cells(self, model: str | None = None, procedure: str | None = None) -> list[Axis]:

@@ -16,7 +16,7 @@ from mse.analysis.ranking import TOLERANCE, Standing, Test
 from mse.base.arrays import Array
 from mse.base.errors import InputError, suggest
 from mse.batch.progress import Progress
-from mse.study.study import Study
+from mse.study.scenario import Scenario
 
 _GRID, _REFINEMENTS, _ROUNDS = 9, 4, 6
 _MARGIN = 2  # standard errors by which the best values must pass, since a search favours lucky ones
@@ -54,7 +54,7 @@ class Trial:
 
 
 def tune(
-    study: Study, procedure: str, ranges: Mapping[str, tuple[float, float]], target: str | None, optimise: str | None,
+    scenario: Scenario, procedure: str, ranges: Mapping[str, tuple[float, float]], target: str | None, optimise: str | None,
     statistic: str, out: Path | None, workers: int | None, progress: Progress,
 ) -> Tuning:  # fmt: skip
     if (target is None) == (optimise is None) or (target and len(ranges) != 1) or not ranges:
@@ -63,12 +63,12 @@ def tune(
     if statistic not in ("mean", "median"):
         raise InputError("the options", "statistic", f"'{statistic}' is unknown", "Give mean or median.")
     sought, objective = _target(target, statistic) if target else (str(optimise), None)
-    metric, _, stock = sought.partition("/") if sought not in study._spec.metrics else (sought, "", "")
-    if metric not in study._spec.metrics:
+    metric, _, stock = sought.partition("/") if sought not in scenario.spec.metrics else (sought, "", "")
+    if metric not in scenario.spec.metrics:
         raise InputError(
-            "the options", "", f"the scenario has no metric '{metric}'", suggest(metric, study._spec.metrics)
+            "the options", "", f"the scenario has no metric '{metric}'", suggest(metric, scenario.spec.metrics)
         )
-    candidates = Candidates(study, procedure, ranges, metric, stock or None, statistic, objective, workers)
+    candidates = Candidates(scenario, procedure, ranges, metric, stock or None, statistic, objective, workers)
     trials: list[Trial] = []
 
     def attempt(points: Array) -> list[Trial]:
@@ -77,7 +77,7 @@ def tune(
         return tried
 
     progress.stage("Tuning", 1 + _REFINEMENTS if target else _ROUNDS)
-    sign = 1 if study._spec.metrics[metric].better == "higher" else -1
+    sign = 1 if scenario.spec.metrics[metric].better == "higher" else -1
     best, note = _boundary(attempt, candidates) if target else _optimum(attempt, candidates, sign)
     values, reached = candidates.named(best.point), best.shortfall() == 0
     setting = ", ".join(f"{key} = {value:g}" for key, value in values.items())

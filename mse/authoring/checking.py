@@ -11,7 +11,8 @@ from mse.settings.documents import Document, parse_toml, read_document
 from mse.settings.references import table_errors, unread_columns
 from mse.settings.scenario_files import find_scenarios
 from mse.study.compatibility import check_future, check_size, read_models
-from mse.study.study import load_model, read_study
+from mse.study.entries import load_model
+from mse.study.reading import read_scenario
 
 
 def problems(target: str | Path) -> list[InputError | InputWarning]:
@@ -39,13 +40,13 @@ def _model(path: Path, errors: list[InputError]) -> list[Document]:
 
 
 def _scenario(path: Path, errors: list[InputError]) -> list[Document]:
-    study = read_study(read_document(path, "scenarios"), errors)
-    if "years" in study._document.data:
+    scenario = read_scenario(read_document(path, "scenarios"), errors)
+    if "years" in scenario.document.data:
         with collected(errors):
-            check_size(study, SAMPLES)
-    for name, stocks in read_models(study, study._models, errors).items():
-        entry = study._models[name]
+            check_size(scenario, SAMPLES)
+    for name, stocks in read_models(scenario, scenario.models, errors).items():
+        entry = scenario.models[name]
         with collected(errors):
             if not any(stock.fits for stock in stocks.values()):
-                check_future(condition(entry.spec, entry.document, stocks).model, study._spec.years, entry.document)
-    return [entry.document for entry in study._models.values()]
+                check_future(condition(entry.spec, entry.document, stocks).model, scenario.spec.years, entry.document)
+    return [entry.document for entry in scenario.models.values()]

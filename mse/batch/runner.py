@@ -24,7 +24,7 @@ from mse.simulation.streams import Streams
 from mse.store.folder import RESULTS, set_aside
 from mse.store.parts import Parts, is_piece, part_name, piece_years
 from mse.study.compatibility import check_future, check_size, read_models
-from mse.study.study import Study
+from mse.study.scenario import Scenario
 
 T = TypeVar("T")
 SAMPLES = 5  # replicates whose whole trajectories are kept by default
@@ -32,17 +32,17 @@ _MOST_PROCEDURES_IN_A_TASK = 32
 _MOST_RAW = 4_000_000  # replicate-years, about 300 MB
 
 
-def prepare(study: Study, progress: Progress) -> dict[str, Conditioned]:
+def prepare(scenario: Scenario, progress: Progress) -> dict[str, Conditioned]:
     """Condition the models that the study needs, and check that its parts fit together."""
-    banded = any(check.band for entry in study._procedures.values() for check in entry.procedure.checks)
-    entries, errors = study._core | study._models, list[InputError]()
-    read = read_models(study, entries if banded else study._models, errors)
+    banded = any(check.band for entry in scenario.procedures.values() for check in entry.procedure.checks)
+    entries, errors = scenario.core | scenario.models, list[InputError]()
+    read = read_models(scenario, entries if banded else scenario.models, errors)
     raise_all(errors)
     conditioned = {}
     progress.stage("Conditioning models", len(read))
     for name, stocks in read.items():
         conditioned[name] = condition(entries[name].spec, entries[name].document, stocks)
-        check_future(conditioned[name].model, study._spec.years, entries[name].document)
+        check_future(conditioned[name].model, scenario.spec.years, entries[name].document)
         progress.advance()
     for warning in unread_columns(entry.document for entry in entries.values()):
         warnings.warn(warning, stacklevel=2)
@@ -51,17 +51,17 @@ def prepare(study: Study, progress: Progress) -> dict[str, Conditioned]:
 
 class Runner:
     def __init__(
-        self, study: Study, folder: Path, workers: Workers, progress: Progress, keep_all: bool = False
+        self, scenario: Scenario, folder: Path, workers: Workers, progress: Progress, keep_all: bool = False
     ) -> None:
-        self.study, self.folder, self.workers, self.progress = study, folder, workers, progress
+        self.scenario, self.folder, self.workers, self.progress = scenario, folder, workers, progress
         self.kept = limits.REPLICATES if keep_all else SAMPLES
-        check_size(study, self.kept)
+        check_size(scenario, self.kept)
         with workers.starting():
-            self.conditioned = prepare(study, progress)
-        self.procedures = {name: entry.procedure for name, entry in study._procedures.items()}
+            self.conditioned = prepare(scenario, progress)
+        self.procedures = {name: entry.procedure for name, entry in scenario.procedures.items()}
         self.parts = Parts(folder / ".parts")
         self.failed: dict[str, str] = {}  # by part
-        self._shared = fingerprint(engine_version(), study._spec.seed, study._spec.years)
+        self._shared = fingerprint(engine_version(), scenario.spec.seed, scenario.spec.years)
         self._model_keys = {name: fingerprint(each.model) for name, each in self.conditioned.items()}
         self._procedure_keys = {name: fingerprint(procedure) for name, procedure in self.procedures.items()}
 
@@ -80,7 +80,7 @@ class Runner:
         self.progress.stage("Writing results", 1)
         with atomically(path) as temporary:
             finished = store.Finished(
-                self.study, self.conditioned, bands, cells, failures, self.parts.load, self.kept, shape_parts
+                self.scenario, self.conditioned, bands, cells, failures, self.parts.load, self.kept, shape_parts
             )
             store.write(temporary, finished)
             if path.exists() and store.run_id(path) != store.run_id(temporary):
@@ -95,13 +95,13 @@ class Runner:
 
     def _probe(self) -> tuple[dict[str, str], dict[str, str]]:
         """By procedure: the part that holds its checks' bands, if it has any, and the part that holds its shape."""
-        spec, first, count = self.study._spec, self.study.models[0], self.workers.count
+        spec, first, count = self.scenario.spec, next(iter(self.scenario.models)), self.workers.count
         banded = [name for name, procedure in self.procedures.items() if any(check.band for check in procedure.checks)]
         band_parts, no_bands = self._single_parts(
-            banded, list(self.study._core) if banded else [], spec.band_replicates
+            banded, list(self.scenario.core) if banded else [], spec.band_replicates
         )
         shape_parts, no_shapes = self._single_parts(list(self.procedures), [first], 1)
-        core = {name: self.conditioned[name].model for name in self.study._core if no_bands}
+        core = {name: self.conditioned[name].model for name in self.scenario.core if no_bands}
         streams = Streams(spec.seed, range(spec.band_replicates), "bands")
         tasks: list[Callable[[], Outcome]] = [
             BandTask(core, chunk, streams, spec.years) for chunk in _chunks(no_bands, count)
@@ -128,13 +128,13 @@ class Runner:
 
     def _simulate(self, band_parts: Mapping[str, str], bands: Mapping[str, Bands]) -> dict[tuple[str, str], list[str]]:
         """The parts of each model and procedure."""
-        spec, cells = self.study._spec, {}
+        spec, cells = self.scenario.spec, {}
         missing: dict[tuple[str, range], dict[str, str]] = defaultdict(dict)
         in_pieces = (
-            len(self.study.models) * len(self.procedures) * piece_years(spec.replicates, spec.years) <= _MOST_RAW
+            len(self.scenario.models) * len(self.procedures) * piece_years(spec.replicates, spec.years) <= _MOST_RAW
         )
-        common = fingerprint(self._shared, self.study._metrics, self.kept)
-        for model in self.study.models:
+        common = fingerprint(self._shared, self.scenario.metrics, self.kept)
+        for model in self.scenario.models:
             for name in self.procedures:
                 key = fingerprint(common, self._model_keys[model], self._procedure_keys[name], band_parts.get(name))
                 plan = self.parts.plan(key, spec.replicates, in_pieces)
@@ -154,7 +154,7 @@ class Runner:
                 operating_model, streams = self.conditioned[model].model, Streams(spec.seed, replicates)
                 piece = in_pieces and is_piece(replicates)
                 tasks.append(
-                    CellTask(operating_model, chunk, self.study._metrics, streams, spec.years, self.kept, piece)
+                    CellTask(operating_model, chunk, self.scenario.metrics, streams, spec.years, self.kept, piece)
                 )
         to_do, total = sum(map(len, missing.values())), sum(map(len, cells.values()))
         if to_do < total and not self.failed:

@@ -52,7 +52,7 @@ def command(
 
 
 def _print(results: Results) -> None:
-    standings, rows = results._ranked, []
+    standings, rows = results.internal.ranked, []
     for i, standing in enumerate(standings[:_MOST_ROWS], 1):
         missed = sorted((test for test in standing.tests if not test.passes), key=lambda test: -test.shortfall)
         worst = (str(missed[0]) if missed else "") + (f", and {len(missed) - 1} more" if len(missed) > 1 else "")
@@ -60,7 +60,7 @@ def _print(results: Results) -> None:
     print_table(("rank", "procedure", "passes", "score", "worst miss"), rows)
     if len(standings) > _MOST_ROWS:
         print(f"... and {len(standings) - _MOST_ROWS} more in ranking.csv")
-    if all(model["role"] == "stress" for model in results._file.about["models"].values()):
+    if all(model["role"] == "stress" for model in results.internal.file.about["models"].values()):
         print("\nNo core model was run, so this ranking is over the stress models.")
     print_caveats(results.caveats)
     for (procedure, reason), cells in results.failures().groupby(["procedure", "reason"], sort=False):

@@ -20,7 +20,7 @@ _MOST_SHEET_ROWS = 50_000
 
 def write_export(results: Results, folder: Path, replicates: bool) -> Path:
     """Returns the workbook."""
-    about, models = results._file.about, results._file.models
+    about, models = results.internal.file.about, results.internal.file.models
     described = {
         kind: pd.DataFrame.from_dict(about[kind], orient="index").drop(columns="warnings", errors="ignore")
         for kind in ("procedures", "models", "metrics", "objectives")

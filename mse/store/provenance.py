@@ -11,37 +11,38 @@ from mse.base.saved import fingerprint
 from mse.conditioning.operating_model import Conditioned
 from mse.management.procedure import Check
 from mse.settings.plugins import Plugin, read_source
-from mse.study.study import ProcedureEntry, Study
+from mse.study.entries import ProcedureEntry
+from mse.study.scenario import Scenario
 from mse.tables.text import read_bytes
 
 
-def describe(study: Study, conditioned: Mapping[str, Conditioned]) -> dict[str, Any]:
+def describe(scenario: Scenario, conditioned: Mapping[str, Conditioned]) -> dict[str, Any]:
     """All that a ranking or a report needs beyond the numbers."""
-    spec, core = study._spec, [name for name in study._core if name in study._models]
+    spec, core = scenario.spec, [name for name in scenario.core if name in scenario.models]
     tested = {objective.metric or name for name, objective in spec.objectives.items()}
     unweighted = not any(metric.weight for metric in spec.metrics.values())
-    units = next(iter(study._models.values())).spec.units
+    units = next(iter(scenario.models.values())).spec.units
     checks = {}
-    for entry in study._procedures.values():
+    for entry in scenario.procedures.values():
         for check in entry.procedure.checks:
             checks[check.name] = {"description": check_description(check)}
     return {
-        "name": study.name,
-        "title": spec.title or study.name,
+        "name": scenario.name,
+        "title": spec.title or scenario.name,
         "description": spec.description,
         "units": units.model_dump(),
         "models": {
             name: {
                 "description": entry.spec.description,
-                "role": "base" if name == next(iter(study._core)) else "core" if name in core else "stress",
+                "role": "base" if name == next(iter(scenario.core)) else "core" if name in core else "stress",
                 "weight": spec.models.weights.get(name, 1),
                 "caveat": entry.spec.caveat,
                 "warnings": conditioned[name].warnings,
             }
-            for name, entry in study._models.items()
+            for name, entry in scenario.models.items()
         },
         "procedures": {
-            name: {"description": _procedure_description(entry)} for name, entry in study._procedures.items()
+            name: {"description": _procedure_description(entry)} for name, entry in scenario.procedures.items()
         },
         "metrics": {
             metric.name: {
@@ -50,7 +51,7 @@ def describe(study: Study, conditioned: Mapping[str, Conditioned]) -> dict[str, 
                 "units": units.biomass if stated.units == "biomass" else stated.units,
                 "weight": float(metric.name not in tested) if unweighted else stated.weight,
             }
-            for metric, stated in zip(study._metrics, spec.metrics.values(), strict=True)
+            for metric, stated in zip(scenario.metrics, spec.metrics.values(), strict=True)
         },
         "objectives": {name: {**o.model_dump(), "metric": o.metric or name} for name, o in spec.objectives.items()},
         "checks": checks,
@@ -86,13 +87,13 @@ class _Portable:
         return self._names[path]
 
 
-def resolved_inputs(study: Study) -> tuple[dict[str, Any], dict[str, bytes]]:
+def resolved_inputs(scenario: Scenario) -> tuple[dict[str, Any], dict[str, bytes]]:
     """Every setting after `extends`, and the data files and plug-ins that they name."""
     portable = _Portable()
     inputs = {
-        "procedures": {name: portable(entry.document.data) for name, entry in study._procedures.items()},
-        "scenario": portable(study._document.data),
-        "models": {name: portable(entry.document.data) for name, entry in (study._core | study._models).items()},
+        "procedures": {name: portable(entry.document.data) for name, entry in scenario.procedures.items()},
+        "scenario": portable(scenario.document.data),
+        "models": {name: portable(entry.document.data) for name, entry in (scenario.core | scenario.models).items()},
     }
     return inputs, portable.files
 

@@ -20,7 +20,7 @@ from mse.store.axes import RATIOS
 from mse.store.parts import Part
 from mse.store.provenance import describe, resolved_inputs
 from mse.store.yearly import POINTS, QUANTILES, first_block, quantiles
-from mse.study.study import Study
+from mse.study.scenario import Scenario
 from mse.version import __version__
 
 FORMAT_VERSION = 1
@@ -32,7 +32,7 @@ Cell = tuple[str, str]  # a model and a procedure
 class Finished:
     """A run whose every cell is saved in parts or has failed."""
 
-    study: Study
+    scenario: Scenario
     conditioned: Mapping[str, Conditioned]
     bands: Mapping[str, Bands]
     parts: Mapping[Cell, Sequence[str]]
@@ -62,12 +62,12 @@ def write(path: Path, run: Finished) -> None:
 
 class _Writer:
     def __init__(self, file: h5py.File, run: Finished) -> None:
-        self.file, self.run, self.study = file, run, run.study
-        self.about = describe(run.study, run.conditioned)
-        self.models = {name: run.conditioned[name].model for name in self.study.models}
+        self.file, self.run, self.scenario = file, run, run.scenario
+        self.about = describe(run.scenario, run.conditioned)
+        self.models = {name: run.conditioned[name].model for name in self.scenario.models}
         self.first = next(iter(self.models.values()))
         self.checks = [*self.about["checks"], ANY_CHECK]
-        self.stages = [entry.procedure.stage_names for entry in self.study._procedures.values()]
+        self.stages = [entry.procedure.stage_names for entry in self.scenario.procedures.values()]
         # Labels differ only between models, so one cell of each shows them all.
         done = {
             model: names[0] for (model, procedure), names in run.parts.items() if (model, procedure) not in run.failures
@@ -77,12 +77,12 @@ class _Writer:
         self.series = list(dict.fromkeys(label for each in labels for label in each["series"]))
 
     def write(self) -> None:
-        spec, (inputs, files) = self.study._spec, resolved_inputs(self.study)
+        spec, (inputs, files) = self.scenario.spec, resolved_inputs(self.scenario)
         self._coordinates()
         failures = dict(self.run.failures)
         for m, model in enumerate(self.models):
             self._cells(m, model, failures)
-        reasons = [[failures.get((model, name), "") for name in self.study.procedures] for model in self.models]
+        reasons = [[failures.get((model, name), "") for name in self.scenario.procedures] for model in self.models]
         self._dataset("failure", ("operating_model", "procedure"), reasons)
         self._history()
         self._bands()
@@ -105,10 +105,10 @@ class _Writer:
         )
 
     def _coordinates(self) -> None:
-        spec, last, unit = self.study._spec, self.first.last_year, self.about["units"]["biomass"]
+        spec, last, unit = self.scenario.spec, self.first.last_year, self.about["units"]["biomass"]
         axes: dict[str, Any] = {
             "operating_model": list(self.models),
-            "procedure": self.study.procedures,
+            "procedure": list(self.scenario.procedures),
             "stock": list(self.first.stocks),
             "measure": [f"{metric}/{stock}" for metric, stock in self.measures],
             "series": [f"{variable}/{stock}" for variable, stock in self.series],
@@ -163,7 +163,7 @@ class _Writer:
 
     def _cells(self, m: int, model: str, failures: dict[Cell, str]) -> None:
         datasets = {name: self.file[name] for name in self.cell_axes}
-        procedures = list(self.study._procedures.items())
+        procedures = list(self.scenario.procedures.items())
         group = max(
             1, 10_000_000 // sum(dataset.size // dataset.shape[0] // len(procedures) for dataset in datasets.values())
         )
@@ -192,7 +192,7 @@ class _Writer:
             return np.concatenate([part[name] for part in parts], axis=-1)
 
         def chance(name: str) -> Array:
-            return np.sum([part[name] for part in parts], axis=0) / self.study._spec.replicates
+            return np.sum([part[name] for part in parts], axis=0) / self.scenario.spec.replicates
 
         first, stages = parts[0], len(parts[0]["set_by"])
         series = [self.series.index(label) for label in _labels(first)["series"]]
@@ -226,7 +226,7 @@ class _Writer:
 
     def _bands(self) -> None:
         dataset = self._dataset("band", ("procedure", "check", "bound", "year", "stock"), dtype=np.float64)
-        for p, name in enumerate(self.study.procedures):
+        for p, name in enumerate(self.scenario.procedures):
             for check, band in self.run.bands.get(name, {}).items():
                 dataset[p, self.checks.index(check)] = band
 

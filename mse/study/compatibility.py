@@ -14,35 +14,37 @@ from mse.settings.plugins import Plugin
 from mse.simulation.deviations import NoAcceptableSeries, TooFewYears
 from mse.simulation.model import OperatingModel
 from mse.simulation.streams import Streams
-from mse.study.study import Study
+from mse.study.scenario import Scenario
 
 
-def read_models(study: Study, names: Iterable[str], errors: list[InputError]) -> dict[str, dict[str, Conditioner]]:
+def read_models(
+    scenario: Scenario, names: Iterable[str], errors: list[InputError]
+) -> dict[str, dict[str, Conditioner]]:
     """By model and stock. This reads the data and adds to `errors` whatever does not fit, but fits nothing."""
-    entries, read = study._core | study._models, {}
+    entries, read = scenario.core | scenario.models, {}
     for name in names:
         with collected(errors):
             read[name] = conditioners(entries[name].spec, entries[name].document)
-    plugins = [plugin for entry in study._procedures.values() for plugin in entry.procedure.plugins()]
-    plugins += [metric.plugin for metric in study._metrics]
-    errors += _differences(study, read)
-    errors += _unmet_needs(study, plugins)
-    for entry in list(study._models.values())[:1]:
+    plugins = [plugin for entry in scenario.procedures.values() for plugin in entry.procedure.plugins()]
+    plugins += [metric.plugin for metric in scenario.metrics]
+    errors += _differences(scenario, read)
+    errors += _unmet_needs(scenario, plugins)
+    for entry in list(scenario.models.values())[:1]:
         for plugin in plugins:
             with collected(errors):
                 plugin.bind(list(entry.spec.stocks))
     return read
 
 
-def check_size(study: Study, kept: int) -> None:
+def check_size(scenario: Scenario, kept: int) -> None:
     """`kept` replicates have their whole trajectories stored."""
-    spec, stocks = study._spec, max((len(entry.spec.stocks) for entry in study._models.values()), default=1)
-    cell = len(study._metrics) * spec.replicates + 12 * spec.years * (min(kept, spec.replicates) + 5)
-    if (size := 4 * stocks * cell * len(study._models) * len(study._procedures)) > limits.RESULT_BYTES:
+    spec, stocks = scenario.spec, max((len(entry.spec.stocks) for entry in scenario.models.values()), default=1)
+    cell = len(scenario.metrics) * spec.replicates + 12 * spec.years * (min(kept, spec.replicates) + 5)
+    if (size := 4 * stocks * cell * len(scenario.models) * len(scenario.procedures)) > limits.RESULT_BYTES:
         problem = (
             f"the results would take about {size / 1e9:,.0f} GB, over the limit of {limits.RESULT_BYTES / 1e9:.0f}"
         )
-        raise study._document.place("replicates").error(
+        raise scenario.document.place("replicates").error(
             problem, "Run fewer replicates, models or procedures at a time."
         )
 
@@ -58,8 +60,8 @@ def check_future(model: OperatingModel, years: int, document: Document) -> None:
         raise document.place("future", "table").error("the table ends before the projection", cure) from None
 
 
-def _differences(study: Study, read: Mapping[str, Mapping[str, Conditioner]]) -> Iterator[InputError]:
-    entries = study._core | study._models
+def _differences(scenario: Scenario, read: Mapping[str, Mapping[str, Conditioner]]) -> Iterator[InputError]:
+    entries = scenario.core | scenario.models
     traits = {
         name: (list(stocks), int(next(iter(stocks.values())).past.years[-1]), entries[name].spec.units.biomass)
         for name, stocks in read.items()
@@ -70,9 +72,9 @@ def _differences(study: Study, read: Mapping[str, Mapping[str, Conditioner]]) ->
             yield entries[name].document.place("stocks").error(problem, "Make them agree, or use separate scenarios.")
 
 
-def _unmet_needs(study: Study, plugins: Iterable[Plugin]) -> Iterator[InputError]:
+def _unmet_needs(scenario: Scenario, plugins: Iterable[Plugin]) -> Iterator[InputError]:
     needs = dict.fromkeys((plugin.place, *_needs(plugin)) for plugin in plugins)
-    for name, entry in study._models.items():
+    for name, entry in scenario.models.items():
         stocks, groups = entry.spec.stocks.values(), entry.spec.sizes.groups
         surveys = dict.fromkeys(
             label for stock in stocks for label, survey in stock.surveys.items() if survey.projected

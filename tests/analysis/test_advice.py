@@ -39,9 +39,9 @@ def test_advice_on_a_simulated_replicate_equals_the_loops_limits(toy, procedure)
         "stock": {"surveys": {"trawl": {"missed_chance": 0.2}}},
     }
     results, study = toy.run(**changes), mse.load(toy.scenario(**changes))
-    bands = {"odd": results._file.read("band", 0, results._file.checks.index("odd"))}
-    futures = Futures(prepare(study, Progress())["om"].model, Streams(1, range(7)), 12)
-    run = Projection(futures, study._procedures["mp"].procedure.in_loop(), bands).trajectories()
+    bands = {"odd": results.internal.file.read("band", 0, results.internal.file.checks.index("odd"))}
+    futures = Futures(prepare(study.internal, Progress())["om"].model, Streams(1, range(7)), 12)
+    run = Projection(futures, study.internal.procedures["mp"].procedure.in_loop(), bands).trajectories()
     stored = results.trajectories().query("variable == 'catch_limit' and replicate == 3")["value"]
     np.testing.assert_allclose(run.catch_limit[:, 3], stored, rtol=1e-6)
     record = futures.observer.record

@@ -69,7 +69,10 @@ CASES = [name for name in built_in("scenarios") if name not in ("basic", "decisi
 def test_a_copied_case_uses_only_its_own_files_and_has_no_problem(tmp_path, case):
     scenario = mse.init(tmp_path, case=case)
     study = mse.load(scenario)
-    documents = [study._document, *(entry.document for entry in (study._models | study._procedures).values())]
+    documents = [
+        study.internal.document,
+        *(entry.document for entry in (study.internal.models | study.internal.procedures).values()),
+    ]
     used = [path for each in documents for path in (*each.files(), *(file for file, _ in each.origins.values()))]
     shipped = {path.name for path in used if path.is_relative_to(built_in_root())}
     assert shipped <= (

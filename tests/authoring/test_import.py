@@ -39,7 +39,7 @@ def test_plain_tables_in_three_shapes_recover_the_curve(table, tmp_path):
     for i, source in enumerate(["long.csv", "book.xlsx", "folder"]):
         result = mse.import_assessment(tmp_path / source, tmp_path / str(i))
         study = mse.load(result.scenario)
-        curve = study._models["imported"].spec.stocks["stock"].recruitment
+        curve = study.internal.models["imported"].spec.stocks["stock"].recruitment
         assert (curve.r0, curve.steepness) == pytest.approx((100, 0.6), 1e-3)
         assert differences(result).max() < 0.01 and "stand-in" in result.caveats[0]
         assert project(study, range(2)).trajectories().spawning_biomass[0, 0, 0] == pytest.approx(following, 1e-5)

@@ -12,7 +12,7 @@ import mse
 from mse.authoring.importing import Options, import_assessment
 from mse.authoring.scaffold import write_new
 from mse.conditioning.operating_model import conditioners
-from mse.study.study import load_model
+from mse.study.entries import load_model
 
 FAULTS = Path(__file__).parent / "imports"
 AGES = np.arange(1, 7)

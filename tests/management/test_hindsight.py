@@ -25,9 +25,9 @@ def test_checks_find_the_same_in_hindsight_as_year_by_year(toy, monkeypatch, lag
     procedure = {"lag": lag, "rule": {"function": "constant_catch"}, "checks": CHECKS}
     study = mse.load(toy.scenario(stock=stock, procedure=procedure))
     futures = Futures(model_of(study).model, Streams(1, range(30)), 25)
-    later = Projection(futures, study._procedures["mp"].procedure, keep_values=True).manager.watch
+    later = Projection(futures, study.internal.procedures["mp"].procedure, keep_values=True).manager.watch
     monkeypatch.setattr(Watch, "postpone", lambda watch: None)
-    yearly = Projection(futures, study._procedures["mp"].procedure, keep_values=True).manager.watch
+    yearly = Projection(futures, study.internal.procedures["mp"].procedure, keep_values=True).manager.watch
     assert len(later.postponed) == len(yearly.yearly) == len(CHECKS)
     assert np.isfinite(yearly.values).any(axis=(1, 2, 3)).all()
     np.testing.assert_allclose(later.values, yearly.values, rtol=1e-13)

@@ -151,7 +151,7 @@ def test_paired_differences_and_first_ranks_equal_plain_resampling(results):
         results.differences("mp", "=1+1").iloc[0, 2:4].astype(float), [paired.mean(), paired.sem()], 1e-4
     )
 
-    file, winners = mse.Results(results.path)._file, []
+    file, winners = mse.Results(results.path).internal.file, []
     metrics, leader = file.read("metrics"), results.ranking()["procedure"][0]
     own = results.metrics().query("operating_model != 'dire'").set_index("procedure").loc[leader]
     worst = own.groupby("metric")[["mean", "median"]].min()  # thresholds that the leader only just meets

@@ -29,7 +29,7 @@ def test_a_collapse_stays_finite_and_its_shortfall_is_recorded(toy, equation):
     assert np.isfinite([run.spawning_biomass, run.harvest_rate, run.catch]).all()
     assert run.spawning_biomass[-1].max() < 1e-6
     np.testing.assert_allclose((run.catch + run.shortfall).sum(axis=1), 1e5)
-    assert (toy.run(stock=stock, procedure=constant(1e5))._file.read("shortfall_chance") == 1).all()
+    assert (toy.run(stock=stock, procedure=constant(1e5)).internal.file.read("shortfall_chance") == 1).all()
 
 
 @pytest.mark.parametrize(

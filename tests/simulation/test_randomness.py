@@ -44,7 +44,7 @@ def test_results_are_identical_for_any_block_size(toy, monkeypatch):
     monkeypatch.setattr(parts, "BLOCK", 6)
     pieces = toy.run({"replicates": 23, "trajectories": True}, stock=UNCERTAIN)
     for name in ("metrics", "trajectories", "set_by", "stage_trajectories", "triggered_by", "shortfall_chance"):
-        np.testing.assert_array_equal(whole._file.read(name), pieces._file.read(name))
+        np.testing.assert_array_equal(whole.internal.file.read(name), pieces.internal.file.read(name))
 
 
 def test_futures_stay_when_procedures_are_added_or_reordered(toy):

@@ -7,7 +7,7 @@ import tomli_w
 from mse.conditioning.operating_model import condition, conditioners
 from mse.simulation.futures import Futures
 from mse.simulation.streams import Streams
-from mse.study.study import load_model
+from mse.study.entries import load_model
 
 YEARS = np.arange(2001, 2026)
 SELECTIVITY = np.array([0.1, 0.4, 0.8, 1, 1, 1])

@@ -12,7 +12,7 @@ from mse.conditioning.operating_model import conditioners
 from mse.simulation.futures import Futures
 from mse.simulation.loop import Projection
 from mse.simulation.streams import Streams
-from mse.study.study import load_model
+from mse.study.entries import load_model
 
 STOCK = {
     "ages": [1, 14],
@@ -84,12 +84,12 @@ class Toy:
 
 
 def model_of(study):
-    return prepare(study, Progress())[study.models[0]]
+    return prepare(study.internal, Progress())[study.models[0]]
 
 
 def project(study, replicates, seed=1):
-    futures = Futures(model_of(study).model, Streams(seed, replicates), study._spec.years)
-    return Projection(futures, study._procedures[study.procedures[0]].procedure)
+    futures = Futures(model_of(study).model, Streams(seed, replicates), study.internal.spec.years)
+    return Projection(futures, study.internal.procedures[study.procedures[0]].procedure)
 
 
 def datasets(path):

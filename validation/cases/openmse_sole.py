@@ -12,7 +12,7 @@ import tomli_w
 import mse
 from mse.conditioning.operating_model import conditioners
 from mse.population.life_history import caught_share
-from mse.study.study import load_model
+from mse.study.entries import load_model
 from validation.cases import Compared
 
 FILES = (

@@ -18,7 +18,7 @@ from mse.settings.documents import Document
 from mse.settings.model_schema import ModelSpec
 from mse.settings.schema import validate
 from mse.simulation.model import Implementation, OperatingModel
-from mse.study.study import ModelEntry, load_model
+from mse.study.entries import ModelEntry, load_model
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from mse.conditioning.at_age_stock import AtAgeConditioner
 from mse.conditioning.operating_model import conditioners
 from mse.formats.imported import Imported
 from mse.formats.registry import read_assessment
-from mse.study.study import load_model
+from mse.study.entries import load_model
 
 _NAMED_SOURCES = 3
 

@@ -11,7 +11,7 @@ from mse.analysis.estimates import caveats, estimates
 from mse.conditioning.assessment import Assessment
 from mse.report.fit.figures import FitFigures
 from mse.report.page import save_figure, write_page
-from mse.study.study import ModelEntry
+from mse.study.entries import ModelEntry
 
 
 def write_fit_report(name: str, entry: ModelEntry, assessments: Mapping[str, Assessment], folder: Path) -> Path:

@@ -14,11 +14,11 @@ from mse.report.study.measures import core_means, goodness, main_measures, measu
 
 def answer(results: Results, first_share: Mapping[str, float]) -> list[str]:
     """Paragraphs: which procedures pass, how sure that is, and the main trade-off."""
-    standings, about = results._ranked, results._file.about
+    standings, about = results.internal.ranked, results.internal.file.about
     if not standings:
         return ["Every procedure failed to run, so there is no ranking."]
     passing, best = [s.procedure for s in standings if s.passes], standings[0]
-    models = f"{_count(len(results._criteria.models), 'core model')}"
+    models = f"{_count(len(results.internal.criteria.models), 'core model')}"
     if all(model["role"] == "stress" for model in about["models"].values()):
         models = "the stress models that were run"
     leader = f"{best.procedure} (“{about['procedures'][best.procedure]['description'].rstrip('.')}”)"
@@ -44,7 +44,7 @@ def answer(results: Results, first_share: Mapping[str, float]) -> list[str]:
 
 def miss(results: Results, test: Test) -> str:
     """What a procedure failed, and by how much."""
-    label = measure_label(results, results._file.measures.index((test.metric, test.stock)))
+    label = measure_label(results, results.internal.file.measures.index((test.metric, test.stock)))
     needed = "at least" if test.value < test.threshold else "at most"
     mean = f" (mean {figures(test.mean)})" if test.statistic == "median" else ""
     return (
@@ -53,11 +53,11 @@ def miss(results: Results, test: Test) -> str:
 
 
 def _commonest_miss(results: Results) -> list[str]:
-    missed = [(t.metric, t.stock) for standing in results._ranked for t in standing.tests if not t.passes]
+    missed = [(t.metric, t.stock) for standing in results.internal.ranked for t in standing.tests if not t.passes]
     if not missed:
         return []
     common = max(missed, key=missed.count)
-    label = measure_label(results, results._file.measures.index(common))
+    label = measure_label(results, results.internal.file.measures.index(common))
     return [f"The objective missed most often, by {_count(missed.count(common), 'procedure')}, is “{label}”."]
 
 
@@ -73,7 +73,7 @@ def _main_trade_off(results: Results) -> list[str]:
     other = min(against, key=lambda c: against[c])
     ends = [np.lexsort((good[:, b], good[:, a]))[-1] for a, b in ((first, other), (other, first))]
     a, b = (
-        f"{results._ranked[i].procedure} gives {figures(float(values[i, first]))} and {figures(float(values[i, other]))}"
+        f"{results.internal.ranked[i].procedure} gives {figures(float(values[i, first]))} and {figures(float(values[i, other]))}"
         for i in ends
     )
     labels = f"“{measure_label(results, first)}” and “{measure_label(results, other)}”"

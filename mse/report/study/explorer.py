@@ -29,14 +29,15 @@ def scripts() -> list[str]:
 
 
 def explorer_data(results: Results) -> dict[str, Any]:
-    file, about, summary = results._file, results._file.about, results._summary
+    file, about, summary = results.internal.file, results.internal.file.about, results.internal.summary
     usable, leaders, main = sorted(ranked(results)), ranked(results, MOST_NAMED), main_measures(results)
-    values = weighted_replicates(file, results._criteria, leaders).swapaxes(0, 1)
+    values = weighted_replicates(file, results.internal.criteria, leaders).swapaxes(0, 1)
     centred = values - values.mean(axis=-1, keepdims=True)
     return {
         "tolerance": TOLERANCE,
         "models": [
-            {"name": name, "on": name in results._criteria.models, **about["models"][name]} for name in file.models
+            {"name": name, "on": name in results.internal.criteria.models, **about["models"][name]}
+            for name in file.models
         ],
         "procedures": [{"name": file.procedures[p], **about["procedures"][file.procedures[p]]} for p in usable],
         "metrics": [{"name": name, **metric} for name, metric in about["metrics"].items()],
@@ -60,7 +61,7 @@ def explorer_data(results: Results) -> dict[str, Any]:
 
 def _fans(results: Results, leaders: list[int]) -> dict[str, Any]:
     """Of as many of the leading procedures as keep the page light."""
-    file, labelled = results._file, fan_series(results)
+    file, labelled = results.internal.file, fan_series(results)
     series = [file.series.index(key) for key in labelled.values()]
     shown = leaders[: max(_MOST_FAN_NUMBERS // (len(file.models) * len(series) * len(file.years) * (5 + SINGLES)), 1)]
     future = [

@@ -26,7 +26,7 @@ _PARALLEL_FROM = 100  # cells; a smaller study's figures are done before workers
 
 
 def write_study_report(results: Results, folder: Path, workers: Workers) -> Path:
-    file, standings = results._file, results._ranked
+    file, standings = results.internal.file, results.internal.ranked
     content: dict[str, Any] = {"about": file.about, "replicates": file.replicates, "failures": results.failures()}
     content |= {
         "years": file.years,
@@ -50,13 +50,13 @@ def write_study_report(results: Results, folder: Path, workers: Workers) -> Path
 
 def _figures(results: Results) -> dict[str, tuple[Callable[..., Figure], tuple[Any, ...]]]:
     """By file name: the function that draws each, and its arguments. The slowest come first."""
-    file, main = results._file, main_measures(results)
+    file, main = results.internal.file, main_measures(results)
     names = [measure_name(results, c) for c in main]
     plans: dict[str, tuple[Callable[..., Figure], tuple[Any, ...]]] = {}
     if not np.isnan(file.read("rule_shape")[ranked(results, 40)]).all():
         plans["rule-shapes"] = (rule_shapes, ())
-    stress = [m for m, name in enumerate(file.models) if name not in results._criteria.models]
-    headline = results._summary.mean[:, ranked(results), main[0]].mean(axis=1) * goodness(results, main[0])
+    stress = [m for m, name in enumerate(file.models) if name not in results.internal.criteria.models]
+    headline = results.internal.summary.mean[:, ranked(results), main[0]].mean(axis=1) * goodness(results, main[0])
     for m in dict.fromkeys([0, min(stress or [0], key=lambda m: headline[m])] if len(names) > 1 else []):
         plans[f"trade-offs-{'stress' if m else 'base'}"] = (trade_off, (names[0], names[1:7], file.models[m]))
     plans |= {f"robustness-{i // 5 + 1}": (robustness, (names[i : i + 5],)) for i in range(0, min(len(names), 10), 5)}
@@ -82,7 +82,7 @@ def _scorecard(results: Results) -> dict[str, Any]:
 
 def _setters(results: Results) -> dict[str, str]:
     """By procedure: how often each stage set the limit under the first model."""
-    file = results._file
+    file = results.internal.file
     shares, stages = file.read("set_by", 0).mean(axis=-1), file.read("stage_name")
     return {
         name: ", ".join(

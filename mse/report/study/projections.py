@@ -20,12 +20,12 @@ REACH = 2  # a fan's axis stops at this multiple of its upper quartile, so that 
 
 
 def _chosen(results: Results, procedures: Sequence[str] | None, most: int) -> list[int]:
-    return ranked(results, most) if procedures is None else [results._procedure(name) for name in procedures]
+    return ranked(results, most) if procedures is None else [results.internal.procedure(name) for name in procedures]
 
 
 def fan_series(results: Results) -> dict[str, tuple[str, str]]:
     """By label: the series that projections show."""
-    file, unit = results._file, results._file.about["units"]["biomass"]
+    file, unit = results.internal.file, results.internal.file.about["units"]["biomass"]
     return {f"Biomass of {s} ({unit})": ("spawning_biomass", s) for s in file.stocks} | {
         f"Catch ({unit})": ("total_catch", ALL)
     }
@@ -38,8 +38,8 @@ def projections(results: Results, procedures: Sequence[str] | None = None, model
     A very wide outer band runs off the top.
     """
     file, m, shown, rows = (
-        results._file,
-        results._model(model),
+        results.internal.file,
+        results.internal.model(model),
         _chosen(results, procedures, LEADERS),
         fan_series(results),
     )
@@ -70,7 +70,7 @@ def projections(results: Results, procedures: Sequence[str] | None = None, model
 @styled
 def kobe(results: Results, procedures: Sequence[str] | None = None, model: str | None = None) -> Figure:
     """The median path of biomass and harvest rate through the precautionary zones."""
-    file, m, shown = results._file, results._model(model), _chosen(results, procedures, LEADERS)
+    file, m, shown = results.internal.file, results.internal.model(model), _chosen(results, procedures, LEADERS)
     title = f"Status under {file.models[m]}"
     figure, axes = panels(len(file.stocks) * len(shown), len(shown), (3.7, 2.5), results.caveats, title)
     points = dict(zip(POINTS, file.read("reference_points", m), strict=True))
@@ -88,7 +88,7 @@ def kobe(results: Results, procedures: Sequence[str] | None = None, model: str |
 @styled
 def rule_shapes(results: Results, procedures: Sequence[str] | None = None) -> Figure:
     """The limit that each procedure would set if every index stayed at a multiple of its historical mean."""
-    file = results._file
+    file = results.internal.file
     ratios, shapes = file.read("ratio"), file.read("rule_shape")
     shown = [p for p in _chosen(results, procedures, MOST_NAMED) if not np.isnan(shapes[p]).all()]
     shown = sorted(shown) if procedures is None else shown
@@ -116,7 +116,7 @@ def rule_shapes(results: Results, procedures: Sequence[str] | None = None) -> Fi
 
 def _highest_ratio(results: Results) -> float:
     """Of the first survey's median to its historical mean, averaged over stocks, under the first model and best procedure."""
-    file, p, ratios = results._file, results._procedure(None), [1.0]
+    file, p, ratios = results.internal.file, results.internal.procedure(None), [1.0]
     for i in [i for i, (name, _) in enumerate(file.series) if name.startswith("index:")][: len(file.stocks)]:
         past, future = file.read("history", 0, i)[:, 2], file.read("quantiles", 0, p, i)[:, 2]
         if not (np.isnan(past).all() or np.isnan(future).all()):
@@ -129,7 +129,11 @@ def convergence(
     results: Results, metrics: str | Sequence[str], procedures: Sequence[str] | None = None, model: str | None = None
 ) -> Figure:
     """Means as replicates are added, with two standard errors either side."""
-    file, m, names = results._file, results._model(model), [metrics] if isinstance(metrics, str) else metrics
+    file, m, names = (
+        results.internal.file,
+        results.internal.model(model),
+        [metrics] if isinstance(metrics, str) else metrics,
+    )
     figure, axes = panels(len(names), 2, (5.2, 2.8), results.caveats, f"Convergence under {file.models[m]}")
     counts = np.arange(1, file.replicates + 1)
     shown = np.unique(np.geomspace(min(20, max(file.replicates // 4, 1)), file.replicates, 150).round().astype(int)) - 1

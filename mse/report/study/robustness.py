@@ -20,7 +20,11 @@ _MARKS = {"stress": ("x", GREY, 14, -0.17), "core": ("o", BLUE, 16, 0.17), "base
 @styled
 def robustness(results: Results, metrics: str | Sequence[str]) -> Figure:
     """Each procedure's result under the base, core and stress models. A dashed line is an objective's threshold."""
-    file, shown, names = results._file, ranked(results, MOST_NAMED), [metrics] if isinstance(metrics, str) else metrics
+    file, shown, names = (
+        results.internal.file,
+        ranked(results, MOST_NAMED),
+        [metrics] if isinstance(metrics, str) else metrics,
+    )
     figure, axes = panels(len(names), 1, (10, 2.1 if len(names) > 1 else 3.4), results.caveats, sharex=True)
     roles = np.array([model["role"] for model in file.about["models"].values()])
     for panel, name in zip(axes, names, strict=True):
@@ -28,7 +32,7 @@ def robustness(results: Results, metrics: str | Sequence[str]) -> Figure:
         objectives = [o for o in file.about["objectives"].values() if o["metric"] == file.measures[c][0]]
         statistic = objectives[0]["statistic"] if objectives else "mean"
         for role, (marker, colour, size, shift) in _MARKS.items():
-            if (values := getattr(results._summary, statistic)[roles == role][:, shown, c]).size:
+            if (values := getattr(results.internal.summary, statistic)[roles == role][:, shown, c]).size:
                 x = np.broadcast_to(np.arange(len(shown)) + shift, values.shape)
                 panel.scatter(
                     x, values, s=size, c=colour, marker=marker, linewidths=0.8, label=f"{role.capitalize()} model"
@@ -51,7 +55,7 @@ def robustness(results: Results, metrics: str | Sequence[str]) -> Figure:
 
 def alarm_chances(results: Results, p: int, years: int = ALARM_YEARS) -> tuple[list[str], list[str], Array]:
     """The checks, the models with the core ones pooled first, and the chance of a trigger within these years."""
-    file, criteria = results._file, results._criteria
+    file, criteria = results.internal.file, results.internal.criteria
     chances = file.read("triggered_by", slice(None), p, slice(None), min(years, len(file.years)) - 1)
     stress = [m for m, name in enumerate(file.models) if name not in criteria.models]
     core = criteria.model_weights @ chances[[file.models.index(name) for name in criteria.models]]
@@ -66,9 +70,9 @@ def alarm_chances(results: Results, p: int, years: int = ALARM_YEARS) -> tuple[l
 @styled
 def alarms(results: Results, procedure: str | None = None, years: int = ALARM_YEARS) -> Figure:
     """The chance that each check triggers: a false alarm under the core models, a detection under a stress model."""
-    p = results._procedure(procedure)
+    p = results.internal.procedure(procedure)
     checks, models, chances = alarm_chances(results, p, years)
-    title = f"Chance (%) of a trigger within {min(years, len(results._file.years))} years under {results._file.procedures[p]}"
+    title = f"Chance (%) of a trigger within {min(years, len(results.internal.file.years))} years under {results.internal.file.procedures[p]}"
     figure, (axes,) = panels(1, 1, (2.4 + 0.58 * len(models), 0.9 + 0.36 * len(checks)), results.caveats, title)
     axes.imshow(chances, cmap="Blues", vmin=0, vmax=1, aspect="auto")
     for (row, column), chance in np.ndenumerate(chances):

@@ -25,9 +25,9 @@ def pareto_front(x: Array, y: Array) -> Array:
 @styled
 def trade_off(results: Results, x: str, y: str | Sequence[str], model: str | None = None) -> Figure:
     """Each procedure's mean of one metric against another, or several, under a model, with the Pareto front."""
-    m, others = results._model(model), [y] if isinstance(y, str) else y
+    m, others = results.internal.model(model), [y] if isinstance(y, str) else y
     size = (7.5, 4.6) if len(others) == 1 else (5.6, 3.7)
-    figure, axes = panels(len(others), 2, size, results.caveats, f"Trade-offs under {results._file.models[m]}")
+    figure, axes = panels(len(others), 2, size, results.caveats, f"Trade-offs under {results.internal.file.models[m]}")
     for panel, other in zip(axes, others, strict=True):
         _draw(panel, results, m, measure(results, x), measure(results, other), int(size[1] * 12))
     axes[0].legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, fontsize=8, columnspacing=0.8, handletextpad=0.3)
@@ -35,8 +35,8 @@ def trade_off(results: Results, x: str, y: str | Sequence[str], model: str | Non
 
 
 def _draw(axes: Axes, results: Results, m: int, i: int, j: int, height: int) -> None:
-    standings, shown = results._ranked, ranked(results)
-    xs, ys = results._summary.mean[m, shown, i], results._summary.mean[m, shown, j]
+    standings, shown = results.internal.ranked, ranked(results)
+    xs, ys = results.internal.summary.mean[m, shown, i], results.internal.summary.mean[m, shown, j]
     passes = np.array([standing.passes for standing in standings], dtype=bool)
     front = pareto_front(xs * goodness(results, i), ys * goodness(results, j))
     axes.plot(xs[front], ys[front], color=GREY, linewidth=0.8, linestyle="--", label="Pareto front")
