@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 import mse
+from mse.batch.preparing import prepare
 from mse.batch.progress import Progress
-from mse.batch.runner import Runner, prepare
+from mse.batch.runner import run_into
 from mse.batch.workers import Workers
 from mse.population.kernels import advance
 from mse.report.tables import write_summaries
@@ -72,7 +73,7 @@ def stages(folder):
     watch = Stopwatch()
     watch.stage("reading the study")
     folder.mkdir()
-    path = Runner(mse.load("redfish").internal, folder, Workers(1), watch).run()
+    path = run_into(folder, mse.load("redfish").internal, Workers(1), watch)
     watch.stage("summaries and ranking")
     write_summaries(mse.Results(path), folder)
     watch.stage("")

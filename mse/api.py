@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from mse.batch.cluster import connected
 from mse.batch.progress import Progress
-from mse.batch.runner import Runner
+from mse.batch.runner import run_into
 from mse.batch.workers import Workers
 from mse.store.folder import claimed
 from mse.study.entries import load_model
@@ -96,7 +96,7 @@ def run(
     folder = Path(tempfile.mkdtemp(prefix="mse-") if out is None else out)
     with claimed(folder), Progress(progress) as shown:
         with connected(scheduler, shown.tell) if scheduler else nullcontext(Workers(workers)) as pool:
-            path = Runner(study, folder, pool, shown, trajectories).run()
+            path = run_into(folder, study, pool, shown, trajectories)
         from mse.analysis.results import Results
         from mse.report.tables import write_summaries
 

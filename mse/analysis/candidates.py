@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import inspect
 import os
-import tempfile
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -18,13 +17,14 @@ from mse.analysis.summary import summarise
 from mse.base.arrays import Array
 from mse.base.errors import InputError, suggest
 from mse.base.saved import write_text
+from mse.batch.evaluator import Evaluator
+from mse.batch.preparing import prepare
 from mse.batch.progress import Progress
-from mse.batch.runner import Runner
 from mse.batch.workers import Workers
+from mse.management.procedure import Procedure
 from mse.settings.documents import Document
-from mse.simulation.metrics import METRICS, share_triggered
-from mse.store.reader import ResultsFile
-from mse.study.entries import ProcedureEntry, build_procedures
+from mse.store.provenance import caveats_of
+from mse.study.entries import build_procedures
 from mse.study.scenario import Scenario
 
 
@@ -51,6 +51,10 @@ class Candidates:
                 self.whole[i] = "integer" in str(error) and self.keys[i].rpartition(".")[2] in str(error)
         for end in (self.low, self.high):
             self._variant(end)
+        tuned = replace(scenario, procedures=build_procedures(self.name, self._document(self.high), scenario.document))
+        conditioned = prepare(tuned, Progress())
+        self.evaluator = Evaluator(tuned, conditioned, self.workers, keeps_futures=True)
+        self.fresh_evaluator = Evaluator(tuned.with_settings(seed=scenario.spec.seed + 1), conditioned, self.workers)
 
     def named(self, point: Array) -> dict[str, float]:
         values = zip(self.keys, point, self.whole, strict=True)
@@ -59,33 +63,28 @@ class Candidates:
     def evaluate(self, points: Array, fresh: bool = False) -> list[tuple[Array, Standing | None, float]]:
         """Each point with its standing under the target or the objectives, and its value of the metric."""
         variants = {str(i): self._variant(point) for i, point in enumerate(points)}
-        scenario = replace(self.scenario, procedures=variants).with_settings(seed=self.scenario.spec.seed + fresh)
-        with tempfile.TemporaryDirectory() as folder:
-            file = ResultsFile(Runner(scenario, Path(folder), self.workers, Progress()).run())
-            if all(any(reasons) for reasons in file.failures.T):
-                reason = next(filter(None, file.failures.flat))
-                raise self.entry.document.place().error(
-                    f"every variant failed: {reason}", "Correct it, or narrow the range."
-                )
-            summary, criteria = (
-                summarise(file),
-                Criteria.of(file, models={m: file.about["models"][m]["weight"] for m in file.models}),
+        evaluation = (self.fresh_evaluator if fresh else self.evaluator).evaluate(variants)
+        if all(any(reasons) for reasons in evaluation.failures.T):
+            reason = next(filter(None, evaluation.failures.flat))
+            raise self.entry.document.place().error(
+                f"every variant failed: {reason}", "Correct it, or narrow the range."
             )
-        columns = [c for c in criteria.columns(self.metric) if self.stock in (None, file.measures[c][1])]
+        summary = summarise(evaluation)
+        weights = {name: model["weight"] for name, model in evaluation.about["models"].items()}
+        criteria = Criteria.of(evaluation, models=weights)
+        columns = [c for c in criteria.columns(self.metric) if self.stock in (None, evaluation.measures[c][1])]
         if not columns:
-            stocks = [file.measures[c][1] for c in criteria.columns(self.metric)]
+            stocks = [evaluation.measures[c][1] for c in criteria.columns(self.metric)]
             raise InputError(
                 "the options", "", f"{self.metric} has no stock '{self.stock}'", suggest(str(self.stock), stocks)
             )
         if self.target:
-            measures = [measure if c in columns else ("", "") for c, measure in enumerate(file.measures)]
+            measures = [measure if c in columns else ("", "") for c, measure in enumerate(evaluation.measures)]
             criteria = replace(
                 criteria, measures=measures, weights={}, objectives={"target": self.target | {"metric": self.metric}}
             )
-        self.caveats, standings = (
-            file.caveats,
-            {standing.procedure: standing for standing in rank(file, summary, criteria)},
-        )
+        self.caveats = caveats_of(evaluation.about)
+        standings = {standing.procedure: standing for standing in rank(evaluation, summary, criteria)}
         values = criteria.model_weights @ getattr(summary, self.statistic)[..., columns].mean(axis=-1)
         return [
             (point, standings.get(name), value) for point, name, value in zip(points, variants, values, strict=True)
@@ -107,14 +106,9 @@ class Candidates:
         data = portable(self._document(point).data) | {"description": f"{self.name}, tuned: {setting}."}
         write_text(path, "".join(f"# {line}\n" for line in note.splitlines()) + tomli_w.dumps(data))
 
-    def _variant(self, point: Array) -> ProcedureEntry:
+    def _variant(self, point: Array) -> Procedure:
         (entry,) = build_procedures("", self._document(point), self.scenario.document).values()
-        plain = all(
-            m.plugin.target in METRICS.values() and m.plugin.target is not share_triggered
-            for m in self.scenario.metrics
-        )
-        acting = tuple(check for check in entry.procedure.checks if check.response != "record" or not plain)
-        return replace(entry, procedure=replace(entry.procedure, checks=acting))  # checks that only record cost time
+        return entry.procedure
 
     def _document(self, point: Array) -> Document:
         document, stocks = self.entry.document, list(next(iter(self.scenario.models.values())).spec.stocks)

@@ -12,7 +12,7 @@ from mse.analysis.summary import Summary
 from mse.base.arrays import Array
 from mse.base.errors import InputError, suggest
 from mse.store.axes import ALL
-from mse.store.reader import ResultsFile
+from mse.store.evaluation import Measured
 
 TOLERANCE = 1e-6  # metrics are stored in single precision, so a value this near a threshold meets it
 
@@ -79,7 +79,7 @@ class Criteria:
     @classmethod
     def of(
         cls,
-        file: ResultsFile,
+        file: Measured,
         weights: Mapping[str, float] | None = None,
         models: Mapping[str, float] | None = None,
         thresholds: Mapping[str, float] | None = None,
@@ -93,9 +93,13 @@ class Criteria:
         ):
             for name, value in (given or {}).items():
                 if name not in about[known]:
-                    raise InputError(file.path, what, f"'{name}' is not among the {known}", suggest(name, about[known]))
+                    raise InputError(
+                        "the ranking's options", what, f"'{name}' is not among the {known}", suggest(name, about[known])
+                    )
                 if value < 0 and what != "thresholds":
-                    raise InputError(file.path, what, f"the weight of '{name}' is negative", "Give zero or more.")
+                    raise InputError(
+                        "the ranking's options", what, f"the weight of '{name}' is negative", "Give zero or more."
+                    )
         core = {name: model["weight"] for name, model in about["models"].items() if model["role"] != "stress"}
         stated = {name: metric["weight"] for name, metric in about["metrics"].items()} if weights is None else weights
         signed = {name: -w if about["metrics"][name]["better"] == "lower" else w for name, w in stated.items() if w}
@@ -139,7 +143,7 @@ def order(shortfall: Array, score: Array) -> Array:
     return np.lexsort((-np.round(score, 9), np.round(shortfall, 5), shortfall > 0))
 
 
-def rank(file: ResultsFile, summary: Summary, criteria: Criteria) -> list[Standing]:
+def rank(file: Measured, summary: Summary, criteria: Criteria) -> list[Standing]:
     """The procedures, best first. One that failed under any model is left out."""
     usable = [p for p in range(len(file.procedures)) if not any(file.failures[:, p])]
     if not usable:

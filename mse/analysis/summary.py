@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mse.base.arrays import Array
-from mse.store.reader import ResultsFile
+from mse.store.evaluation import Measured
 from mse.store.yearly import quantiles
 
 
@@ -23,10 +23,10 @@ class Summary:
     median_error: Array  # and of the median, from the order statistics two standard errors either side
 
 
-def summarise(file: ResultsFile) -> Summary:
+def summarise(file: Measured) -> Summary:
     step = max(20_000_000 // (file.replicates * len(file.measures) or 1), 1)  # procedures read at a time
     groups = [slice(first, first + step) for first in range(0, len(file.procedures), step)]
-    rows = [np.hstack([_statistics(file.read("metrics", m, g)) for g in groups]) for m in range(len(file.models))]
+    rows = [np.hstack([_statistics(file.metrics(m, g)) for g in groups]) for m in range(len(file.models))]
     return Summary(*np.array(rows).swapaxes(0, 1))
 
 

@@ -10,7 +10,7 @@ from mse.conditioning.operating_model import condition, conditioners
 from mse.settings.documents import Document, parse_toml, read_document
 from mse.settings.references import table_errors, unread_columns
 from mse.settings.scenario_files import find_scenarios
-from mse.study.compatibility import check_future, check_size, read_models
+from mse.study.compatibility import check_future, check_size, read_stocks
 from mse.study.entries import load_model
 from mse.study.reading import read_scenario
 
@@ -44,7 +44,7 @@ def _scenario(path: Path, errors: list[InputError]) -> list[Document]:
     if "years" in scenario.document.data:
         with collected(errors):
             check_size(scenario, SAMPLES)
-    for name, stocks in read_models(scenario, scenario.models, errors).items():
+    for name, stocks in read_stocks(scenario, scenario.models, errors).items():
         entry = scenario.models[name]
         with collected(errors):
             if not any(stock.fits for stock in stocks.values()):

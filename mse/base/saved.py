@@ -1,70 +1,21 @@
-"""Fingerprints of inputs, and files that are either whole or absent."""
+"""Files that are either whole or absent."""
 
 from __future__ import annotations
 
 import contextlib
-import dataclasses
-import functools
-import hashlib
+import json
+import math
 import os
-import uuid
-import zipfile
+import zlib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mse.base.errors import Place
+from mse.base.arrays import Array
 
-_PACKAGE = Path(__file__).resolve().parent.parent
-
-
-def fingerprint(*values: Any) -> str:
-    """The same for equal inputs, wherever their files are."""
-    digest = hashlib.sha256()
-
-    def add(value: Any) -> None:
-        digest.update(type(value).__name__.encode())
-        if isinstance(value, np.ndarray):
-            digest.update(f"{value.dtype}{value.shape}".encode())
-            digest.update(np.ascontiguousarray(value).data)
-        elif isinstance(value, Path | Place):
-            pass
-        elif dataclasses.is_dataclass(value):
-            add([getattr(value, field.name) for field in dataclasses.fields(value) if field.compare])
-        elif isinstance(value, Mapping):
-            add(list(value.items()))
-        elif isinstance(value, list | tuple):
-            digest.update(str(len(value)).encode())
-            for item in value:
-                add(item)
-        elif callable(value):  # a function from a notebook may read anything, so it never equals an earlier one
-            own = getattr(value, "__module__", "").startswith("mse.")
-            digest.update(f"{value.__module__}.{value.__qualname__}".encode() if own else uuid.uuid4().bytes)
-        else:
-            digest.update(repr(value).encode())
-
-    add(values)
-    return digest.hexdigest()[:32]
-
-
-@functools.cache
-def code_version(*subpackages: str) -> str:
-    """Changes with any edit to these parts of the package."""
-    return fingerprint(
-        [
-            path.read_bytes().replace(b"\r", b"")
-            for name in subpackages
-            for path in sorted((_PACKAGE / name).rglob("*.py"))
-        ]
-    )
-
-
-def engine_version() -> str:
-    """Of all the code that a simulated result depends on, given its model."""
-    return code_version("base", "population", "settings", "management", "simulation", "store", "batch")
+ARRAYS = ".arrays"  # the suffix of a file that `save_arrays` writes
+_WORD = 8  # bytes. The checksum fills one, and each array starts on one
 
 
 @contextlib.contextmanager
@@ -84,20 +35,34 @@ def write_text(path: Path, text: str) -> None:
         temporary.write_text(text, encoding="utf-8", newline="")
 
 
-def save_arrays(path: Path, arrays: Mapping[str, NDArray[Any]]) -> None:
-    """As one record in a NumPy archive, which has a checksum and is quick to open."""
-    record = np.empty((), dtype=[(name, array.dtype, array.shape) for name, array in arrays.items()])
-    for name, array in arrays.items():
-        record[name] = array
+def save_arrays(path: Path, arrays: Mapping[str, Array]) -> None:
+    """As a checksum, a line of names and shapes, and the arrays' bytes. NumPy's archives are several times slower to open."""
+    layout = [(name, array.dtype.str, array.shape) for name, array in arrays.items()]
+    pieces = [json.dumps(layout).encode() + b"\n", *(array.tobytes() for array in arrays.values())]
+    content = b"".join(piece.ljust(_in_whole_words(len(piece))) for piece in pieces)
     with atomically(path) as temporary, temporary.open("wb") as file:
-        np.savez(file, record=record)
+        file.write(zlib.crc32(content).to_bytes(_WORD))
+        file.write(content)
 
 
-def load_arrays(path: Path) -> dict[str, NDArray[Any]] | None:
+def load_arrays(path: Path) -> dict[str, Array] | None:
     """None if the file is absent or damaged."""
     try:
-        with path.open("rb") as file, np.load(file, max_header_size=1_000_000) as archive:
-            record = archive["record"]
-    except (OSError, ValueError, KeyError, EOFError, TypeError, RuntimeError, SyntaxError, zipfile.BadZipFile):
+        with path.open("rb") as file:
+            checksum = file.read(_WORD)
+            content = bytearray(file.read())
+    except OSError:
         return None
-    return {name: record[name] for name in record.dtype.names}
+    if not content or checksum != zlib.crc32(content).to_bytes(_WORD):
+        return None
+
+    line = content[: content.index(b"\n") + 1]
+    arrays, start = {}, _in_whole_words(len(line))
+    for name, kind, shape in json.loads(line):
+        arrays[name] = np.frombuffer(content, kind, math.prod(shape), start).reshape(shape)
+        start += _in_whole_words(arrays[name].nbytes)
+    return arrays
+
+
+def _in_whole_words(size: int) -> int:
+    return -(-size // _WORD) * _WORD

@@ -10,7 +10,7 @@ from typing import Any, Generic, TypeVar
 from joblib import parallel_config
 
 from mse.base.errors import Place, RunInterrupted
-from mse.base.saved import engine_version
+from mse.base.fingerprints import engine_version
 from mse.batch.workers import Workers
 
 T = TypeVar("T")

@@ -15,7 +15,8 @@ import numpy as np
 from platformdirs import user_cache_path
 
 from mse.base.arrays import Array
-from mse.base.saved import code_version, fingerprint, load_arrays, save_arrays
+from mse.base.fingerprints import code_version, fingerprint
+from mse.base.saved import ARRAYS, load_arrays, save_arrays
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ def cache_folder() -> Path:
 
 def cached(inputs: Any, compute: Callable[[], Fit]) -> Fit:
     """A missing or damaged entry is computed again. A cache that cannot be written only costs time."""
-    path = cache_folder() / f"{fingerprint(inputs, code_version('conditioning', 'population', 'base'))}.npz"
+    path = cache_folder() / f"{fingerprint(inputs, code_version('conditioning', 'population', 'base'))}{ARRAYS}"
     with contextlib.suppress(OSError):
         return _read(path, path.stat().st_mtime_ns)
     fit = _on_one_thread(compute)

@@ -12,6 +12,7 @@ from annotated_types import Ge, Gt, Le, Len
 
 from mse.base.arrays import Array
 from mse.management.observations import BlockObservations
+from mse.settings.plugins import Plugin
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -55,6 +56,15 @@ def needs(*data: str) -> Callable[[F], F]:
         return function
 
     return declare
+
+
+def is_built_in(plugin: Plugin) -> bool:
+    return callable(plugin.target) and getattr(plugin.target, "__module__", "").startswith("mse.")
+
+
+def may_read(plugin: Plugin, data: str) -> bool:
+    """A built-in function declares the data that it needs. A user's may read anything."""
+    return not is_built_in(plugin) or data in getattr(plugin.target, "needs", ())
 
 
 def each_replicate(function: Callable[..., Any]) -> Callable[..., Array]:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+from mse.management.declarations import may_read
 from mse.settings.plugins import Plugin
 
 
@@ -18,14 +19,6 @@ class Stage:
 
     def applies(self, year: int) -> bool:
         return self.first_year <= year <= self.last_year
-
-    @property
-    def is_built_in(self) -> bool:
-        return getattr(self.plugin.target, "__module__", "").startswith("mse.") and callable(self.plugin.target)
-
-    def may_read(self, data: str) -> bool:
-        """A built-in function declares the data that it needs. A user's may read anything."""
-        return not self.is_built_in or data in getattr(self.plugin.target, "needs", ())
 
 
 @dataclass(frozen=True)
@@ -61,12 +54,20 @@ class Procedure:
     def sees_truth(self) -> bool:
         return getattr(self.rule.plugin.function, "sees_truth", False)
 
+    @property
+    def has_bands(self) -> bool:
+        return any(check.band for check in self.checks)
+
+    def without_idle_checks(self) -> Procedure:
+        """Without the checks that only record."""
+        return replace(self, checks=tuple(check for check in self.checks if check.response != "record"))
+
     def in_loop(self) -> Procedure:
         """Without the checks that are only for real advice."""
         return replace(self, checks=tuple(check for check in self.checks if not check.advice_only))
 
     def may_read(self, data: str) -> bool:
-        return any(stage.may_read(data) for stage in self.stages)
+        return any(may_read(stage.plugin, data) for stage in self.stages)
 
     @property
     def stages(self) -> tuple[Stage, ...]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from mse.base.arrays import Array
 from mse.management.calling import Caller, spread
+from mse.management.declarations import is_built_in
 from mse.management.hindsight import Hindsight
 from mse.management.kernels import mark_outside
 from mse.management.observations import Observations
@@ -70,7 +71,9 @@ class Watch:
 
     def _can_wait(self, check: Check) -> bool:
         """Without a lag, a year's later data would fill a row that was still empty when the limit was set."""
-        return check.is_built_in and check.response == "record" and not check.of_rule and 0 < self.lag <= self.past
+        return (
+            is_built_in(check.plugin) and check.response == "record" and not check.of_rule and 0 < self.lag <= self.past
+        )
 
     def _note(self, i: int, years: slice, values: Array) -> None:
         triggered = self.triggered[i, years]

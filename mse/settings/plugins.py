@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from mse.base.errors import InputError, Place, suggest
-from mse.base.saved import fingerprint
+from mse.base.fingerprints import fingerprint
 from mse.settings.library import is_file
 from mse.tables.text import read_text
 

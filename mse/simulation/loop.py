@@ -89,6 +89,10 @@ class Projection:
             points=futures.points | {"start": spawning[0]},
         )
 
+    def stage_totals(self) -> Array:
+        """The whole fishery's limit after each stage, [stage, year, replicate]."""
+        return _total(self.manager.stages).swapaxes(0, 1)
+
     def _size_shares(self) -> Array:
         """Of the fish caught or, in a closed year, of those that a mixed catch would have met: [group, year, replicate]."""
         futures = self.futures
@@ -101,5 +105,5 @@ class Projection:
 
 
 def _total(limits: Array) -> Array:
-    """Of the whole fishery, from [year, limit, replicate]."""
-    return limits[:, 0] if limits.shape[1] == 1 else limits.sum(axis=1)
+    """Of the whole fishery, from [..., limit, replicate]."""
+    return limits[..., 0, :] if limits.shape[-2] == 1 else limits.sum(axis=-2)

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from mse.base.arrays import TINY, Array
-from mse.management.declarations import Amount, Positive, Share
+from mse.management.declarations import Amount, Positive, Share, may_read, needs
 from mse.settings.plugins import Plugin, PluginFailure, describe_error
 from mse.simulation.trajectories import Trajectories
 
@@ -23,6 +23,9 @@ class Metric:
     name: str
     plugin: Plugin
     years: tuple[int, ...] | None = None
+
+    def may_read(self, data: str) -> bool:
+        return may_read(self.plugin, data)
 
     def measure(self, run: Trajectories) -> Array:
         """`run` is already cut to the metric's years."""
@@ -114,6 +117,7 @@ def average_variation(run: Trajectories) -> Array:
     return np.where(limits > 0, changes / (limits + TINY), changes > 0)
 
 
+@needs("checks")
 def share_triggered(run: Trajectories) -> Array:
     """The share of years with any exceptional circumstance."""
     return _share(np.any([np.zeros(run.catch_limit.shape, dtype=bool), *run.triggered.values()], axis=0))

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mse.base.saved import fingerprint
+from mse.base.fingerprints import fingerprint
 from mse.conditioning.operating_model import Conditioned
 from mse.management.procedure import Check
 from mse.settings.plugins import Plugin, read_source
@@ -56,6 +56,13 @@ def describe(scenario: Scenario, conditioned: Mapping[str, Conditioned]) -> dict
         "objectives": {name: {**o.model_dump(), "metric": o.metric or name} for name, o in spec.objectives.items()},
         "checks": checks,
     }
+
+
+def caveats_of(about: Mapping[str, Any]) -> list[str]:
+    """What must be said wherever the results of a study so described appear."""
+    models = about["models"]
+    stated = dict.fromkeys(model["caveat"] for model in models.values() if model["caveat"])
+    return [*stated, *(f"{name}, {warning}" for name, model in models.items() for warning in model["warnings"])]
 
 
 class _Portable:

@@ -12,8 +12,17 @@ import h5py
 
 from mse.base.arrays import Array
 from mse.base.errors import InputError
+from mse.store.axes import FORMAT, FORMAT_VERSION
 from mse.store.folder import RESULTS
-from mse.store.writer import FORMAT_VERSION
+from mse.store.provenance import caveats_of
+
+
+def run_id(path: Path) -> str | None:
+    """What identifies the inputs of a results file; None if it cannot be read."""
+    try:
+        return ResultsFile(path).run_id
+    except InputError:
+        return None
 
 
 class ResultsFile:
@@ -38,6 +47,9 @@ class ResultsFile:
             dataset = file[name]
             return (dataset.asstr() if h5py.check_string_dtype(dataset.dtype) else dataset)[index]
 
+    def metrics(self, model: int, procedures: slice) -> Array:
+        return self.read("metrics", model, procedures)
+
     def inputs(self) -> dict[str, Any]:
         with self._open() as file:
             return json.loads(file["inputs"].attrs["settings"])
@@ -45,9 +57,7 @@ class ResultsFile:
     @property
     def caveats(self) -> list[str]:
         """What must be said wherever these results appear."""
-        models = self.about["models"]
-        stated = dict.fromkeys(model["caveat"] for model in models.values() if model["caveat"])
-        return [*stated, *(f"{name}, {warning}" for name, model in models.items() for warning in model["warnings"])]
+        return caveats_of(self.about)
 
     @contextlib.contextmanager
     def _open(self) -> Iterator[h5py.File]:
@@ -56,7 +66,7 @@ class ResultsFile:
             raise InputError(self.path, "", "no such file", again)
         try:
             with h5py.File(self.path, "r", locking=False) as file:
-                if file.attrs.get("format") != "fishmse results" or "format_version" not in file.attrs:
+                if file.attrs.get("format") != FORMAT or "format_version" not in file.attrs:
                     raise InputError(self.path, "", "this is not a finished results file", again)
                 if (version := file.attrs["format_version"]) > FORMAT_VERSION:
                     raise InputError(

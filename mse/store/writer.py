@@ -13,45 +13,50 @@ import h5py
 import numpy as np
 
 from mse.base.arrays import Array
-from mse.base.saved import fingerprint
+from mse.base.fingerprints import fingerprint
 from mse.conditioning.operating_model import Conditioned
 from mse.management.watch import Bands
-from mse.store.axes import RATIOS
-from mse.store.parts import Part
+from mse.store.axes import ALL, ANY_CHECK, FORMAT, FORMAT_VERSION, RATIOS
+from mse.store.parts import MIXED_MEASURES, Label, Part, labels_of
 from mse.store.provenance import describe, resolved_inputs
 from mse.store.yearly import POINTS, QUANTILES, first_block, quantiles
 from mse.study.scenario import Scenario
 from mse.version import __version__
 
-FORMAT_VERSION = 1
-ANY_CHECK = "any"
 Cell = tuple[str, str]  # a model and a procedure
+
+_IN_BIOMASS = ("spawning_biomass", "catch", "total_catch", "catch_limit", "discards", "shortfall", "allowed_catch")
+_MOST_VALUES_HELD = 10_000_000  # before they are written
+
+# The datasets that start with the axes of a cell: their further axes, and their units. None is the unit of biomass.
+_OF_CELLS = {
+    "metrics": (("measure", "replicate"), "see measure_units"),
+    "quantiles": (("series", "year", "quantile"), "see series_units"),
+    "trajectories": (("series", "year", "sample"), "see series_units"),
+    "stage_limit": (("stage", "year"), None),
+    "stage_trajectories": (("stage", "year", "sample"), None),
+    "set_by": (("stage", "year"), "1"),
+    "trigger_chance": (("check", "year"), "1"),
+    "triggered_by": (("check", "year"), "1"),
+    "shortfall_chance": (("year", "stock"), "1"),
+}
 
 
 @dataclass(frozen=True)
-class Finished:
+class FinishedRun:
     """A run whose every cell is saved in parts or has failed."""
 
     scenario: Scenario
     conditioned: Mapping[str, Conditioned]
-    bands: Mapping[str, Bands]
-    parts: Mapping[Cell, Sequence[str]]
+    bands: Mapping[str, Bands]  # by procedure
+    cell_parts: Mapping[Cell, Sequence[str]]
+    shape_parts: Mapping[str, str]  # by procedure
     failures: Mapping[Cell, str]
     load: Callable[[str], Part]
-    kept: int
-    shapes: Mapping[str, str]  # by procedure: its part
+    kept: int  # replicates with whole trajectories
 
 
-def run_id(path: Path) -> str | None:
-    """What identifies the inputs of a results file; None if it cannot be read."""
-    try:
-        with h5py.File(path, "r", locking=False) as file:
-            return str(file.attrs["run_id"])
-    except (OSError, KeyError):
-        return None
-
-
-def write(path: Path, run: Finished) -> None:
+def write(path: Path, run: FinishedRun) -> None:
     # Through a Python file, a full disk is an ordinary OSError rather than a fault inside the HDF5 library.
     with path.open("w+b") as raw:
         with h5py.File(raw, "w", track_order=True) as file:
@@ -61,63 +66,54 @@ def write(path: Path, run: Finished) -> None:
 
 
 class _Writer:
-    def __init__(self, file: h5py.File, run: Finished) -> None:
-        self.file, self.run, self.scenario = file, run, run.scenario
+    def __init__(self, file: h5py.File, run: FinishedRun) -> None:
+        self.file = file
+        self.run = run
+        self.spec = run.scenario.spec
         self.about = describe(run.scenario, run.conditioned)
-        self.models = {name: run.conditioned[name].model for name in self.scenario.models}
-        self.first = next(iter(self.models.values()))
+        self.unit = self.about["units"]["biomass"]
+        self.models = {name: run.conditioned[name].model for name in run.scenario.models}
+        self.procedures = {name: entry.procedure for name, entry in run.scenario.procedures.items()}
         self.checks = [*self.about["checks"], ANY_CHECK]
-        self.stages = [entry.procedure.stage_names for entry in self.scenario.procedures.values()]
+        self.failures = dict(run.failures)
+
         # Labels differ only between models, so one cell of each shows them all.
-        done = {
-            model: names[0] for (model, procedure), names in run.parts.items() if (model, procedure) not in run.failures
-        }
-        labels = [_labels(run.load(name)) for name in done.values()]
-        self.measures = list(dict.fromkeys(label for each in labels for label in each["measures"]))
-        self.series = list(dict.fromkeys(label for each in labels for label in each["series"]))
+        samples = {cell[0]: parts[0] for cell, parts in run.cell_parts.items() if cell not in run.failures}
+        labels = [labels_of(run.load(part)) for part in samples.values()]
+        self.measures = list(dict.fromkeys(label for each in labels for label in each.measures))
+        self.series = list(dict.fromkeys(label for each in labels for label in each.series))
 
     def write(self) -> None:
-        spec, (inputs, files) = self.scenario.spec, resolved_inputs(self.scenario)
-        self._coordinates()
-        failures = dict(self.run.failures)
+        self._axes()
+        self._labels()
+        for name, (axes, units) in _OF_CELLS.items():
+            self._dataset(name, ("operating_model", "procedure", *axes), units=units or self.unit)
+        self._dataset("reference_points", ("operating_model", "point", "stock"), units=self.unit)
         for m, model in enumerate(self.models):
-            self._cells(m, model, failures)
-        reasons = [[failures.get((model, name), "") for name in self.scenario.procedures] for model in self.models]
+            self._cells(m, model)
+        reasons = [[self.failures.get((model, name), "") for name in self.procedures] for model in self.models]
         self._dataset("failure", ("operating_model", "procedure"), reasons)
         self._history()
         self._bands()
-        shapes = np.array([self.run.load(part)["limits"] for part in self.run.shapes.values()], dtype=np.float32)
-        self._dataset("rule_shape", ("procedure", "year", "ratio"), shapes, self.about["units"]["biomass"])
-        group = self.file.create_group("inputs", track_order=True)
-        group.attrs["settings"] = json.dumps(inputs)
-        for name, content in files.items():
-            group.create_dataset(name, data=np.frombuffer(content, dtype=np.uint8))
-        caveats = dict.fromkeys(model["caveat"] for model in self.about["models"].values())
-        cells = [(cell, names[0].split("-")[0]) for cell, names in self.run.parts.items()]
-        self.file.attrs.update(
-            format="fishmse results",
-            package_version=__version__,
-            seed=spec.seed,
-            study=json.dumps(self.about),
-            caveat=" ".join(filter(None, caveats)),
-            run_id=fingerprint(cells, spec.replicates, self.about),
-            format_version=FORMAT_VERSION,  # last: it marks the file as complete
-        )
+        shapes = np.array([self.run.load(part)["limits"] for part in self.run.shape_parts.values()], dtype=np.float32)
+        self._dataset("rule_shape", ("procedure", "year", "ratio"), shapes, self.unit)
+        self._inputs()
+        self._attributes()
 
-    def _coordinates(self) -> None:
-        spec, last, unit = self.scenario.spec, self.first.last_year, self.about["units"]["biomass"]
+    def _axes(self) -> None:
+        spec, first = self.spec, next(iter(self.models.values()))
         axes: dict[str, Any] = {
             "operating_model": list(self.models),
-            "procedure": list(self.scenario.procedures),
-            "stock": list(self.first.stocks),
-            "measure": [f"{metric}/{stock}" for metric, stock in self.measures],
-            "series": [f"{variable}/{stock}" for variable, stock in self.series],
+            "procedure": list(self.procedures),
+            "stock": list(first.stocks),
+            "measure": ["/".join(label) for label in self.measures],
+            "series": ["/".join(label) for label in self.series],
             "replicate": np.arange(spec.replicates),
             "sample": np.arange(min(self.run.kept, spec.replicates)),
-            "year": last + 1 + np.arange(spec.years),
-            "history_year": np.arange(min(model.first_year for model in self.models.values()), last + 1),
+            "year": first.last_year + 1 + np.arange(spec.years),
+            "history_year": np.arange(min(model.first_year for model in self.models.values()), first.last_year + 1),
             "quantile": np.array(QUANTILES),
-            "stage": np.arange(max(map(len, self.stages))),
+            "stage": np.arange(max(len(procedure.stage_names) for procedure in self.procedures.values())),
             "check": self.checks,
             "bound": ["lower", "upper"],
             "point": list(POINTS),
@@ -125,77 +121,57 @@ class _Writer:
         }
         for name, values in axes.items():
             self._dataset(name, (), values).make_scale(name)
-        in_biomass = (
-            "spawning_biomass",
-            "catch",
-            "total_catch",
-            "catch_limit",
-            "discards",
-            "shortfall",
-            "allowed_catch",
-        )
-        self._dataset("measure_metric", ("measure",), [metric for metric, _ in self.measures])
+
+    def _labels(self) -> None:
+        metrics = [metric for metric, _ in self.measures]
+        self._dataset("measure_metric", ("measure",), metrics)
         self._dataset("measure_stock", ("measure",), [stock for _, stock in self.measures])
-        self._dataset(
-            "measure_units", ("measure",), [self.about["metrics"][m]["units"] or "1" for m, _ in self.measures]
-        )
-        self._dataset("series_variable", ("series",), [variable for variable, _ in self.series])
+        self._dataset("measure_units", ("measure",), [self.about["metrics"][name]["units"] or "1" for name in metrics])
+
+        variables = [variable for variable, _ in self.series]
+        self._dataset("series_variable", ("series",), variables)
         self._dataset("series_stock", ("series",), [stock for _, stock in self.series])
-        self._dataset("series_units", ("series",), [unit if v in in_biomass else "1" for v, _ in self.series])
-        width = len(axes["stage"])
-        self._dataset(
-            "stage_name", ("procedure", "stage"), [names + [""] * (width - len(names)) for names in self.stages]
-        )
-        self.cell_axes = {
-            "metrics": (("measure", "replicate"), "see measure_units"),
-            "quantiles": (("series", "year", "quantile"), "see series_units"),
-            "trajectories": (("series", "year", "sample"), "see series_units"),
-            "stage_limit": (("stage", "year"), unit),
-            "stage_trajectories": (("stage", "year", "sample"), unit),
-            "set_by": (("stage", "year"), "1"),
-            "trigger_chance": (("check", "year"), "1"),
-            "triggered_by": (("check", "year"), "1"),
-            "shortfall_chance": (("year", "stock"), "1"),
-        }
-        for name, (dimensions, units) in self.cell_axes.items():
-            self._dataset(name, ("operating_model", "procedure", *dimensions), units=units)
-        self._dataset("reference_points", ("operating_model", "point", "stock"), units=unit)
+        self._dataset("series_units", ("series",), [self.unit if name in _IN_BIOMASS else "1" for name in variables])
 
-    def _cells(self, m: int, model: str, failures: dict[Cell, str]) -> None:
-        datasets = {name: self.file[name] for name in self.cell_axes}
-        procedures = list(self.scenario.procedures.items())
-        group = max(
-            1, 10_000_000 // sum(dataset.size // dataset.shape[0] // len(procedures) for dataset in datasets.values())
-        )
-        for first in range(0, len(procedures), group):
-            chunk = procedures[first : first + group]
-            arrays = {
-                name: np.full((len(chunk), *d.shape[2:]), np.nan, dtype=np.float32) for name, d in datasets.items()
-            }
-            for p, (name, entry) in enumerate(chunk):
-                if (model, name) not in failures:
-                    parts = [self.run.load(part) for part in self.run.parts[model, name]]
-                    if any(_labels(part)["measures"] != self.measures for part in parts):
-                        failures[model, name] = "a metric is by stock in some cells and for the whole fishery in others"
-                        continue
-                    checks = [self.checks.index(check.name) for check in entry.procedure.in_loop().checks] + [-1]
-                    yearly = first_block(parts)
-                    self._fill({key: array[p] for key, array in arrays.items()}, parts, yearly, checks)
-                    points = yearly["points"]
-            for name, array in arrays.items():
-                datasets[name][m, first : first + len(chunk)] = array
-        if any((model, name) not in failures for name, _ in procedures):
-            self.file["reference_points"][m] = points
+        width = len(self.file["stage"])
+        stages = [procedure.stage_names for procedure in self.procedures.values()]
+        self._dataset("stage_name", ("procedure", "stage"), [names + [""] * (width - len(names)) for names in stages])
 
-    def _fill(self, cell: dict[str, Array], parts: list[Part], yearly: Mapping[str, Array], checks: list[int]) -> None:
+    def _cells(self, m: int, model: str) -> None:
+        """Several procedures at a time, since each write to the file has a cost of its own."""
+        shapes = {name: self.file[name].shape[2:] for name in _OF_CELLS}
+        at_a_time = max(1, _MOST_VALUES_HELD // sum(int(np.prod(shape)) for shape in shapes.values()))
+        for first in range(0, len(self.procedures), at_a_time):
+            names = list(self.procedures)[first : first + at_a_time]
+            arrays = {key: np.full((len(names), *shape), np.nan, dtype=np.float32) for key, shape in shapes.items()}
+            points = [
+                self._fill({key: array[p] for key, array in arrays.items()}, model, name)
+                for p, name in enumerate(names)
+            ]
+            for key, array in arrays.items():
+                self.file[key][m, first : first + len(names)] = array
+            if found := [each for each in points if each is not None]:
+                self.file["reference_points"][m] = found[0]
+
+    def _fill(self, cell: dict[str, Array], model: str, procedure: str) -> Array | None:
+        """Fill in a cell's share of each dataset, unless it failed. Returns its reference points."""
+        if (model, procedure) in self.failures:
+            return None
+        parts = [self.run.load(part) for part in self.run.cell_parts[model, procedure]]
+        if any(labels_of(part).measures != self.measures for part in parts):
+            self.failures[model, procedure] = MIXED_MEASURES
+            return None
+
         def joined(name: str) -> Array:
             return np.concatenate([part[name] for part in parts], axis=-1)
 
         def chance(name: str) -> Array:
-            return np.sum([part[name] for part in parts], axis=0) / self.scenario.spec.replicates
+            return np.sum([part[name] for part in parts], axis=0) / self.spec.replicates
 
-        first, stages = parts[0], len(parts[0]["set_by"])
-        series = [self.series.index(label) for label in _labels(first)["series"]]
+        yearly, stages = first_block(parts), len(parts[0]["set_by"])
+        series = [self.series.index(label) for label in labels_of(parts[0]).series]
+        checks = [self.checks.index(check.name) for check in self.procedures[procedure].in_loop().checks]
+        checks.append(len(self.checks) - 1)  # any of them
         cell["metrics"][:] = joined("metrics")
         cell["quantiles"][series[: len(yearly["quantiles"])]] = yearly["quantiles"]
         cell["trajectories"][series] = joined("trajectories")
@@ -205,34 +181,49 @@ class _Writer:
         cell["trigger_chance"][checks] = chance("triggered")
         cell["triggered_by"][checks] = chance("ever_triggered")
         cell["shortfall_chance"][:] = chance("short")
+        return yearly["points"]
 
     def _history(self) -> None:
-        dataset = self._dataset(
-            "history", ("operating_model", "series", "history_year", "quantile"), units="see series_units"
-        )
+        axes = ("operating_model", "series", "history_year", "quantile")
+        dataset = self._dataset("history", axes, units="see series_units")
         history = np.full(dataset.shape, np.nan)
-        for m, (name, model) in enumerate(self.models.items()):
-            known = {("total_catch", "all"): model.past_catch.sum(axis=1)[None]}
-            for s, (label, stock) in enumerate(self.run.conditioned[name].stocks.items()):
-                known |= {("spawning_biomass", label): stock.spawning, ("harvest_rate", label): stock.rate}
-                known |= {("catch", label): stock.past.catch[None]}
-                known |= {(f"index:{survey}", label): index[None, :, s] for survey, index in model.past_indices.items()}
-            for key, values in known.items():
-                if key in self.series:
-                    history[m, self.series.index(key), -values.shape[1] :] = quantiles(
-                        values.T.astype(np.float32, order="C")
-                    )
+        for m, model in enumerate(self.models):
+            for label, draws in _past_series(self.run.conditioned[model]).items():
+                if label in self.series:
+                    by_year = draws.T.astype(np.float32, order="C")
+                    history[m, self.series.index(label), -len(by_year) :] = quantiles(by_year)
         dataset[:] = history
 
     def _bands(self) -> None:
         dataset = self._dataset("band", ("procedure", "check", "bound", "year", "stock"), dtype=np.float64)
-        for p, name in enumerate(self.scenario.procedures):
+        for p, name in enumerate(self.procedures):
             for check, band in self.run.bands.get(name, {}).items():
                 dataset[p, self.checks.index(check)] = band
+
+    def _inputs(self) -> None:
+        settings, files = resolved_inputs(self.run.scenario)
+        group = self.file.create_group("inputs", track_order=True)
+        group.attrs["settings"] = json.dumps(settings)
+        for name, content in files.items():
+            group.create_dataset(name, data=np.frombuffer(content, dtype=np.uint8))
+
+    def _attributes(self) -> None:
+        caveats = dict.fromkeys(model["caveat"] for model in self.about["models"].values() if model["caveat"])
+        keys = [(cell, parts[0].split("-")[0]) for cell, parts in self.run.cell_parts.items()]
+        self.file.attrs.update(
+            format=FORMAT,
+            package_version=__version__,
+            seed=self.spec.seed,
+            study=json.dumps(self.about),
+            caveat=" ".join(caveats),
+            run_id=fingerprint(keys, self.spec.replicates, self.about),
+            format_version=FORMAT_VERSION,  # last: it marks the file as complete
+        )
 
     def _dataset(
         self, name: str, axes: Sequence[str], values: Any = None, units: str | None = None, dtype: Any = np.float32
     ) -> h5py.Dataset:
+        """Of text, given a list; of NaN, given no values."""
         if values is None:
             dataset = self.file.create_dataset(name, [len(self.file[axis]) for axis in axes], dtype, fillvalue=np.nan)
         elif isinstance(values, list):
@@ -246,5 +237,14 @@ class _Writer:
         return dataset
 
 
-def _labels(part: Part) -> dict[str, list[tuple[str, ...]]]:
-    return {kind: [tuple(label) for label in labels] for kind, labels in json.loads(part["labels"].item()).items()}
+def _past_series(conditioned: Conditioned) -> dict[Label, Array]:
+    """Each is [draw or 1, year], and ends with the history."""
+    model = conditioned.model
+    series = {("total_catch", ALL): model.past_catch.sum(axis=1)[None]}
+    for s, (name, stock) in enumerate(conditioned.stocks.items()):
+        series["spawning_biomass", name] = stock.spawning
+        series["harvest_rate", name] = stock.rate
+        series["catch", name] = stock.past.catch[None]
+        for survey, index in model.past_indices.items():
+            series[f"index:{survey}", name] = index[None, :, s]
+    return series

@@ -17,7 +17,7 @@ from mse.simulation.streams import Streams
 from mse.study.scenario import Scenario
 
 
-def read_models(
+def read_stocks(
     scenario: Scenario, names: Iterable[str], errors: list[InputError]
 ) -> dict[str, dict[str, Conditioner]]:
     """By model and stock. This reads the data and adds to `errors` whatever does not fit, but fits nothing."""

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from mse.base import limits
 from mse.base.errors import InputError, InputWarning, suggest
+from mse.base.reading import note_read
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -32,6 +33,7 @@ def read_bytes(path: Path, most: int = limits.TABLE_BYTES) -> bytes:
         if status.st_size > most:
             problem = f"the file has {status.st_size / 1e6:,.0f} MB, over the limit of {most / 1e6:.0f} MB"
             raise InputError(path, "", problem, "Keep only the part that the study uses.")
+        note_read(path)
         return path.read_bytes()
     except FileNotFoundError:
         beside = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []

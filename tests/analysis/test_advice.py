@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import mse
+from mse.batch.preparing import prepare
 from mse.batch.progress import Progress
-from mse.batch.runner import prepare
 from mse.simulation.futures import Futures
 from mse.simulation.loop import Projection
 from mse.simulation.streams import Streams

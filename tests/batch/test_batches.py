@@ -1,10 +1,17 @@
 """Runs that grow, and inputs that change."""
 
+from pathlib import Path
+
+import numpy as np
 import pytest
 from toy import DATA, assert_same_results
 
 import mse
 from mse.batch import runner
+from mse.batch.evaluator import Evaluator
+from mse.batch.preparing import prepare
+from mse.batch.progress import Progress
+from mse.batch.workers import Workers
 from mse.store import parts
 
 COUNTING = """
@@ -51,7 +58,7 @@ def test_more_replicates_compute_only_what_is_new(toy, calls, monkeypatch, first
 def test_a_study_too_large_to_keep_pieces_makes_its_first_block_again(toy, calls, monkeypatch):
     counted(toy, [100], out=toy.folder / "out", replicates=7)
     calls()
-    monkeypatch.setattr(runner, "_MOST_RAW", 0)
+    monkeypatch.setattr(runner, "MOST_RAW", 0)
     grown = counted(toy, [100], out=toy.folder / "out", replicates=9)
     assert calls() == [(100, 9)]
     monkeypatch.undo()
@@ -98,8 +105,9 @@ def test_damaged_parts_and_cached_draws_are_made_again(toy, monkeypatch, damage)
     changes = {"stock": {"depletion": 0.6}, "scenario": BANDED}
     clean = toy.run(**changes)
     toy.run({"out": toy.folder / "out"}, **changes)
-    saved = [*(toy.folder / "cache").glob("*.npz"), *(toy.folder / "out" / ".parts").glob("*.npz")]
+    saved = [*(toy.folder / "cache").glob("*.arrays"), *(toy.folder / "out" / ".parts").glob("*.arrays")]
     assert len(saved) == 5
+    (toy.folder / "out" / "results.h5").unlink()
     for path in saved:
         path.write_bytes(damage(path.read_bytes()))
     assert_same_results(toy.run({"out": toy.folder / "out"}, **changes).path, clean.path)
@@ -115,3 +123,26 @@ def test_several_scenarios_and_grids_of_models(toy, cli):
         assert table["operating_model"].unique().tolist() == ["om mortality=0.18", "om mortality=0.22"]
     assert cli("run", first, "absent", "--out", toy.folder / "none")[0] == 2 and not (toy.folder / "none").exists()
     assert "share a folder" in cli("run", first, first)[2]
+
+
+def test_an_unchanged_study_is_not_even_conditioned(toy, monkeypatch):
+    first = toy.run({"out": toy.folder / "out"}).metrics()
+    with monkeypatch.context() as patch:
+        patch.setattr(runner, "prepare", None)
+        assert toy.run({"out": toy.folder / "out"}).metrics().equals(first)
+    (toy.folder / "out" / "results.h5").write_bytes(b"damaged")
+    assert toy.run({"out": toy.folder / "out"}).metrics().equals(first)
+
+
+@pytest.mark.parametrize("response", ["record", "close"])
+def test_an_evaluation_in_memory_equals_a_run_and_writes_nothing(toy, monkeypatch, response):
+    monkeypatch.setattr(parts, "BLOCK", 3)
+    checks = {"odd": {"function": "ratio", "band": [0.3, 0.7], "response": response}}
+    changes = {"stock": {"mortality": [0.18, 0.22]}, "procedure": {"rule": {"slope": [50, 90]}, "checks": checks}}
+    file = toy.run(**changes).internal.file
+    scenario = mse.load(toy.scenario(**changes)).internal
+    evaluator = Evaluator(scenario, prepare(scenario, Progress()), Workers(1), keeps_futures=True)
+    monkeypatch.setattr(Path, "open", None)
+    for _ in range(2):
+        evaluation = evaluator.evaluate({name: entry.procedure for name, entry in scenario.procedures.items()})
+        np.testing.assert_array_equal(evaluation.metrics(1, slice(None)), file.metrics(1, slice(None)))

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import mse
-from mse.store.writer import FORMAT_VERSION
+from mse.store.axes import FORMAT_VERSION
 
 FOLDERS = [Path(__file__).parent / "released" / str(version) for version in range(1, FORMAT_VERSION + 1)]
 

@@ -6,8 +6,8 @@ import numpy as np
 import tomli_w
 
 import mse
+from mse.batch.preparing import prepare
 from mse.batch.progress import Progress
-from mse.batch.runner import prepare
 from mse.conditioning.operating_model import conditioners
 from mse.simulation.futures import Futures
 from mse.simulation.loop import Projection

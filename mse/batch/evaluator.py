@@ -1,0 +1,131 @@
+"""Evaluates procedures under conditioned models, in memory. Runs, tuning and every other search go through here."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple, TypeVar
+
+from mse.batch.summaries import YearlyDetail
+from mse.batch.tasks import BandTask, Block, CellTask, Outcome, ShapeTask
+from mse.batch.workers import Workers
+from mse.conditioning.operating_model import Conditioned
+from mse.management.procedure import Procedure
+from mse.management.watch import Bands
+from mse.simulation.futures import Futures
+from mse.simulation.streams import Streams
+from mse.store.evaluation import Evaluation
+from mse.store.parts import Part, blocks_of
+from mse.store.provenance import describe
+from mse.study.scenario import Scenario
+
+Key = TypeVar("Key")
+Value = TypeVar("Value")
+
+_MOST_PROCEDURES_IN_A_TASK = 32
+_MOST_KEPT_FUTURES = 600_000  # replicates × years, about 300 MB
+
+
+class Cell(NamedTuple):
+    """A procedure under a model, for a range of replicates, and how much to keep of it."""
+
+    model: str
+    procedure: str
+    replicates: range
+    detail: YearlyDetail | None = None
+
+
+class Evaluator:
+    """The scenario gives the metrics, years, replicates and seed. The procedures may be any."""
+
+    def __init__(
+        self, scenario: Scenario, conditioned: Mapping[str, Conditioned], workers: Workers, keeps_futures: bool = False
+    ) -> None:
+        """`keeps_futures` saves time when the same futures are met again and again. Workers cannot keep them."""
+        self.scenario = scenario
+        self.conditioned = conditioned
+        self.workers = workers
+        self._room = _MOST_KEPT_FUTURES if keeps_futures and workers.count == 1 else 0
+        self._kept: dict[tuple[str, Streams], Futures] = {}
+
+    def evaluate(self, procedures: Mapping[str, Procedure], detail: YearlyDetail | None = None) -> Evaluation:
+        """Every procedure under every model of the scenario. Without `detail`, only the metrics are kept."""
+        scenario = self.scenario
+        if detail is None and not any(metric.may_read("checks") for metric in scenario.metrics):
+            procedures = {name: procedure.without_idle_checks() for name, procedure in procedures.items()}
+        procedures = {name: procedure.in_loop() for name, procedure in procedures.items()}
+        evaluation = Evaluation(describe(scenario, self.conditioned), list(procedures), scenario.spec.replicates)
+
+        bands = {}
+        for outcome in self.bands({name: each for name, each in procedures.items() if each.has_bands}):
+            for name, part in outcome.items():
+                if isinstance(part, str):
+                    evaluation.fail(name, part)
+                else:
+                    bands[name] = bands_in(part, procedures[name])
+        cells = [
+            Cell(model, name, replicates, detail)
+            for model in scenario.models
+            for replicates in blocks_of(scenario.spec.replicates)
+            for name in procedures
+            if name in bands or not procedures[name].has_bands
+        ]
+        for outcome in self.cells(cells, procedures, bands):
+            for cell, part in outcome.items():
+                evaluation.add(cell.model, cell.procedure, cell.replicates, part)
+        return evaluation
+
+    def bands(self, procedures: Mapping[str, Procedure]) -> Iterator[Outcome]:
+        """The bands of these procedures' checks, as each task finishes."""
+        spec = self.scenario.spec
+        streams = Streams(spec.seed, range(spec.band_replicates), "bands")
+        blocks = {model: self._block(model, streams) for model in self.scenario.core if procedures}
+        return self.workers.run([BandTask(blocks, some) for some in _shared_out(procedures, self.workers.count)])
+
+    def shapes(self, procedures: Mapping[str, Procedure]) -> Iterator[Outcome]:
+        """The shapes of these procedures under the first model, as each task finishes."""
+        model = self.conditioned[next(iter(self.scenario.models))].model
+        shared_out = _shared_out(procedures, self.workers.count)
+        return self.workers.run([ShapeTask(model, some, self.scenario.spec.years) for some in shared_out])
+
+    def cells(
+        self, cells: Iterable[Cell], procedures: Mapping[str, Procedure], bands: Mapping[str, Bands]
+    ) -> Iterator[Outcome]:
+        """These cells, as each task finishes. Those of one model and range share their futures."""
+        groups: dict[Cell, dict[Cell, tuple[Procedure, Bands]]] = defaultdict(dict)
+        for cell in cells:
+            groups[cell._replace(procedure="")][cell] = (
+                procedures[cell.procedure].in_loop(),
+                bands.get(cell.procedure, {}),
+            )
+
+        tasks = []
+        left_over = len(groups) % self.workers.count  # these last groups are split, so that no worker waits at the end
+        for position, (group, members) in enumerate(groups.items()):
+            is_left_over = position >= len(groups) - left_over
+            pieces = math.ceil(self.workers.count / left_over) if is_left_over else 1
+            block = self._block(group.model, Streams(self.scenario.spec.seed, group.replicates))
+            tasks += [
+                CellTask(block, some, self.scenario.metrics, group.detail) for some in _shared_out(members, pieces)
+            ]
+        return self.workers.run(tasks)
+
+    def _block(self, model: str, streams: Streams) -> Block:
+        years = self.scenario.spec.years
+        block = Block(self.conditioned[model].model, streams, years)
+        if (model, streams) not in self._kept and (size := len(streams.replicates) * years) <= self._room:
+            self._kept[model, streams] = block.futures()
+            self._room -= size
+        return Block(block.model, streams, years, self._kept.get((model, streams)))
+
+
+def bands_in(part: Part, procedure: Procedure) -> Bands:
+    return dict(zip((check.name for check in procedure.checks if check.band), part["bands"], strict=True))
+
+
+def _shared_out(items: Mapping[Key, Value], pieces: int) -> list[dict[Key, Value]]:
+    """In at least this many pieces, if there are that many items."""
+    pieces = min(max(pieces, math.ceil(len(items) / _MOST_PROCEDURES_IN_A_TASK)), len(items))
+    pairs = list(items.items())
+    return [dict(pairs[first::pieces]) for first in range(pieces)]
