@@ -10,19 +10,15 @@ from mse.version import __version__
 if TYPE_CHECKING:
     from mse import figures, prepare
     from mse.analysis.results import Results
-    from mse.api import (
-        advise,
-        check,
-        compare,
-        condition,
-        export,
-        import_assessment,
-        init,
-        rebuild,
-        run,
-        tune,
-        write_report,
-    )
+    from mse.api.advising import advise
+    from mse.api.checking import check
+    from mse.api.conditioning import compare, condition
+    from mse.api.importing import import_assessment
+    from mse.api.rebuilding import rebuild
+    from mse.api.reporting import export, write_report
+    from mse.api.running import run
+    from mse.api.starting import init
+    from mse.api.tuning import tune
     from mse.base.errors import InputError, InputWarning
     from mse.management.declarations import Truth, each_replicate, in_season, perfect_information
     from mse.management.observations import Observations
@@ -60,19 +56,15 @@ __all__ = [
 # Each name is imported on first use, so that the command line and the workers start quickly.
 _HOMES = {
     "mse.analysis.results": ["Results"],
-    "mse.api": [
-        "advise",
-        "check",
-        "compare",
-        "condition",
-        "export",
-        "import_assessment",
-        "init",
-        "rebuild",
-        "run",
-        "tune",
-        "write_report",
-    ],
+    "mse.api.starting": ["init"],
+    "mse.api.importing": ["import_assessment"],
+    "mse.api.checking": ["check"],
+    "mse.api.running": ["run"],
+    "mse.api.conditioning": ["condition", "compare"],
+    "mse.api.rebuilding": ["rebuild"],
+    "mse.api.tuning": ["tune"],
+    "mse.api.advising": ["advise"],
+    "mse.api.reporting": ["write_report", "export"],
     "mse.study.study": ["Study", "load"],
     "mse.base.errors": ["InputError", "InputWarning"],
     "mse.management.declarations": ["Truth", "each_replicate", "in_season", "perfect_information"],

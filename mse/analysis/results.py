@@ -172,6 +172,10 @@ class Results:
         return _long([*self._cells(model, procedure), *axes], columns)
 
 
+def results_of(given: Results | str | Path) -> Results:
+    return given if isinstance(given, Results) else Results(given)
+
+
 def _long(axes: Sequence[Axis], columns: Mapping[str, Array]) -> pd.DataFrame:
     """A row for each element that the first of the arrays has a value for."""
     present = np.nonzero(pd.notna(next(iter(columns.values()))))

@@ -1,0 +1,27 @@
+"""Reports and exports of finished results."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from mse.analysis.results import Results, results_of
+from mse.base.deferred import deferred
+from mse.batch.workers import Workers
+from mse.report.export import write_export
+from mse.store.folder import claimed
+
+write_study_report = deferred("mse.report.study.page", "write_study_report")  # it needs matplotlib
+
+
+def write_report(results: Results | str | Path, *, out: str | Path | None = None, workers: int | None = None) -> Path:
+    """Write `report.html` and `figures/`, beside the results unless `out` is given. Returns the page."""
+    opened = results_of(results)
+    with claimed(folder := Path(out or opened.path.parent)):
+        return write_study_report(opened, folder, Workers(workers))
+
+
+def export(results: Results | str | Path, *, out: str | Path | None = None, replicates: bool = False) -> Path:
+    """Write tidy CSV files and a workbook, in `export` beside the results unless `out` is given. Returns the workbook."""
+    opened = results_of(results)
+    with claimed(folder := Path(out or opened.path.parent / "export")):
+        return write_export(opened, folder, replicates)
