@@ -13,6 +13,8 @@ from mse.population.interface import Dynamics
 
 @dataclass(frozen=True)
 class LengthFit:
+    """One source of length compositions, beside the model's."""
+
     classes: Array
     years: Array
     observed: Array  # [year, class] proportions, NaN for a blank cell
@@ -21,6 +23,8 @@ class LengthFit:
 
 @dataclass(frozen=True)
 class Assessment:
+    """What the tables and figures of a fit show. Each kind of model fills in the parts that it has."""
+
     years: Array
     quantities: dict[str, tuple[float, Array]]  # the estimate, and the draws that the loop would use
     series: dict[str, Array]  # [draw, year]; the first is the biomass
@@ -37,11 +41,12 @@ class Assessment:
 
     @property
     def mohns_rho(self) -> float:
-        """The mean relative difference of each peel's last biomass from the full fit's in that year."""
-        return float(np.mean([peel[-1] / self.best[len(peel) - 1] - 1 for peel in self.peels]))
+        """Mohn's rho: the mean relative difference of each peel's last biomass from the full fit's in that year."""
+        differences = [peel[-1] / self.best[len(peel) - 1] - 1 for peel in self.peels]
+        return float(np.mean(differences))
 
     def serial_correlation(self, lag: int) -> Array:
-        """Of each draw's process errors."""
+        """The autocorrelation of the process errors at this lag in years, [draw]."""
         assert self.process_errors is not None
         centred = self.process_errors - self.process_errors.mean(axis=1, keepdims=True)
         return np.sum(centred[:, lag:] * centred[:, :-lag], axis=1) / np.sum(centred**2, axis=1)
@@ -57,18 +62,36 @@ class Assessment:
 
 
 def status_quantities(dynamics: Dynamics, spawning: Array) -> dict[str, Array]:
-    """Reference points and status of a stock with spawners, given its spawning biomass in the year of status."""
+    """Reference points and status of a stock with spawners, each [draw], given its spawning biomass now."""
     msy = dynamics.msy()
-    points = {"ssb0": dynamics.b0, "msy": msy.catch, "u_msy": msy.rate, "ssb_msy": msy.biomass}
-    return points | {"ssb": spawning, "depletion": spawning / dynamics.b0}
+    return {
+        "ssb0": dynamics.b0,
+        "msy": msy.catch,
+        "u_msy": msy.rate,
+        "ssb_msy": msy.biomass,
+        "ssb": spawning,
+        "depletion": spawning / dynamics.b0,
+    }
+
+
+def with_medians(quantities: dict[str, Array]) -> dict[str, tuple[float, Array]]:
+    """Each quantity's draws, with their median as its estimate."""
+    return {name: (float(np.median(draws)), draws) for name, draws in quantities.items()}
 
 
 def stated_assessment(
     years: Array, dynamics: Dynamics, spawning: Array, recruits: Array | None, warnings: list[str]
 ) -> Assessment:
-    """Of a stock that another assessment estimated."""
-    quantities = {
-        name: (float(np.median(draws)), draws) for name, draws in status_quantities(dynamics, spawning[:, -1]).items()
-    }
-    series = {"Spawning biomass": spawning} | ({} if recruits is None else {"Recruits": recruits})
-    return Assessment(years, quantities, series, np.median(spawning, axis=0), {}, {}, warnings)
+    """Of a stock that another assessment estimated. `spawning` and `recruits` are [draw, year]."""
+    series = {"Spawning biomass": spawning}
+    if recruits is not None:
+        series["Recruits"] = recruits
+    return Assessment(
+        years=years,
+        quantities=with_medians(status_quantities(dynamics, spawning[:, -1])),
+        series=series,
+        best=np.median(spawning, axis=0),
+        indices={},
+        diagnostics={},
+        warnings=warnings,
+    )

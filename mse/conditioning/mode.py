@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,10 +15,24 @@ from scipy import optimize
 
 from mse.base.arrays import Array
 from mse.base.errors import Place
-from mse.conditioning.parameter_set import Priors
+from mse.conditioning.priors import Priors
 
-_CONVERGED = 1e-7  # how far the objective could still fall, by its quadratic approximation
+# How far the objective could still fall, by its quadratic approximation: for the search to stop, for a mode to be
+# accepted, and for a point to count as far from the mode.
+_CONVERGED = 1e-7
+_ACCEPTABLE = 1e-4
+_FAR = 1.0
+
+# Curvatures, on the unbounded scale.
+_LEAST_CURVATURE = 1e-8  # that whitening assumes
+_LEAST_CURVATURE_WHEN_FAR = 1e-2  # which keeps the first steps short
+_FLAT = 1e-3  # along a parameter at its bound
+_UNDETERMINED = 1e-4  # an sd of 100
+
+_NEAR_BOUND = 5  # on the unbounded scale: under 1% of the way from one bound to the other
 _ROUNDS = 12
+_STEPS_PER_ROUND = 400
+_DIRECTIONS_AT_ONCE = 12
 
 
 @partial(jax.jit, static_argnums=(0, 1))
@@ -26,13 +41,23 @@ def _value_and_gradient(function: Any, shape: Any, data: Any, z: Array) -> tuple
 
 
 @partial(jax.jit, static_argnums=(0, 1))
-def _curvature(function: Any, shape: Any, data: Any, z: Array, directions: Array) -> Any:
-    return jax.vmap(lambda way: jax.jvp(jax.grad(partial(function, shape, data)), (z,), (way,))[1])(directions)
+def _hessian_products(function: Any, shape: Any, data: Any, z: Array, directions: Array) -> Any:
+    """The Hessian times each direction, [direction, parameter], by forward differentiation of the gradient."""
+    gradient = jax.grad(partial(function, shape, data))
+
+    def along(direction: Array) -> Any:
+        _, change = jax.jvp(gradient, (z,), (direction,))
+        return change
+
+    return jax.vmap(along)(directions)
 
 
 @dataclass(frozen=True)
 class Objective:
-    """`function(shape, data, z)` on the unbounded scale. It is compiled once for each function and shape."""
+    """`function(shape, data, z)` on the unbounded scale. It is compiled once for each function and shape.
+
+    A point z holds every parameter. Gradients, Hessians and steps hold only the free ones.
+    """
 
     function: Callable[..., Any]
     shape: Any
@@ -41,25 +66,32 @@ class Objective:
 
     @property
     def free(self) -> Array:
+        """The positions of the parameters that are not fixed."""
         return np.flatnonzero(self.priors.free)
 
     def __call__(self, z: Array) -> tuple[float, Array]:
-        value, gradient = _value_and_gradient(self.function, self.shape, self.data, z)
-        value, gradient = float(value), np.asarray(gradient)[self.free]
-        return (value, gradient) if np.isfinite(value + gradient.sum()) else (np.inf, np.zeros(len(gradient)))
+        """The value and the gradient. An impossible point has an infinite value, and no slope."""
+        value, whole_gradient = _value_and_gradient(self.function, self.shape, self.data, z)
+        gradient = np.asarray(whole_gradient)[self.free]
+        if not np.isfinite(float(value) + gradient.sum()):
+            return np.inf, np.zeros(len(gradient))
+        return float(value), gradient
 
     def directions(self) -> Array:
         """A unit vector for each free parameter, padded so that fixing one more does not mean compiling again."""
-        directions = np.zeros((-(-len(self.free) // 12) * 12, len(self.priors.free)))
+        rows = math.ceil(len(self.free) / _DIRECTIONS_AT_ONCE) * _DIRECTIONS_AT_ONCE
+        directions = np.zeros((rows, len(self.priors.free)))
         directions[np.arange(len(self.free)), self.free] = 1
         return directions
 
     def hessian(self, z: Array) -> Array:
-        rows = np.asarray(_curvature(self.function, self.shape, self.data, z, self.directions()))
+        """The exact second derivatives, made symmetric."""
+        rows = np.asarray(_hessian_products(self.function, self.shape, self.data, z, self.directions()))
         hessian = np.nan_to_num(rows[: len(self.free), self.free])
         return (hessian + hessian.T) / 2
 
     def moved(self, z: Array, step: Array) -> Array:
+        """The point after a step of the free parameters."""
         moved = z.copy()
         moved[self.free] += step
         return moved
@@ -67,6 +99,8 @@ class Objective:
 
 @dataclass(frozen=True)
 class Mode:
+    """The best point found so far, on the unbounded scale."""
+
     z: Array
     value: float
     gradient: Array  # of the free parameters, like the Hessian
@@ -74,55 +108,84 @@ class Mode:
 
     @property
     def remaining(self) -> float:
+        """How far the objective could still fall, by its quadratic approximation: half the squared Newton decrement."""
         return float(np.sum((self.gradient @ _whitening(self.hessian)) ** 2) / 2)
 
 
 def descend(objective: Objective, z: Array) -> Mode:
-    """Rounds of BFGS, each in coordinates that make the exact Hessian at its start the identity."""
-    mode = Mode(z, *objective(z), objective.hessian(z))
+    """Minimise from z by rounds of BFGS, each in coordinates that make the exact Hessian at its start the identity."""
+    mode = _evaluated(objective, z)
     for _ in range(_ROUNDS):
         if mode.remaining < _CONVERGED:
             break
-        scale = _whitening(mode.hessian, 1e-2 if mode.remaining > 1 else 1e-8)
-
-        def scaled(y: Array, start: Array = mode.z, scale: Array = scale) -> tuple[float, Array]:
-            value, gradient = objective(objective.moved(start, scale @ y))
-            return value, gradient @ scale
-
-        with warnings.catch_warnings(action="ignore"):  # line searches that step outside the possible
-            found = optimize.minimize(scaled, np.zeros(len(scale)), jac=True, method="BFGS", options={"maxiter": 400})
-        if not found.fun < mode.value:
+        better = _round_of_bfgs(objective, mode)
+        if better is None:
             break
-        z = objective.moved(mode.z, scale @ found.x)
-        mode = Mode(z, *objective(z), objective.hessian(z))
+        mode = _evaluated(objective, better)
     return mode
 
 
+def _evaluated(objective: Objective, z: Array) -> Mode:
+    value, gradient = objective(z)
+    return Mode(z, value, gradient, objective.hessian(z))
+
+
+def _round_of_bfgs(objective: Objective, start: Mode) -> Array | None:
+    """A better point than the start, or None if none is found."""
+    floor = _LEAST_CURVATURE_WHEN_FAR if start.remaining > _FAR else _LEAST_CURVATURE
+    scale = _whitening(start.hessian, floor)
+
+    def whitened(step: Array) -> tuple[float, Array]:
+        value, gradient = objective(objective.moved(start.z, scale @ step))
+        return value, gradient @ scale
+
+    no_step = np.zeros(len(scale))
+    with warnings.catch_warnings(action="ignore"):  # line searches that step outside the possible
+        found = optimize.minimize(whitened, no_step, jac=True, method="BFGS", options={"maxiter": _STEPS_PER_ROUND})
+    return objective.moved(start.z, scale @ found.x) if found.fun < start.value else None
+
+
 def spread(objective: Objective, mode: Mode, labels: Sequence[str], place: Place) -> tuple[Array, list[str]]:
-    """A factor of the free parameters' covariance, and warnings. Refuses a point that is not a proper mode."""
-    priors, free = objective.priors, objective.free
-    names, z = [labels[i] for i in free], mode.z[free]
-    cure = "Fix it or give it a prior, try other start values, or raise `starts`."
+    """The Laplace approximation: the square root of the free parameters' covariance, [free, free], and warnings.
+
+    Refuses a point that is not a proper mode. A parameter at its bound gets no variance.
+    """
+    names = [labels[i] for i in objective.free]
     if not np.isfinite(mode.value):
         raise place.error("the fit failed: the objective is not finite", "Check the start values and the units.")
-    has_lower, has_upper = np.isfinite(priors.lower[free]), np.isfinite(priors.upper[free])
-    at_bound = (np.abs(np.diag(mode.hessian)) < 1e-3) & (
-        ((z < -5) & (has_lower | has_upper)) | ((z > 5) & has_lower & has_upper)
-    )
+    at_bound = _at_bound(objective, mode)
     inside = np.flatnonzero(~at_bound)
-    hessian, gradient = mode.hessian[np.ix_(inside, inside)], mode.gradient[inside]
-    values, vectors = np.linalg.eigh(hessian)
-    if len(values) and values[0] < 1e-4:  # an sd of 100 on the unbounded scale
-        name = names[inside[np.argmax(np.abs(vectors[:, 0]))]]
+    hessian = mode.hessian[np.ix_(inside, inside)]
+    gradient = mode.gradient[inside]
+    curvatures, axes = np.linalg.eigh(hessian)  # the flattest first
+
+    cure = "Fix it or give it a prior, try other start values, or raise `starts`."
+    if len(curvatures) and curvatures[0] < _UNDETERMINED:
+        name = names[inside[np.argmax(np.abs(axes[:, 0]))]]
         raise place.error(f"the fit failed: the Hessian shows that the data do not determine `{name}`", cure)
-    if Mode(mode.z, mode.value, gradient, hessian).remaining > 1e-4:
-        name, largest = names[inside[np.argmax(np.abs(gradient))]], np.abs(gradient).max()
+    if Mode(mode.z, mode.value, gradient, hessian).remaining > _ACCEPTABLE:
+        name = names[inside[np.argmax(np.abs(gradient))]]
+        largest = np.abs(gradient).max()
         raise place.error(f"the fit failed: it did not converge, and the gradient of `{name}` is {largest:.2g}", cure)
-    factor = np.zeros((len(free), len(free)))
-    factor[np.ix_(inside, inside)] = (vectors / np.sqrt(values)) @ vectors.T
+
+    factor = np.zeros((len(names), len(names)))
+    factor[np.ix_(inside, inside)] = (axes / np.sqrt(curvatures)) @ axes.T
     return factor, [f"`{names[i]}` is at its bound, and is held there in the draws." for i in np.flatnonzero(at_bound)]
 
 
-def _whitening(hessian: Array, floor: float = 1e-8) -> Array:
-    values, vectors = np.linalg.eigh(hessian)
-    return vectors / np.sqrt(np.maximum(np.abs(values), floor))
+def _at_bound(objective: Objective, mode: Mode) -> Array:
+    """Whether each free parameter has run so far towards a bound that the objective no longer feels it."""
+    free = objective.free
+    z = mode.z[free]
+    has_lower = np.isfinite(objective.priors.lower[free])
+    has_upper = np.isfinite(objective.priors.upper[free])
+    at_first_bound = (z < -_NEAR_BOUND) & (has_lower | has_upper)  # a lone bound, on either side, is at minus infinity
+    at_second_bound = (z > _NEAR_BOUND) & has_lower & has_upper
+    is_flat = np.abs(np.diag(mode.hessian)) < _FLAT
+    return is_flat & (at_first_bound | at_second_bound)
+
+
+def _whitening(hessian: Array, floor: float = _LEAST_CURVATURE) -> Array:
+    """The matrix whose columns are the Hessian's eigenvectors, each scaled to a curvature of 1."""
+    curvatures, axes = np.linalg.eigh(hessian)
+    return axes / np.sqrt(np.maximum(np.abs(curvatures), floor))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax
 import numpy as np
@@ -17,29 +17,51 @@ from scipy import stats
 from mse.base.arrays import Array
 from mse.settings.model_schema import ConditioningSpec
 
-GOOD_R_HAT, GOOD_SAMPLE = 1.01, 400
+# The usual thresholds for rank-normalised diagnostics.
+GOOD_R_HAT = 1.01
+GOOD_SAMPLE = 400
+
+_MOST_DIVERGENT = 0.005  # of the samples
+_FIRST_STEP_SIZE = 0.1
 
 
-@partial(jax.jit, static_argnums=(0, 1, 2, 3, 4))
-def _chain(
-    potential: Any,
-    shape: Any,
-    warmup: int,
-    samples: int,
-    dense: bool,
-    data: Any,
-    acceptance: float,
-    start: Array,
-    key: Any,
-) -> Any:
-    begin, move = hmc(partial(potential, shape, data), algo="NUTS")
-    state = begin(start, warmup, step_size=0.1, target_accept_prob=acceptance, dense_mass=dense, rng_key=key)
+class _Sampler(NamedTuple):
+    """What a compiled chain is specific to."""
 
-    def step(state: Any, _: None) -> tuple[Any, Any]:
+    potential: Any
+    shape: Any
+    warmup: int
+    samples: int
+    dense: bool  # whether the mass matrix has correlations
+
+
+class _Chain(NamedTuple):
+    """The first axis is the sample."""
+
+    positions: Array
+    diverged: Array
+    steps: Array
+
+
+@partial(jax.jit, static_argnums=0)
+def _run_chain(sampler: _Sampler, data: Any, acceptance: float, start: Array, key: Any) -> _Chain:
+    """One chain, without its warm-up."""
+    begin, move = hmc(partial(sampler.potential, sampler.shape, data), algo="NUTS")
+    first_state = begin(
+        start,
+        sampler.warmup,
+        step_size=_FIRST_STEP_SIZE,
+        target_accept_prob=acceptance,
+        dense_mass=sampler.dense,
+        rng_key=key,
+    )
+
+    def step(state: Any, _: None) -> tuple[Any, _Chain]:
         state = move(state)
-        return state, (state.z, state.diverging, state.num_steps)
+        return state, _Chain(state.z, state.diverging, state.num_steps)
 
-    return [kept[warmup:] for kept in jax.lax.scan(step, state, None, length=warmup + samples)[1]]
+    _, chain = jax.lax.scan(step, first_state, None, length=sampler.warmup + sampler.samples)
+    return _Chain(*(series[sampler.warmup :] for series in chain))
 
 
 def sample(
@@ -53,29 +75,35 @@ def sample(
 ) -> tuple[Array, dict[str, Any]]:
     """Chains [chain, sample, dimension] of `potential(shape, data, y)`, from `starts`, and what the sampler met."""
     keys = jax.random.split(jax.random.PRNGKey(generator.integers(2**31)), len(starts))
-    static = (potential, shape, spec.warmup, spec.samples, dense)
-    compiled = _chain.lower(*static, data, spec.acceptance, starts[0], keys[0]).compile()
+    sampler = _Sampler(potential, shape, spec.warmup, spec.samples, dense)
+    compiled = _run_chain.lower(
+        sampler, data, spec.acceptance, starts[0], keys[0]
+    ).compile()  # before the threads start
 
-    def run(start: Array, key: Any) -> list[Array]:
-        return [np.asarray(kept) for kept in compiled(data, spec.acceptance, start, key)]
+    def run(start: Array, key: Any) -> _Chain:
+        return jax.device_get(compiled(data, spec.acceptance, start, key))
 
     with ThreadPoolExecutor(cpu_count()) as threads:
-        positions, diverged, steps = map(np.array, zip(*threads.map(run, starts, keys), strict=True))
-    return positions, {
+        chains = list(threads.map(run, starts, keys))
+    diverged = np.array([chain.diverged for chain in chains])
+    met = {
         "samples": diverged.size,
         "divergences": int(diverged.sum()),
-        "steps a sample": float(steps.mean()),
+        "steps a sample": float(np.mean([chain.steps for chain in chains])),
     }
+    return np.array([chain.positions for chain in chains]), met
 
 
 def mixing(chains: Array, labels: Sequence[str], met: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
-    """The worst rank-normalised split R-hat and effective sample size over the quantities, and warnings."""
-    flat = chains.reshape(-1, chains.shape[-1])
-    scores = stats.norm.ppf((stats.rankdata(flat, axis=0) - 0.375) / (len(flat) + 0.25)).reshape(chains.shape)
+    """The worst rank-normalised split R-hat and effective sample size of chains [chain, sample, quantity], and warnings.
+
+    `met` is what `sample` returned, and is added to the diagnostics.
+    """
+    scores = _normal_scores(chains)
     with np.errstate(all="ignore"):
         r_hat = np.nan_to_num(split_gelman_rubin(scores), nan=np.inf, posinf=np.inf)
         size = np.nan_to_num(effective_sample_size(scores))
-    size = np.where(size < 0, len(flat), size)  # anticorrelated samples
+    size = np.where(size < 0, chains.shape[0] * chains.shape[1], size)  # anticorrelated samples
     warnings = []
     if r_hat.max() >= GOOD_R_HAT or size.min() <= GOOD_SAMPLE:
         warnings.append(
@@ -84,15 +112,23 @@ def mixing(chains: Array, labels: Sequence[str], met: dict[str, Any]) -> tuple[d
             f"{size.min():.0f} for `{labels[int(size.argmin())]}` (it should be over {GOOD_SAMPLE}). "
             "Raise `conditioning.samples` and `warmup`."
         )
-    if met["divergences"] > 0.005 * met["samples"]:
+    if met["divergences"] > _MOST_DIVERGENT * met["samples"]:
         warnings.append(
             f"{met['divergences']} of {met['samples']} samples diverged, so part of the posterior may be missed. "
             "Raise `conditioning.acceptance`."
         )
-    return {"largest R-hat": float(r_hat.max()), "smallest effective sample size": float(size.min()), **met}, warnings
+    diagnostics = {"largest R-hat": float(r_hat.max()), "smallest effective sample size": float(size.min()), **met}
+    return diagnostics, warnings
+
+
+def _normal_scores(chains: Array) -> Array:
+    """Blom's scores: the normal quantile of each sample's rank among all the chains."""
+    pooled = chains.reshape(-1, chains.shape[-1])
+    ranks = stats.rankdata(pooled, axis=0)
+    return stats.norm.ppf((ranks - 3 / 8) / (len(pooled) + 1 / 4)).reshape(chains.shape)
 
 
 def thinned(chains: Array, count: int) -> Array:
     """`count` evenly spaced samples, [draw, dimension]."""
-    flat = chains.reshape(-1, chains.shape[-1])
-    return flat[np.arange(count) * len(flat) // count]
+    pooled = chains.reshape(-1, chains.shape[-1])
+    return pooled[np.arange(count) * len(pooled) // count]

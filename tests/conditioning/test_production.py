@@ -7,7 +7,8 @@ from toy import conditioner, nested, project
 import mse
 from mse.base.arrays import NUMPY
 from mse.conditioning.production.demography import euler_lotka
-from mse.conditioning.production.model import Production, vectors_at
+from mse.conditioning.production.model import Production
+from mse.conditioning.production.space import vectors_at
 from mse.management import estimator
 from mse.population.biomass import ProductionDynamics
 
@@ -119,7 +120,7 @@ def test_only_a_chain_in_a_negligible_mode_is_restarted(stock, monkeypatch, mass
     monkeypatch.setattr(
         fit.nuts, "sample", lambda *given, **_: (30 * (given[3][:, None] > 15) + rng.normal(size=(2, 500, 2)), {})
     )
-    chains, met = fit._sample(cod.problem, cod.problem.data, cod.setting, rng)
+    chains, met = fit.sample_chains(cod.problem, cod.problem.data, cod.setting, rng)
     assert met["trapped chains restarted"] == restarted and set(chains.mean(axis=(1, 2)).round()) == modes
 
 

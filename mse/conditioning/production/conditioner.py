@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from mse.base.arrays import NUMPY, Array
-from mse.conditioning.assessment import Assessment
+from mse.conditioning.assessment import Assessment, with_medians
 from mse.conditioning.cache import Fit, cached
 from mse.conditioning.conditioned import ConditionedStock, Setting, Strengths
 from mse.conditioning.production.model import Production
@@ -16,6 +16,10 @@ from mse.conditioning.production.problem import ProductionProblem
 from mse.conditioning.surveys import future_survey
 from mse.population.biomass import ProductionDynamics
 from mse.settings.biomass_schema import ProductionStockSpec
+from mse.simulation.model import Survey
+
+_PRIOR_DRAWS = 20_000  # for the figure of priors beside posteriors
+_USUAL_ZONES = (0.4, 0.8)  # of B_MSY, for the Kobe plot of a stock whose reference points have another basis
 
 
 class ProductionConditioner:
@@ -25,97 +29,149 @@ class ProductionConditioner:
         if setting.conditioning.method not in (None, "nuts"):
             cure = "Its mode says little, since the process errors can shrink to nothing. Use the method nuts."
             raise setting.where("kind").error("a production model is only sampled", cure)
-        self.problem, self.setting = ProductionProblem(spec, setting), setting
+        self.setting = setting
+        self.problem = ProductionProblem(spec, setting)
         self.past = self.problem.past
 
     def stock(self) -> ConditionedStock:
-        model, arrays, past, p = self._model, self._fit.arrays, self.past, self._model.p
-        sd, correction, k = p["process_sd"][:, 0], model.log_correction[:, 0], p["k"][:, 0]
-        biomass = k * model.expected[:, -1] * np.exp(sd * arrays["next_error"] + correction)
-        dynamics = ProductionDynamics(biomass, model.r[:, 0], k, p["shape"][:, 0], self.problem.spec.max_harvest_rate)
-        surveys, seen = {}, dict(past.indices)
-        for i, period in enumerate(self.problem.periods):  # a survey's last period comes last, and stays
-            seen[period.survey] = period.index  # earlier periods are on another scale, so procedures do not see them
-            if period.spec.projected:
-                draws = {key: p[key][:, i] for key in ("sd", "power", "contraction")}
-                below = period.spec.contraction_below * k
-                given = (
-                    period.spec,
-                    period.index,
-                    past.years,
-                    model.biomass,
-                    self.setting.where("surveys", period.survey),
-                )
-                surveys[period.survey] = future_survey(
-                    *given, 0, catchability=arrays["q"][:, i], contracts_below=below, **draws
-                )
-        strengths = Strengths(sd, past.years[1:], np.exp(model.errors), correction)
-        history = (model.biomass, past.killed / model.biomass)
+        """The posterior draws, each moved on to the first projected year with a process error of its own."""
+        model = self._model
+        k = model.p["k"][:, 0]
+        process_sd = model.p["process_sd"][:, 0]
+        log_correction = model.log_correction[:, 0]
+        next_error = np.exp(process_sd * self._fit.arrays["next_error"] + log_correction)
+        biomass = k * model.expected[:, -1] * next_error
+        shape = model.p["shape"][:, 0]
+        # Earlier periods of a survey are on another scale, so procedures see only its last.
+        last_periods = {period.survey: period.index for period in self.problem.periods}
         return ConditionedStock(
-            dynamics, len(k), replace(past, indices=seen), *history, surveys, strengths, self._fit.warnings
+            dynamics=ProductionDynamics(biomass, model.r[:, 0], k, shape, self.problem.spec.max_harvest_rate),
+            draws=len(k),
+            past=replace(self.past, indices=last_periods),
+            spawning=model.biomass,
+            rate=self.past.killed / model.biomass,
+            surveys=self._future_surveys(),
+            strengths=Strengths(process_sd, self.past.years[1:], np.exp(model.errors), log_correction),
+            warnings=self._fit.warnings,
         )
 
     def assess(self, peels: int) -> Assessment:
-        model, problem, q = self._model, self.problem, self._fit.arrays["q"]
-        rate, quantities = self.past.killed / model.biomass, self._quantities(model)
-        status = (model.biomass / model.b_msy, rate * model.p["shape"] / model.r)
-        quantities |= {"biomass": model.biomass[:, -1], "depletion": model.depletion[:, -1]}
-        quantities |= {"b_over_bmsy": status[0][:, -1], "f_over_fmsy": status[1][:, -1]}
-        quantities["replacement_yield"] = np.maximum(model.growth[:, -1], 0) * model.p["k"][:, 0]
-        quantities |= {f"q_{period.label}": q[:, i] for i, period in enumerate(problem.periods)}
-        predicted = np.median(np.exp(model.log_response) * q[..., None], axis=0)
-        indices: dict[str, tuple[Array, Array]] = {}
-        for period, line in zip(problem.periods, predicted, strict=True):
-            if period.spec.index:  # each period takes over from its first survey
-                before = indices.get(period.survey, (line, line))[1]
-                started = np.logical_or.accumulate(~np.isnan(period.index))
-                indices[period.survey] = (self.past.indices[period.survey], np.where(started, line, before))
-        vectors = problem.parameters.draw(np.random.default_rng(self.setting.seed), 20_000)
-        prior = self._quantities(Production(NUMPY, problem.shape, problem.data, vectors))
-        reference = problem.spec.reference
+        """Describe the fit, with a retrospective analysis of this many years."""
+        model = self._model
+        rate = self.past.killed / model.biomass  # [draw, year], like the next two
+        b_over_bmsy = model.biomass / model.b_msy
+        f_over_fmsy = rate * model.p["shape"] / model.r
+        quantities = {
+            **self._parameter_quantities(model),
+            "biomass": model.biomass[:, -1],
+            "depletion": model.depletion[:, -1],
+            "b_over_bmsy": b_over_bmsy[:, -1],
+            "f_over_fmsy": f_over_fmsy[:, -1],
+            "replacement_yield": np.maximum(model.growth[:, -1], 0) * model.p["k"][:, 0],
+        }
+        for i, period in enumerate(self.problem.periods):
+            quantities[f"q_{period.label}"] = self._fit.arrays["q"][:, i]
+
+        warnings = list(self._fit.warnings)
+        peeled_biomass = []
+        for years in range(1, peels + 1):
+            peel = self._fit_without(years)
+            warnings += [f"without the last {years} years, {warning}" for warning in peel.warnings]
+            peeled_biomass.append(peel.arrays["biomass"][:-years])
+
+        reference = self.problem.spec.reference
+        zones = (reference.limit, reference.upper) if reference.basis == "b_msy" else _USUAL_ZONES
         return Assessment(
             years=self.past.years,
-            quantities={name: (float(np.median(draws)), draws) for name, draws in quantities.items()},
+            quantities=with_medians(quantities),
             series={"Biomass": model.biomass, "Harvest rate": rate},
             best=self._fit.arrays["biomass"],
-            indices=indices,
+            indices=self._index_fits(),
             diagnostics=self._fit.diagnostics,
-            warnings=self._fit.warnings
-            + [f"without the last {n} years, {w}" for n in range(1, peels + 1) for w in self._peel(n).warnings],
-            peels=[self._peel(n).arrays["biomass"][:-n] for n in range(1, peels + 1)],
-            priors={name: draws for name, draws in prior.items() if np.ptp(draws) > 0 and name != "b_msy"},
+            warnings=warnings,
+            peels=peeled_biomass,
+            priors=self._prior_draws(),
             process_errors=model.errors,
-            status=(*status, (reference.limit, reference.upper) if reference.basis == "b_msy" else (0.4, 0.8)),
+            status=(b_over_bmsy, f_over_fmsy, zones),
         )
 
-    def _quantities(self, model: Production) -> dict[str, Array]:
+    def _future_surveys(self) -> dict[str, Survey]:
+        """Those that go on, each as in its last period."""
+        p = self._model.p
+        surveys = {}
+        for i, period in enumerate(self.problem.periods):  # a survey's last period comes last, and stays
+            if period.spec.projected:
+                surveys[period.survey] = future_survey(
+                    period.spec,
+                    period.index,
+                    self.past.years,
+                    self._model.biomass,
+                    self.setting.where("surveys", period.survey),
+                    timing=0,
+                    catchability=self._fit.arrays["q"][:, i],
+                    contracts_below=period.spec.contraction_below * p["k"][:, 0],
+                    sd=p["sd"][:, i],
+                    power=p["power"][:, i],
+                    contraction=p["contraction"][:, i],
+                )
+        return surveys
+
+    def _index_fits(self) -> dict[str, tuple[Array, Array]]:
+        """Each index as observed, and its median prediction, [year]. A period takes over from its first survey."""
+        by_period = np.median(np.exp(self._model.log_response) * self._fit.arrays["q"][..., None], axis=0)
+        predicted: dict[str, Array] = {}
+        for period, own in zip(self.problem.periods, by_period, strict=True):
+            if period.spec.index:
+                has_started = np.logical_or.accumulate(~np.isnan(period.index))
+                predicted[period.survey] = np.where(has_started, own, predicted.get(period.survey, own))
+        return {name: (self.past.indices[name], values) for name, values in predicted.items()}
+
+    def _prior_draws(self) -> dict[str, Array]:
+        """Of the quantities that the priors leave uncertain. B_MSY would only repeat K."""
+        problem = self.problem
+        vectors = problem.parameters.draw(np.random.default_rng(self.setting.seed), _PRIOR_DRAWS)
+        quantities = self._parameter_quantities(Production(NUMPY, problem.shape, problem.data, vectors))
+        return {name: draws for name, draws in quantities.items() if np.ptp(draws) > 0 and name != "b_msy"}
+
+    def _parameter_quantities(self, model: Production) -> dict[str, Array]:
+        """The parameters that are reported, and the reference points that follow from them, each [draw]."""
         p = model.p
-        columns = {"r": model.r, "k": p["k"], "msy": model.r * model.b_msy / p["shape"], "b_msy": model.b_msy}
-        columns |= {key: p[key] for key in ("shape", "initial_depletion", "process_sd")}
+        columns = {
+            "r": model.r,
+            "k": p["k"],
+            "msy": model.r * model.b_msy / p["shape"],
+            "b_msy": model.b_msy,
+            "shape": p["shape"],
+            "initial_depletion": p["initial_depletion"],
+            "process_sd": p["process_sd"],
+        }
+        quantities = {name: column[:, 0] for name, column in columns.items()}
         for i, period in enumerate(self.problem.periods):
-            keys = ["sd", *(key for key in ("power", "contraction") if not getattr(period.spec, key).fixed)]
-            columns |= {f"{key}_{period.label}": p[key][:, i:] for key in keys}
-        return {name: values[:, 0] for name, values in columns.items()}
+            estimated = [key for key in ("power", "contraction") if not getattr(period.spec, key).fixed]
+            for key in ("sd", *estimated):
+                quantities[f"{key}_{period.label}"] = p[key][:, i]
+        return quantities
 
     @cached_property
     def _fit(self) -> Fit:
-        return self._peel(0)
+        return self._fit_without(0)
 
     @cached_property
     def _model(self) -> Production:
+        """At the posterior draws."""
         return Production(NUMPY, self.problem.shape, self.problem.data, self._fit.arrays["parameters"])
 
-    def _peel(self, years: int) -> Fit:
-        problem, kept = self.problem, np.arange(len(self.past.years))[::-1] >= years
+    def _fit_without(self, years: int) -> Fit:
+        """The fit without the data of this many last years. The years themselves stay, so nothing is compiled again."""
+        problem = self.problem
+        kept = self.past.years <= self.past.years[-1] - years
         data = problem.data._replace(killed=problem.data.killed * kept, used=problem.data.used * kept)
 
         def compute() -> Fit:
-            from mse.conditioning.production.fit import fit
+            from mse.conditioning.production.fit import fit  # it imports JAX, which a cached fit does without
 
             return fit(problem, data, self.setting)
 
         settings = self.setting.conditioning.model_dump(exclude={"method"})
-        return cached(
-            (problem.shape, problem.parameters.labels, data, settings, self.setting.seed, problem.spec.reweight),
-            compute,
-        )
+        inputs = (problem.shape, problem.parameters.labels, data, settings, self.setting.seed, problem.spec.reweight)
+        return cached(inputs, compute)

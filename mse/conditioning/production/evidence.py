@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpyro.diagnostics import effective_sample_size
 from scipy import special, stats
 
-from mse.base.arrays import Array
+from mse.base.arrays import TINY, Array
+
+_MOST_ITERATIONS = 1000
+_SETTLED = 1e-9  # a change in the log of the estimate
+_JITTER = 1e-12  # on the variances, to keep the covariance positive definite
 
 
 def log_evidence(
@@ -18,22 +23,41 @@ def log_evidence(
 
     The first half of each chain shapes a normal proposal, and the second half is bridged to it.
     """
-    first, second = np.array_split(chains, 2, axis=1)
-    shaping, posterior = (half.reshape(-1, chains.shape[-1]) for half in (first, second))
-    covariance = np.atleast_2d(np.cov(shaping.T)) + 1e-12 * np.eye(chains.shape[-1])
-    proposal = stats.multivariate_normal(
-        shaping.mean(axis=0), stats.Covariance.from_cholesky(np.linalg.cholesky(covariance))
-    )
+    first_half, second_half = np.array_split(chains, 2, axis=1)
+    dimensions = chains.shape[-1]
+    proposal = _fitted_normal(first_half.reshape(-1, dimensions))
+    posterior = second_half.reshape(-1, dimensions)
     proposed = proposal.rvs(len(posterior), random_state=generator).reshape(posterior.shape)
-    with np.errstate(all="ignore"):
-        own, other = (np.nan_to_num(log_density(y) - proposal.logpdf(y), nan=-np.inf) for y in (posterior, proposed))
-    estimate = float(np.median(own))
-    for _ in range(1000):
-        from_proposal, from_posterior = special.expit(other - estimate), special.expit(estimate - own)
-        step = np.log((from_proposal.mean() + 1e-300) / (from_posterior.mean() + 1e-300))
+
+    def log_ratio(points: Array) -> Array:
+        """Of the density to the proposal's."""
+        with np.errstate(all="ignore"):
+            return np.nan_to_num(log_density(points) - proposal.logpdf(points), nan=-np.inf)
+
+    at_posterior = log_ratio(posterior)
+    at_proposed = log_ratio(proposed)
+
+    # Meng and Wong's iteration for the optimal bridge ends when the two samples' mean weights agree.
+    estimate = float(np.median(at_posterior))
+    for _ in range(_MOST_ITERATIONS):
+        proposed_weights = special.expit(at_proposed - estimate)
+        posterior_weights = special.expit(estimate - at_posterior)
+        step = np.log((proposed_weights.mean() + TINY) / (posterior_weights.mean() + TINY))
         estimate += step
-        if abs(step) < 1e-9:
+        if abs(step) < _SETTLED:
             break
-    effective = float(np.clip(effective_sample_size(from_posterior.reshape(second.shape[:2])), 1, len(own)))
-    variance = stats.variation(from_proposal) ** 2 / len(other) + stats.variation(from_posterior) ** 2 / effective
-    return float(estimate), float(np.sqrt(variance))
+
+    # The proposed points are independent, but those of the chains are not.
+    by_chain = posterior_weights.reshape(second_half.shape[:2])
+    effective_size = float(np.clip(effective_sample_size(by_chain), 1, len(posterior)))
+    from_proposal = stats.variation(proposed_weights) ** 2 / len(proposed)
+    from_posterior = stats.variation(posterior_weights) ** 2 / effective_size
+    return float(estimate), float(np.sqrt(from_proposal + from_posterior))
+
+
+def _fitted_normal(points: Array) -> Any:
+    """The multivariate normal with the mean and covariance of points [sample, dimension]."""
+    covariance = np.atleast_2d(np.cov(points.T)) + _JITTER * np.eye(points.shape[1])
+    return stats.multivariate_normal(
+        points.mean(axis=0), stats.Covariance.from_cholesky(np.linalg.cholesky(covariance))
+    )

@@ -10,18 +10,22 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from mse.base.arrays import Array, Backend
-from mse.conditioning.parameter_set import Layout, Priors, Values, bounded, penalty, unpack
+from mse.base.arrays import TINY, Array, Backend
+from mse.conditioning.parameter_set import Layout, Values, unpack
+from mse.conditioning.priors import Priors
 from mse.population.biomass import msy_depletion, surplus
 from mse.population.selectivity import index_response, log_catchability
 
 _LOG_ROOT_2PI = math.log(2 * math.pi) / 2
+SMALL = 1e-12  # keeps a depletion or a precision above zero
 
 
 @dataclass(frozen=True)
 class ProductionShape:
-    layout: Layout
-    by_msy: bool
+    """What the compiled model is specific to."""
+
+    layout: Layout  # K comes first, and the depletions of the later years last
+    by_msy: bool  # whether productivity is stated as MSY, rather than as r
 
 
 class LogCatchability(NamedTuple):
@@ -35,97 +39,104 @@ class LogCatchability(NamedTuple):
     fixed: Array
 
 
+class Stretch(NamedTuple):
+    """How the sampler's space stretches small K. Both are on K's unbounded scale."""
+
+    knee: Array  # the K at which catches start to matter
+    scale: Array  # the size of a unit of log K there
+
+
 class ProductionData(NamedTuple):
+    """The numbers that the compiled model takes."""
+
     priors: Priors
     killed: Array  # [year]
-    logs: Array  # [series, year], where a series is one period of one index
-    used: Array
+    logs: Array  # of the indices, [series, year], where a series is one period of one index
+    used: Array  # [series, year]: 1 where there is an observation, and 0 elsewhere
     catchability: LogCatchability
-    contraction_below: Array  # [series]
-    bias_correction: Array
-    stretch: Array  # on the unbounded scale: the K at which catches start to matter, and the size of a unit of log K
+    contraction_below: Array  # [series], as a share of K
+    bias_correction: Array  # 1 if process errors have a mean of 1, and 0 if they have a median of 1
+    stretch: Stretch
 
 
 class Production:
-    """The model at parameter vectors [..., parameter]."""
+    """The Pella-Tomlinson model with lognormal process and observation errors, at parameter vectors [..., parameter].
+
+    Single values are [..., 1], histories are [..., year], and what belongs to the indices is [..., series].
+    """
 
     def __init__(self, backend: Backend, shape: ProductionShape, data: ProductionData, vector: Array) -> None:
-        self.backend, self.data, self.p = backend, data, unpack(shape.layout, vector)
-        xp, p = backend.xp, self.p
-        self.b_msy, self.r = _b_msy_and_r(xp, shape, p)
+        xp = backend.xp
+        self.backend = backend
+        self.data = data
+        self.p = p = unpack(shape.layout, vector)
+        self.b_msy, self.r = b_msy_and_r(xp, shape, p)
+
+        # The process. Growth and the next year's expected biomass are shares of K, like depletion.
         self.depletion = xp.concatenate([p["initial_depletion"], p["depletion"]], axis=-1)
         self.biomass = self.depletion * p["k"]
         self.growth = surplus(xp, self.depletion, self.r, p["shape"])
-        self.expected = xp.maximum(self.depletion + self.growth - data.killed / p["k"], 1e-12)  # of the next year
+        self.expected = xp.maximum(self.depletion + self.growth - data.killed / p["k"], SMALL)
         self.log_correction = -data.bias_correction * p["process_sd"] ** 2 / 2
-        self.errors = xp.log(p["depletion"] / self.expected[..., :-1]) - self.log_correction
-        power, contraction, below = p["power"], p["contraction"], data.contraction_below * p["k"]
+        self.errors = xp.log(p["depletion"] / self.expected[..., :-1]) - self.log_correction  # from the second year
+
+        # The observations. An index is its catchability times its response to biomass, [..., series, year].
+        contracts_below = data.contraction_below * p["k"]
         response = index_response(
-            xp, self.biomass[..., None, :], power[..., None], contraction[..., None], below[..., None]
+            xp,
+            self.biomass[..., None, :],
+            p["power"][..., None],
+            p["contraction"][..., None],
+            contracts_below[..., None],
         )
         self.log_response = xp.log(response)
         self.count = xp.sum(data.used, axis=-1)
         self.best_log_q = log_catchability(xp, data.logs, self.log_response, data.used)
 
     def log_q_posterior(self) -> tuple[Array, Array]:
-        """The mean and precision of log catchability before truncation, given everything else."""
-        prior, precision = self.data.catchability, self.count / self.p["sd"] ** 2 + 1e-12
-        total = precision + prior.precision
-        return (precision * self.best_log_q + prior.precision * prior.centre) / total, total
+        """The mean and precision of log catchability before truncation, given everything else: a normal update."""
+        prior = self.data.catchability
+        data_precision = self.count / self.p["sd"] ** 2 + SMALL
+        precision = data_precision + prior.precision
+        mean = (data_precision * self.best_log_q + prior.precision * prior.centre) / precision
+        return mean, precision
 
     def log_likelihood(self) -> Array:
-        """The log density of the log indices and of the later biomasses."""
-        xp, p, prior, cdf = self.backend.xp, self.p, self.data.catchability, self.backend.normal_cdf
-        squares = xp.sum(
-            self.data.used * (self.data.logs - self.log_response - self.best_log_q[..., None]) ** 2, axis=-1
-        )
-        indices = -self.count * (_LOG_ROOT_2PI + xp.log(p["sd"])) - squares / (2 * p["sd"] ** 2)
+        """The log density of the log indices and of the later biomasses, [...]."""
+        xp = self.backend.xp
+        indices = self._indices_at_best_q() + (self.count > 0) * self._catchability_term()
+        return xp.sum(indices, axis=-1) + xp.sum(self._process_term(), axis=-1)
+
+    def _indices_at_best_q(self) -> Array:
+        """The normal log density of each series' logs, at the catchability that fits it best."""
+        xp = self.backend.xp
+        sd = self.p["sd"]
+        residuals = self.data.logs - self.log_response - self.best_log_q[..., None]
+        squares = xp.sum(self.data.used * residuals**2, axis=-1)
+        return -self.count * (_LOG_ROOT_2PI + xp.log(sd)) - squares / (2 * sd**2)
+
+    def _catchability_term(self) -> Array:
+        """What each series' log density gains when its catchability is integrated over its prior, or is fixed."""
+        xp = self.backend.xp
+        cdf = self.backend.normal_cdf
+        prior = self.data.catchability
         mean, precision = self.log_q_posterior()
-        own, distance, root = precision - prior.precision, (self.best_log_q - prior.centre) ** 2, xp.sqrt(precision)
-        inside = cdf((prior.upper - mean) * root) - cdf((prior.lower - mean) * root)
-        integral = prior.log_height + _LOG_ROOT_2PI + xp.log(inside / root + 1e-300)
-        integral = integral - own * prior.precision / precision * distance / 2
-        indices = indices + (self.count > 0) * xp.where(prior.fixed, -own * distance / 2, integral)
-        process = -_LOG_ROOT_2PI - xp.log(p["process_sd"] * p["depletion"]) - (self.errors / p["process_sd"]) ** 2 / 2
-        return xp.sum(indices, axis=-1) + xp.sum(process, axis=-1)
+        data_precision = precision - prior.precision
+        squared_distance = (self.best_log_q - prior.centre) ** 2
+        inverse_sd = xp.sqrt(precision)
+        within_bounds = cdf((prior.upper - mean) * inverse_sd) - cdf((prior.lower - mean) * inverse_sd)
+        log_area = prior.log_height + _LOG_ROOT_2PI + xp.log(within_bounds / inverse_sd + TINY)
+        integrated = log_area - data_precision * prior.precision / precision * squared_distance / 2
+        return xp.where(prior.fixed, -data_precision * squared_distance / 2, integrated)
+
+    def _process_term(self) -> Array:
+        """The lognormal log density of each later year's depletion, given the year before."""
+        sd = self.p["process_sd"]
+        return -_LOG_ROOT_2PI - self.backend.xp.log(sd * self.p["depletion"]) - (self.errors / sd) ** 2 / 2
 
 
-def _b_msy_and_r(xp: Any, shape: ProductionShape, p: Values) -> tuple[Array, Array]:
+def b_msy_and_r(xp: Any, shape: ProductionShape, p: Values) -> tuple[Array, Array]:
+    """The biomass at MSY and the intrinsic rate of increase per year, each [..., 1]."""
     b_msy = p["k"] * msy_depletion(xp, p["shape"])
-    return b_msy, p["msy"] * p["shape"] / b_msy if shape.by_msy else p["r"]
-
-
-def _needed(xp: Any, shape: ProductionShape, data: ProductionData, p: Values) -> Array:
-    """The depletion that each later year needs for its catch to leave anything. The iteration never overstates it."""
-    r, catch = _b_msy_and_r(xp, shape, p)[1], xp.append(data.killed[1:-1], 0) / p["k"]  # no state follows the last
-    needed = xp.zeros_like(catch)
-    for _ in range(3):
-        needed = catch / (1 + xp.maximum(surplus(xp, needed + 1e-12, r, p["shape"]) / (needed + 1e-12), 0))
-    return needed
-
-
-def vectors_at(backend: Backend, shape: ProductionShape, data: ProductionData, y: Array) -> tuple[Array, Array]:
-    """Parameter vectors, and the log Jacobian, at a point of the sampler's space.
-
-    Once K is small enough for catches to matter, the biomasses pin it ever more tightly. That space stretches small K to
-    match, so that one step size suits the whole posterior. It also measures each year's biomass from the least that its
-    catch needs, where the density falls too steeply for the sampler to follow.
-    """
-    xp, (knee, scale) = backend.xp, data.stretch
-    y = y[..., xp.maximum(xp.cumsum(data.priors.free) - 1, 0)]
-    k = y[..., :1]  # K comes first
-    stretched = knee + scale * xp.arcsinh(k) + xp.logaddexp(0, k)
-    vector, log_slopes = bounded(xp, data.priors, xp.concatenate([stretched, y[..., 1:]], axis=-1))
-    log_stretch = xp.log(scale / xp.sqrt(1 + k**2) + (1 + xp.tanh(k / 2)) / 2) * data.priors.free[0]
-    p, highest = unpack(shape.layout, vector), data.priors.upper[-1]  # the depletions come last
-    floor = xp.minimum(_needed(xp, shape, data, p), 0.99 * highest)
-    room = 1 - floor / highest
-    vector = xp.concatenate([vector[..., : -floor.shape[-1]], floor + room * p["depletion"]], axis=-1)
-    return vector, xp.sum(log_slopes, axis=-1) + log_stretch[..., 0] + xp.sum(xp.log(room), axis=-1)
-
-
-def potential(backend: Backend, shape: ProductionShape, data: ProductionData, y: Array) -> Array:
-    """Minus the log of likelihood times prior on the unbounded scale, less the priors' constants."""
-    vector, log_slopes = vectors_at(backend, shape, data, y)
-    prior = backend.xp.sum(penalty(backend.xp, data.priors, vector, density=True), axis=-1) - log_slopes
-    return prior - Production(backend, shape, data, vector).log_likelihood()
+    r = p["msy"] * p["shape"] / b_msy if shape.by_msy else p["r"]
+    return b_msy, r
