@@ -5,9 +5,13 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from mse.authoring.frames import checked_frame
-from mse.base.errors import InputError
+from mse.authoring.frames import checked_frame, table_error
 from mse.population.stock_recruit_fit import fit_curve
+
+_LEAST_YEARS = 5  # to fit a curve to
+# Unfished spawning per recruit is taken as this many times the largest seen. The steepnesses that are allowed then span
+# every Beverton-Holt curve through the points.
+_AMPLE = 10
 
 
 def remove_cohort(
@@ -23,12 +27,16 @@ def remove_cohort(
     """
     counts = checked_frame(frequencies, "frequencies", ["year", "length"], ["count"])
     wide = counts.pivot(index="year", columns="length", values="count").fillna(0)
-    before, after = wide[wide.index < years[0]].tail(either_side), wide[wide.index > years[1]].head(either_side)
-    window = wide.loc[years[0] : years[1], lengths[0] : lengths[1]]
+    first_year, last_year = years
+    shortest, longest = lengths
+    before = wide[wide.index < first_year].tail(either_side)
+    after = wide[wide.index > last_year].head(either_side)
+    window = wide.loc[first_year:last_year, shortest:longest]
     if window.empty or before.empty or after.empty or either_side < 1:
         cure = f"The samples run from {wide.index[0]} to {wide.index[-1]}. Choose a window inside them."
-        raise InputError("the table `frequencies`", "", "the window is empty, or has no year on one side", cure)
-    wide.loc[window.index, window.columns] = pd.concat([before, after])[window.columns].mean().to_numpy()
+        raise table_error("frequencies", "the window is empty, or has no year on one side", cure)
+    usual = pd.concat([before, after])[window.columns].mean()
+    wide.loc[window.index, window.columns] = usual.to_numpy()
     return wide.stack().rename("count").reset_index()
 
 
@@ -43,21 +51,17 @@ def strong_cohort_prior(series: pd.DataFrame, *, threshold: float = 5) -> pd.Ser
     >>> strong_cohort_prior(pd.concat([one, other])).round(2).to_dict()
     {'mean_log': 2.25, 'sd_log': 0.64, 'stocks': 2.0}
     """
+    checked = checked_frame(series, "series", ["stock"], ["spawning", "recruits"], unique=False)
     means = []
-    for stock, rows in checked_frame(series, "series", ["stock"], ["spawning", "recruits"], unique=False).groupby(
-        "stock"
-    ):
-        spawning, recruits = rows["spawning"].to_numpy(), rows["recruits"].to_numpy()
-        if len(rows) < 5 or not (spawning.all() and recruits.all()):
-            raise InputError(
-                "the table `series`", f"stock {stock}", "it has a zero, or under five years", "Leave those out."
-            )
-        # With so much spawning for each recruit, the steepnesses that are allowed span every curve through these points.
-        logs = fit_curve(spawning, recruits, 10 * np.max(spawning / recruits)).residuals
-        if (strong := logs[np.exp(logs) > threshold]).size:
+    for stock, rows in checked.groupby("stock"):
+        spawning = rows["spawning"].to_numpy()
+        recruits = rows["recruits"].to_numpy()
+        if len(rows) < _LEAST_YEARS or not (spawning.all() and recruits.all()):
+            raise table_error("series", "it has a zero, or under five years", "Leave those out.", f"stock {stock}")
+        log_multipliers = fit_curve(spawning, recruits, _AMPLE * np.max(spawning / recruits)).residuals
+        strong = log_multipliers[np.exp(log_multipliers) > threshold]
+        if strong.size:
             means.append(strong.mean())
     if not means:
-        raise InputError(
-            "the table `series`", "", f"no cohort is over {threshold:g} times its curve", "Lower `threshold`."
-        )
+        raise table_error("series", f"no cohort is over {threshold:g} times its curve", "Lower `threshold`.")
     return pd.Series({"mean_log": np.mean(means), "sd_log": pd.Series(means).std(), "stocks": len(means)})

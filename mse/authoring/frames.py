@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from mse.base.errors import Place, suggest
+from mse.base.errors import InputError, suggest
 
 
 def checked_frame(
@@ -19,22 +19,38 @@ def checked_frame(
     unique: bool = True,
     gaps: bool = False,
 ) -> pd.DataFrame:
-    """These columns of a table. `amounts` are numbers, zero or more, and are blank only if `gaps` are allowed."""
-    place = Place(f"the table `{name}`")
-    for column in (column for column in (*keys, *amounts) if column not in table):
-        raise place.error(f"there is no column '{column}'", suggest(column, map(str, table.columns)))
+    """These columns of a table, numbered from 0. Messages call it `name`.
+
+    `keys` are never blank and, if `unique`, identify the rows. `amounts` are numbers, zero or more, and are blank only if
+    `gaps` are allowed.
+    """
+    for column in (*keys, *amounts):
+        if column not in table:
+            raise table_error(name, f"there is no column '{column}'", suggest(column, map(str, table.columns)))
     if table.empty:
-        raise place.error("there are no rows", "Check how it was read or filtered.")
+        raise table_error(name, "there are no rows", "Check how it was read or filtered.")
+
+    def refuse(rows: pd.Series, problem: str) -> None:
+        """Raise an error at the first of these rows, if there is one."""
+        if rows.any():
+            place = f"row {table.index[rows.argmax()]}"
+            raise table_error(name, problem, "Correct or remove the row.", place)
+
     frame = table[[*keys, *amounts]].reset_index(drop=True)
-    wrong = {f"'{key}' is blank": frame[key].isna() for key in keys}
-    wrong[f"{' and '.join(keys)} repeat an earlier row"] = frame.duplicated(list(keys)) & unique if keys else False
+    for key in keys:
+        refuse(frame[key].isna(), f"'{key}' is blank")
+    if unique and keys:
+        refuse(frame.duplicated(list(keys)), f"{' and '.join(keys)} repeat an earlier row")
     for column in amounts:
         values = pd.to_numeric(frame[column], errors="coerce").astype(float)
-        wrong[f"'{column}' is not a number of zero or more"] = ~values.between(0, np.inf, "left") & ~(
-            frame[column].isna() & gaps
-        )
+        allowed = values.between(0, np.inf, inclusive="left")
+        if gaps:
+            allowed |= frame[column].isna()
+        refuse(~allowed, f"'{column}' is not a number of zero or more")
         frame[column] = values
-    for problem, rows in wrong.items():
-        for row in np.flatnonzero(rows)[:1]:
-            raise Place(place.file, f"row {table.index[row]}").error(problem, "Correct or remove the row.")
     return frame
+
+
+def table_error(name: str, problem: str, cure: str, place: str = "") -> InputError:
+    """An error in the table that was given as the argument `name`."""
+    return InputError(f"the table `{name}`", place, problem, cure)

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from mse.authoring.frames import checked_frame
+from mse.authoring.frames import checked_frame, table_error
 from mse.base.arrays import Array
 from mse.base.errors import InputError
 from mse.population.selectivity import logistic
 
 _LEAST_SHARE = 0.001  # keeps logits finite
+_LEAST_YEARS = 3  # to fit a local line to
 
 
 def split_by_survey(
@@ -32,19 +33,23 @@ def split_by_survey(
     """
     if not (0 < quantile < 1 and 0 < span <= 1):
         raise InputError("the options", "", "`quantile` and `span` are shares", "Give numbers between 0 and 1.")
-    catch, (stocks, shares) = checked_frame(catch, "catch", ["year"], ["catch"]), _survey_shares(survey, ["year"])
-    years, clipped = shares.index.to_numpy(dtype=float), shares.clip(_LEAST_SHARE, 1 - _LEAST_SHARE).to_numpy()
-    if len(years) < 3:
-        raise InputError("the table `survey`", "", "under three years have both stocks' biomass", "Add years.")
+    catch = checked_frame(catch, "catch", ["year"], ["catch"])
+    stocks, shares = _survey_shares(survey, ["year"])
+    years = shares.index.to_numpy(dtype=float)
+    if len(years) < _LEAST_YEARS:
+        raise table_error("survey", "under three years have both stocks' biomass", "Add years.")
+    clipped = shares.clip(_LEAST_SHARE, 1 - _LEAST_SHARE).to_numpy()
     logits = np.log(clipped / (1 - clipped))
-    shift = np.quantile(logits - _local_line(years, logits, years, span), quantile)
+    residuals = logits - _local_line(years, logits, years, span)
+    shift = np.quantile(residuals, quantile)
 
-    def share(at: Array) -> Array:
+    def smooth_share(at: Array) -> Array:
         return 1 / (1 + np.exp(-_local_line(years, logits, at, span) - shift))
 
-    inside = catch["year"].between(years.min(), years.max())
-    wanted = catch["year"].clip(years.min(), years.max()).to_numpy(dtype=float)
-    return _split(catch[["year"]], catch["catch"], np.where(inside, share(wanted), share(years).mean()), stocks)
+    is_surveyed = catch["year"].between(years.min(), years.max())
+    nearest_years = catch["year"].clip(years.min(), years.max()).to_numpy(dtype=float)
+    share = np.where(is_surveyed, smooth_share(nearest_years), smooth_share(years).mean())
+    return _split(catch[["year"]], catch["catch"], share, stocks)
 
 
 def split_by_length(catch: pd.DataFrame, survey: pd.DataFrame, *, shift: float = 0) -> pd.DataFrame:
@@ -63,13 +68,14 @@ def split_by_length(catch: pd.DataFrame, survey: pd.DataFrame, *, shift: float =
         raise InputError("the options", "shift", f"{shift:g} is impossible", "Give -1 to 1.")
     catch = checked_frame(catch, "catch", ["year", "length"], ["count"])
     stocks, shares = _survey_shares(survey, ["year", "length"])
-    by_year, usual, share = dict(list(shares.groupby("year"))), shares.groupby("length").mean(), np.empty(len(catch))
+    by_year = {year: own.droplevel("year") for year, own in shares.groupby("year")}
+    mean_at_length = shares.groupby("length").mean()
+    share = np.empty(len(catch))
     for year, rows in catch.groupby("year"):
-        known = by_year[year].droplevel("year") if year in by_year else usual
-        share[rows.index] = np.interp(rows["length"], known.index, known)
-    return _split(
-        catch[["year", "length"]], catch["count"], share + shift * (1 - share if shift > 0 else share), stocks
-    )
+        at_length = by_year.get(year, mean_at_length)
+        share[rows.index] = np.interp(rows["length"], at_length.index, at_length)
+    room = 1 - share if shift > 0 else share
+    return _split(catch[["year", "length"]], catch["count"], share + shift * room, stocks)
 
 
 def split_by_depth(catch: pd.DataFrame, stocks: Sequence[str], *, midpoint: float, scale: float) -> pd.DataFrame:
@@ -84,43 +90,47 @@ def split_by_depth(catch: pd.DataFrame, stocks: Sequence[str], *, midpoint: floa
     0  2001      123.0     277.0
     """
     if len(stocks) != 2 or not scale > 0:
-        raise InputError(
-            "the options", "", "the curve needs two stocks and a positive scale", "Name the shallower first."
-        )
+        problem = "the curve needs two stocks and a positive scale"
+        raise InputError("the options", "", problem, "Name the shallower first.")
     rows = checked_frame(catch, "catch", ["year"], ["catch"], unique=False)
     depth = checked_frame(catch, "catch", [], ["depth"], gaps=True)["depth"]
-    rows = rows.assign(
-        located=rows["catch"] * depth.notna(), first=rows["catch"] * logistic(np, -depth, -midpoint, scale)
-    )
+    rows["with_depth"] = rows["catch"] * depth.notna()
+    rows["of_first_stock"] = rows["catch"] * logistic(np, -depth, -midpoint, scale)
     yearly = rows.groupby("year", as_index=False).sum()
-    if not yearly["located"].any():
-        raise InputError("the table `catch`", "", "no catch has a depth", "Give depths, or split it another way.")
-    share = (yearly["first"] / yearly["located"]).fillna(yearly["first"].sum() / yearly["located"].sum())
+    if not yearly["with_depth"].any():
+        raise table_error("catch", "no catch has a depth", "Give depths, or split it another way.")
+    overall_share = yearly["of_first_stock"].sum() / yearly["with_depth"].sum()
+    share = (yearly["of_first_stock"] / yearly["with_depth"]).fillna(overall_share)
     return _split(yearly[["year"]], yearly["catch"], share, stocks)
 
 
 def _survey_shares(survey: pd.DataFrame, keys: list[str]) -> tuple[list[str], pd.Series]:
+    """The two stocks' names, and the first one's share by `keys`, where the survey has both."""
     stocks = [name for name in survey if name not in keys]
     if len(stocks) != 2:
-        raise InputError(
-            "the table `survey`", "", f"its stocks would be {stocks}", f"Keep {keys} and two stocks' columns."
-        )
+        raise table_error("survey", f"its stocks would be {stocks}", f"Keep {keys} and two stocks' columns.")
     amounts = checked_frame(survey, "survey", keys, stocks, gaps=True).set_index(keys).sort_index()
-    shares = (amounts[stocks[0]] / (amounts[stocks[0]] + amounts[stocks[1]])).dropna()
+    first, second = (amounts[stock] for stock in stocks)
+    shares = (first / (first + second)).dropna()
     if shares.empty:
-        raise InputError("the table `survey`", "", "no row has both stocks' amounts", "Fill them in, with 0 for none.")
+        raise table_error("survey", "no row has both stocks' amounts", "Fill them in, with 0 for none.")
     return stocks, shares
 
 
-def _local_line(x: Array, y: Array, at: Array, span: float) -> Array:
-    """Loess of degree one."""
-    nearest, fitted = min(max(round(span * len(x)), 3), len(x)), []
-    for point in at:
-        distance = np.abs(x - point)
-        weights = np.maximum(1 - (distance / (np.sort(distance)[nearest - 1] + 1)) ** 3, 0) ** 3
-        fitted.append(np.polyfit(x - point, y, 1, w=np.sqrt(weights))[1])
+def _local_line(years: Array, values: Array, at: Array, span: float) -> Array:
+    """Loess of degree one: at each year of `at`, a line through the nearest `span` of the values, with tricube weights."""
+    neighbours = min(max(round(span * len(years)), _LEAST_YEARS), len(years))
+    fitted = []
+    for year in at:
+        distance = np.abs(years - year)
+        reach = np.sort(distance)[neighbours - 1] + 1  # a year beyond the farthest, so that it has some weight
+        weights = np.maximum(1 - (distance / reach) ** 3, 0) ** 3
+        _, intercept = np.polyfit(years - year, values, 1, w=np.sqrt(weights))
+        fitted.append(intercept)
     return np.array(fitted)
 
 
 def _split(keys: pd.DataFrame, amount: pd.Series, share: Array, stocks: Sequence[str]) -> pd.DataFrame:
-    return pd.concat([keys, pd.DataFrame({stocks[0]: amount * share, stocks[1]: amount * (1 - share)})], axis=1)
+    """The keys, and a column for each stock. `share` is the first stock's."""
+    by_stock = pd.DataFrame({stocks[0]: amount * share, stocks[1]: amount * (1 - share)})
+    return pd.concat([keys, by_stock], axis=1)
