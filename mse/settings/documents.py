@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import functools
 import os
 import re
@@ -24,7 +25,7 @@ _PASTED_SPACES = re.compile(r"(?m)^[ \t\xa0]+|\xa0+(?==)|(?<==)[ \xa0]*\xa0")
 
 @dataclass(frozen=True)
 class Document:
-    """Settings from one file or several."""
+    """Settings from one file or several. Documents share their tables, so nothing may change `data` in place."""
 
     path: Path
     data: dict[str, Any] = field(default_factory=dict)
@@ -85,19 +86,30 @@ class Document:
         return Document(self.path, merged({name: table.data}, self.data), default_origins | self.origins)
 
 
-def read_document(path: Path, kind: Kind, children: tuple[Path, ...] = ()) -> Document:
-    """A file laid over those that it extends. `children` are the files that led here by extending it."""
-    data = parse_toml(path)
-    parent_name = data.pop("extends", None)
-    if parent_name is None:
-        return Document(path).updated(data, path)
-    chain = (*children, path)
-    inherited = read_document(_find_parent(parent_name, kind, chain), kind, chain)
-    inherited.data.pop("description", None)  # it describes the parent, not the variant
-    return replace(inherited, path=path).updated(data, path)
+def read_document(path: Path, kind: Kind) -> Document:
+    """A file laid over those that it extends. Every file is read each time, so an edit is always seen."""
+    paths = [path]
+    texts = [read_text(path)]
+    while (parent := _parsed(paths[-1], texts[-1]).get("extends")) is not None:
+        paths.append(_find_parent(parent, kind, paths))
+        texts.append(read_text(paths[-1]))
+    return _laid(tuple(paths), tuple(texts))
 
 
-def _find_parent(name: Any, kind: Kind, chain: tuple[Path, ...]) -> Path:
+@functools.lru_cache(maxsize=64)
+def _laid(paths: tuple[Path, ...], texts: tuple[str, ...]) -> Document:
+    """The first of these files laid over the second, and so on. Many variants extend one file, so this is remembered."""
+    path = paths[0]
+    inherited = Document(path)
+    if len(paths) > 1:
+        parent = _laid(paths[1:], texts[1:])
+        data = {name: value for name, value in parent.data.items() if name != "description"}  # that is the parent's own
+        inherited = Document(path, data, parent.origins)
+    own = {name: value for name, value in _parsed(path, texts[0]).items() if name != "extends"}
+    return inherited.updated(own, path)
+
+
+def _find_parent(name: Any, kind: Kind, chain: list[Path]) -> Path:
     """The file that the last of a chain of files extends."""
     path = chain[-1]
     place = Place(str(path), "key extends")
@@ -114,18 +126,17 @@ def _find_parent(name: Any, kind: Kind, chain: tuple[Path, ...]) -> Path:
 
 def parse_toml(path: Path) -> dict[str, Any]:
     """One file's own settings, which the caller may change."""
+    return copy.deepcopy(_parsed(path, read_text(path)))
+
+
+@functools.lru_cache(maxsize=64)
+def _parsed(path: Path, text: str) -> dict[str, Any]:
     try:
-        return trees.copied(_parsed(read_text(path)))
+        return tomllib.loads(_PASTED_SPACES.sub(" ", text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         problem, _, place = str(error).removesuffix(")").partition(" (at ")
         cure = "Write `key = value`, each key once, with straight quotes round text, `.` for decimals and `/` in paths."
         raise InputError(path, place, f"this is not valid TOML ({problem})", cure) from None
-
-
-@functools.lru_cache(maxsize=64)
-def _parsed(text: str) -> dict[str, Any]:
-    """Many variants extend one file, so each text is parsed once."""
-    return tomllib.loads(_PASTED_SPACES.sub(" ", text))
 
 
 def _stock_names(data: dict[str, Any], changes: dict[str, Any]) -> list[str]:

@@ -43,10 +43,9 @@ class Parameter(Schema):
     @property
     def prior(self) -> tuple[Any, ...] | None:
         """The distribution's name and its two numbers."""
-        for name in DISTRIBUTIONS:
-            if numbers := getattr(self, name):
-                return (name, *numbers)
-        return None
+        if self.fixed:
+            return None
+        return next(((name, *getattr(self, name)) for name in DISTRIBUTIONS if getattr(self, name)), None)
 
     @property
     def bounds(self) -> tuple[float, float]:

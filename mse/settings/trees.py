@@ -23,15 +23,6 @@ def walk(table: dict[str, Any], above: Key = ()) -> Iterator[tuple[Key, Any]]:
             yield from walk(value, key)
 
 
-def copied(tree: Any) -> Any:
-    """With new tables and lists. This is several times as quick as `copy.deepcopy`."""
-    if isinstance(tree, dict):
-        return {name: copied(value) for name, value in tree.items()}
-    if isinstance(tree, list):
-        return [copied(value) for value in tree]
-    return tree
-
-
 def with_value(tree: Any, key: Key, value: Any) -> Any:
     """With this value at this key. Tables on the way to it are added if need be."""
     if not key:

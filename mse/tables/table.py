@@ -45,7 +45,7 @@ class Table:
     @cached_property
     def _positions(self) -> dict[str, int]:
         """By folded name, with or without its unit, where that picks out one column. A whole name wins."""
-        positions = {}
+        positions: dict[str, int] = {}
         for names in (map(without_unit, self.columns), self.columns):
             folded = [fold(name) for name in names]
             counts = Counter(folded)
