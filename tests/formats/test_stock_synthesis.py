@@ -67,7 +67,7 @@ def test_one_yearly_step_gives_the_spawners_catches_and_survivors(read, settings
     assert alive[:-1, :, :-2] == pytest.approx(values["numbers"][1:, :, 1:-1], 2e-4)
     following = truth.numbers[LAST + 1][:, table.ages[1:]]
     assert table.survivors[0, :, 1:].sum(axis=0) == pytest.approx(following.sum(axis=0), 2e-4)
-    assert np.isnan(table.survivors[0, :, 0]).all()
+    assert np.isnan(table.survivors[0, :, 0]).all() == (truth.settling_age == 0)
     assert imported.recruitment["r0"] == pytest.approx(R0, 1e-5)
     assert imported.recruitment["unfished_biomass"] == pytest.approx(truth.spawning[VIRGIN], 1e-5)
     survey = imported.surveys["TRAWL"]
@@ -91,6 +91,7 @@ def test_one_yearly_step_gives_the_spawners_catches_and_survivors(read, settings
         ({"seasons": 4, "settling_season": 2}, "settle after"),
         ({"counted": 0.5}, "times 0.500"),
         ({"pope": True}, "Pope"),
+        ({"version": "3.24"}, "mix of fleets of its reference points"),
         ({"sex_change": 0.2}, "change sex"),
     ],
 )
@@ -200,6 +201,10 @@ def test_curves_that_depend_on_the_spawners_per_recruit(read):
     mortality = unfished_mortality - 0.4 * unfished_mortality * (1 - 0.2**2)  # Taylor and others (2013)
     stated = read(*curve(7, "surv_zfrac 0.4", "surv_Beta 2")).recruitment
     assert stated["steepness"] == pytest.approx(0.2 * unfished * np.exp(-mortality) / R0, 1e-5)
+
+
+def test_r0_is_kept_where_only_the_biology_moves_the_unfished_recruits(read):
+    assert read(("Recr_Virgin", f"Recr_unfished {0.9 * R0} 1\nRecr_Virgin")).recruitment["r0"] == pytest.approx(R0)
 
 
 def test_blocks_and_environmental_effects_are_named(read):

@@ -144,7 +144,7 @@ class Assessment:
         return {
             "msy": yields[best],
             "ssb_msy": recruits[best] * each[best],
-            "ssb0": R0 * each[0],
+            "ssb0": recruits[0] * each[0],
             "spr": each[best] / each[0],
         }
 

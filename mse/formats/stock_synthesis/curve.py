@@ -3,15 +3,23 @@
 from __future__ import annotations
 
 import math
-import re
 from typing import Any
 
 from mse.formats.stock_synthesis.report import Report
 
 _FIFTH = 0.2  # steepness is recruitment at this share of the unfished spawning biomass
-_RICKER, _BEVERTON_HOLT, _NONE, _HOCKEY_STICK, _FLAT_TOPPED, _SURVIVAL, _SHEPHERD, _RICKER_POWER, _ALPHA_BETA = range(
-    2, 11
-)
+
+# The numbers of the curves in the control file
+_RICKER = 2
+_BEVERTON_HOLT = 3
+_NONE = 4
+_HOCKEY_STICK = 5
+_FLAT_TOPPED = 6
+_SURVIVAL = 7
+_SHEPHERD = 8
+_RICKER_POWER = 9
+_ALPHA_BETA = 10
+
 _FUNCTION_OF_LABEL = {
     "SR_Ricker": _RICKER,
     "SR_BH_steep": _BEVERTON_HOLT,
@@ -44,7 +52,8 @@ def read_curve(report: Report, recruits: float, spawning: float, notes: list[str
     if effects := _effects(report):
         notes.append(f"The stock-recruit curve has {' and '.join(effects)}, which are left out of the future.")
     change = (report.quantity("Recr_unfished") or own_recruits) / own_recruits
-    if not math.isclose(change, 1, rel_tol=1e-3):
+    r0_varies = any("(R0)" in label and mark in label for label in parameters for mark in _TIME_VARYING)
+    if r0_varies and not math.isclose(change, 1, rel_tol=1e-3):  # otherwise a change comes from the biology
         stated |= {"r0": recruits * change, "unfished_biomass": spawning * change}
         notes.append(
             f"The future keeps the R0 of the source's reference points, which is {change:.3g} times the virgin one."
@@ -58,8 +67,9 @@ def _form(report: Report, spawning_per_recruit: float, notes: list[str]) -> dict
     function = _function(report)
     first, second, *_ = *parameters.values(), math.nan, math.nan
     if function in (_FLAT_TOPPED, _RICKER_POWER):
-        notes.append("The source holds recruitment at R0 above the unfished biomass, where ours may follow the curve.")
+        notes.append("The source holds recruitment at R0 above the unfished biomass, where ours follows the curve.")
     if function == _NONE:
+        notes.append("The source has no stock-recruit curve. Future recruits average its R0, whatever the spawners.")
         return {"curve": "none"}
     if not parameters:
         function = None
@@ -72,9 +82,7 @@ def _form(report: Report, spawning_per_recruit: float, notes: list[str]) -> dict
         return {"curve": "ricker", "steepness": _FIFTH * math.exp((1 - _FIFTH) * first)}
     if function == _HOCKEY_STICK:
         return {"curve": "hockey_stick", "shape": first, "floor": second}
-    if (
-        function == _SURVIVAL
-    ):  # the first parameter is z_frac, the share of the mortality before recruitment that can go
+    if function == _SURVIVAL:  # the first parameter is z_frac (Taylor and others 2013)
         relief = first * math.log(spawning_per_recruit) * (1 - _FIFTH**second)
         return {"curve": "survival", "steepness": _FIFTH * math.exp(relief), "shape": second}
     if function == _SHEPHERD:  # the first parameter runs from 0.2 to 1 as steepness runs from 0.2 to its highest
@@ -105,6 +113,6 @@ def _effects(report: Report) -> list[str]:
         effects.append(_TIME_VARYING["_ENV"])
     if parameters.get("SR_regime") or any(label.startswith("SR_regime_") for label in parameters):
         effects.append("regime shifts")
-    if re.search(r"\n\d+ RecrDev_Cycle", report.text):
+    if report.line(r"\d+ RecrDev_Cycle"):
         effects.append("a cycle")
     return list(dict.fromkeys(effects))

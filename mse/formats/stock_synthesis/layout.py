@@ -46,7 +46,8 @@ class Layout:
         )
         self.durations = durations  # in years
         self.is_pope = report.line("TIME_SERIES.*Pope") is not None
-        self.changes_sex = any(str(name).casefold().startswith("male") for name in self.series)
+        counts_males = any(str(name).startswith("male") for name in self.series)
+        self.changes_sex = counts_males or report.line(r"\d+ Herm_") is not None
 
     def _years(self) -> tuple[Array, Array]:
         """The history must be whole. The forecast is kept for as long as it is."""

@@ -23,6 +23,7 @@ from mse.formats.stock_synthesis.structure import simplifications
 from mse.formats.stock_synthesis.surveys import SurveyReader
 
 _MORTALITY_ROUNDING = 1e-4  # what the six digits of the numbers at age can add to M
+_RESCALED = 0.01  # a difference between the unfished biomasses of the curve and of the benchmark
 _VARIES = 1e-3  # a change over the years, as a share of the largest value
 
 
@@ -61,6 +62,9 @@ class _Reader:
         recruitment = read_curve(self.report, pooling.virgin_recruits, virgin_spawning, curve_notes)
         if curve_notes:
             causes.append("the stock-recruit curve is simplified")
+        benchmarks = read_benchmarks(self.report, virgin_spawning)
+        if abs(benchmarks["ssb0"] / recruitment["unfished_biomass"] - 1) > _RESCALED:
+            causes.insert(0, "the source may rescale its curve to the biology of its benchmark years")
         future = self._future_biology()
         if any(_varies(history[name]) for name in ("mortality", "fecundity")):
             kept = "the last year's" if future is None else "that of the source's forecast"
@@ -73,7 +77,10 @@ class _Reader:
             causes.append("discards by size become shares at age")
         surveys = SurveyReader(layout, self.stock, self.fleets, pooling, history, self.fecundity, self.notes).read()
         ages = np.array(layout.ages[pooling.first_age :])
-        at_age = AtAge(layout.years[:past], ages, pooling.sexes, _one_draw(history), _survivors(history)[None])
+        survivors = _survivors(history)
+        if pooling.first_age > 0 and len(layout.years) > past:  # these recruits were born in the history
+            survivors[:, 0] = self.values["numbers"][past, :, 0]
+        at_age = AtAge(layout.years[:past], ages, pooling.sexes, _one_draw(history), survivors[None])
         return Imported(
             program=f"Stock Synthesis {self.report.version}",
             at_age=at_age,
@@ -87,7 +94,7 @@ class _Reader:
             f_sd=self._log_errors("f") if "_abs_F" in self._f_basis() else None,
             f_ages=self._f_ages(),
             surveys=surveys,
-            benchmarks=read_benchmarks(self.report, virgin_spawning),
+            benchmarks=benchmarks,
             future_biology=future,
             benchmark_biology=self._benchmark_biology(),
             forecast=self._forecast(),

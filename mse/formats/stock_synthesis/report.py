@@ -118,7 +118,7 @@ class Report:
             quoting=csv.QUOTE_NONE,
             low_memory=False,
         )
-        columns = {}
+        columns: dict[int | str, pd.Series] = {}
         for i, name in enumerate(header):
             column = table[i] if name in _LABELS else pd.to_numeric(table[i], errors="coerce")
             columns.setdefault(int(name) if name.isdecimal() else name, column)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from mse.formats.stock_synthesis.benchmarks import states_benchmark
 from mse.formats.stock_synthesis.fleets import Fleet
 from mse.formats.stock_synthesis.layout import Layout
 from mse.formats.stock_synthesis.pooling import Pooling
@@ -21,8 +22,15 @@ def simplifications(layout: Layout, fleets: list[Fleet], pooling: Pooling) -> li
     if areas > 1:
         found.append((f"{areas} areas are pooled", f"{areas} areas are pooled, with no movement."))
     if bycatch := _bycatch_fleets(layout, fleets):
-        sentence = f"{len(bycatch)} of the fleets land nothing. Here their F follows the others', and their kill is in the yield."
-        found.append(("bycatch fleets follow the others here", sentence))
+        sentence = (
+            f"Fleets that land nothing ({len(bycatch)}) rise and fall with the others, and add to the killed yield."
+        )
+        found.append(("bycatch rises and falls with the landings here", sentence))
+    if len(fleets) > 1 and states_benchmark(layout) and layout.selex_rows("F").empty:
+        sentence = (
+            "The report lacks the mix of fleets of its reference points, so that of its last fished year stands in."
+        )
+        found.append(("the benchmark's mix of fleets is not reported", sentence))
     if layout.changes_sex:
         sentence = "Fish change sex. Here the sexes are one, and the future keeps the share of males at each age."
         found.append(("sex change is held at fixed shares", sentence))

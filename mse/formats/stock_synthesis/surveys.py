@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,7 +26,16 @@ _NOT_ABUNDANCE = {
     35: "a parameter's deviations",
     36: "recruitment deviations",
 }
+_TIME_ROUNDING = 0.006  # in years
 _RECENT = 5  # years or gaps
+
+
+class _Reading(NamedTuple):
+    """One thing that an index might measure."""
+
+    seen: Array  # [year, sex, age]
+    timing: float  # in the year
+    weighed: bool
 
 
 class SurveyReader:
@@ -85,11 +95,11 @@ class SurveyReader:
         timing = float(np.median(rows["time"]))
         passed = max(timing - starts[season], 0) / self._layout.durations[season]
 
-        def miss(seen: Array) -> float:
-            return float(np.abs(seen[at].sum(axis=(1, 2)) / rows["vuln_bio"].to_numpy() - 1).max())
+        def miss(reading: _Reading) -> float:
+            return float(np.abs(reading.seen[at].sum(axis=(1, 2)) / rows["vuln_bio"].to_numpy() - 1).max())
 
-        seen, timing = min(self._readings(fleet, season, passed, timing), key=lambda reading: miss(reading[0]))
-        if not miss(seen) < _WORST_READING:
+        best = min(self._readings(fleet, season, passed, timing), key=miss)
+        if not miss(best) < _WORST_READING:
             self._notes.append(f"Index {name} is left out: it does not follow the biomass or numbers of the stock.")
             return None
         if np.ptp(np.log(rows["exp"] / rows["vuln_bio"])) > 0.01 or len(rows) < len(used):
@@ -97,28 +107,30 @@ class SurveyReader:
         total = self._values["mortality"] + self._values["fishing_mortality"]
         return ImportedSurvey(
             index=rows["obs"].reindex(self._years).to_numpy(),
-            per_fish=ratio(seen, self._values["numbers"] * np.exp(-timing * total)),
+            per_fish=ratio(best.seen, self._values["numbers"] * np.exp(-best.timing * total)),
             sd=self._log_sd(name, rows, error_type),
-            timing=timing,
+            timing=best.timing,
             every=int(np.median(np.diff(at)[-_RECENT:])),
+            weighed=best.weighed,
         )
 
-    def _readings(self, fleet: int, season: int, passed: float, timing: float) -> Iterator[tuple[Array, float]]:
-        """What an index might see, [year, sex, age], and when. Versions code its units differently, so all are tried."""
+    def _readings(self, fleet: int, season: int, passed: float, timing: float) -> Iterator[_Reading]:
+        """Versions code an index's units differently, so all are tried."""
         stock, past = self._stock, self._layout.past
         alive = stock.numbers[:past, season] * np.exp(-passed * stock.total[:past, season])
-        for per_fish in self._selections(fleet):
+        for per_fish, weighed in self._selections(fleet):
             for area in range(alive.shape[1]):
-                yield self._pooling.by_sex(alive[:, area] * per_fish[:past, season]), timing
+                yield _Reading(self._pooling.by_sex(alive[:, area] * per_fish[:past, season]), timing, weighed)
         values, spawning = self._values, self._pooling.spawning
         alive = stock.numbers[:past, spawning.season] * np.exp(-spawning.timing * stock.total[:past, spawning.season])
         spawning_time = float(np.median(values.get("mortality_before_spawning", 0)))
         for spawners in (alive.sum(axis=1), *alive.swapaxes(0, 1)):  # all, or those of one area
-            yield self._pooling.by_sex(spawners * self._fecundity[:past]), spawning_time
-        yield values["numbers"] * (np.arange(values["numbers"].shape[-1]) == 0), 0
+            yield _Reading(self._pooling.by_sex(spawners * self._fecundity[:past]), spawning_time, weighed=True)
+        is_recruit = np.arange(values["numbers"].shape[-1]) == 0
+        yield _Reading(values["numbers"] * is_recruit, 0, weighed=False)
 
-    def _selections(self, fleet: int) -> list[Array]:
-        """In weight and in numbers, of the fish caught and of those kept, [year, season, morph, age]."""
+    def _selections(self, fleet: int) -> list[tuple[Array, bool]]:
+        """Of the fish caught and of those kept, [year, season, morph, age], and whether they are weighed."""
         layout = self._layout
         selected = layout.schedule(layout.selex_rows("Asel2", fleet))
         weight = layout.schedule(layout.selex_rows("bodywt", fleet))
@@ -126,12 +138,13 @@ class SurveyReader:
             if (rebuilt := _from_lengths(layout, fleet)) is None:
                 return []
             selected, weight = rebuilt
+        caught = [(selected * weight, True), (selected, False)]
         if fleet not in self._fleets:
-            return [selected * weight, selected]
+            return caught
         fishery = self._fleets[fleet]
         kept_weight = selected * fishery.dying * fishery.dead_weight * fishery.landed_share
         kept_size = ratio(last_stated(layout, "sel*ret*wt", fleet), last_stated(layout, "sel*ret_nums", fleet))
-        return [selected * weight, selected, kept_weight, np.minimum(ratio(kept_weight, kept_size), selected)]
+        return [*caught, (kept_weight, True), (np.minimum(ratio(kept_weight, kept_size), selected), False)]
 
     def _log_sd(self, name: str, rows: pd.DataFrame, error_type: float) -> float:
         if error_type == _NORMAL:
@@ -160,20 +173,20 @@ class SurveyReader:
 def _time_of_year(times: Array) -> Array:
     """The report rounds them to a hundredth of a year. Most are meant to fall on a half month."""
     half_months = np.round(times % 1 * 24) / 24
-    return np.where(np.abs(times % 1 - half_months) < 0.006, half_months, times % 1)
+    return np.where(np.abs(times % 1 - half_months) < _TIME_ROUNDING, half_months, times % 1)
 
 
-def _units_and_errors(layout: Layout) -> dict[int, tuple[float, float]]:
+def _units_and_errors(layout: Layout) -> dict[int, tuple[int, float]]:
     """By fleet. DEFINITIONS has had three layouts."""
     report = layout.report
     if table := report.line(r"(Fleet fleet_type .*survey_units survey_error.*)((?:\n\d.*)+)"):
         at = table[1].split().index("survey_units")
         lines = [line.split() for line in table[2].strip().split("\n")]
-        return {int(words[0]): (float(words[at]), float(words[at + 1])) for words in lines}
+        return {int(words[0]): (int(words[at]), float(words[at + 1])) for words in lines}
     if table := report.line(r"#_rows are fleets.*((?:\n\d.*)+)"):  # 3.30 before 3.30.12
         rows = re.findall(r"(-?\d+) +(-?\d+) +# Fleet:_(\d+)_", table[1])
-        return {int(fleet): (float(units), float(error)) for units, error, fleet in rows}
-    pairs = zip(report.numbers(r"Survey_units\S*"), report.numbers(r"Survey_error\S*"), strict=False)
+        return {int(fleet): (int(units), float(error)) for units, error, fleet in rows}
+    pairs = zip(map(int, report.numbers(r"Survey_units\S*")), report.numbers(r"Survey_error\S*"), strict=False)
     return dict(enumerate(pairs, start=1))
 
 
