@@ -1,17 +1,19 @@
 """Writes docs/validation.md: published figures beside ours.
 
-    python -m validation.regenerate [SECTION ...]
+    python -m validation.regenerate [SECTION ...] [--data FOLDER]
 
 Named sections are computed again, and the rest are kept. With no name, all are, which takes about half an hour on two cores
-the first time; fits are cached after that.
+the first time; fits are cached after that. Sections that read other people's files need the folder that holds them, and
+are kept as they are without it.
 """
 
+import argparse
 import importlib
 import re
-import sys
 from pathlib import Path
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "validation.md"
+NEED_DATA = ("real_files", "peers")
 SECTIONS = (
     "redfish_fits",
     "redfish_draws",
@@ -21,21 +23,41 @@ SECTIONS = (
     "shrimp",
     "delay_difference",
     "perch",
+    *NEED_DATA,
 )
 OPENING = """# Validation
 
 Published figures beside ours, misses included. A cell `a / b` is published / ours. No setting or seed was chosen to
-bring the two closer. `python -m validation.regenerate` computes every table again and writes this page. The comments
-are kept in its scripts, and need reading again if the numbers move.
+bring the two closer. `python -m validation.regenerate` computes every table again and writes this page. The last two
+sections read other people's files, which the project does not hold; they are computed only when `--data` names the folder
+of those files. The comments are kept in the scripts, and need reading again if the numbers move.
 """
 
-if __name__ == "__main__":
-    for name in sys.argv[1:] or SECTIONS:
-        if name not in SECTIONS:
-            sys.exit(f"There is no section '{name}'. Choose from: {', '.join(SECTIONS)}.")
+
+def replace_section(name, text):
+    pieces = re.split(r"<!-- (\w+) -->", PAGE.read_text(encoding="utf-8") if PAGE.exists() else "")
+    texts = dict(zip(pieces[1::2], pieces[2::2], strict=True)) | {name: text}
+    body = "".join(f"\n<!-- {each} -->\n{texts[each].strip()}\n" for each in SECTIONS if each in texts)
+    PAGE.write_text(OPENING + body, encoding="utf-8")
+
+
+def main(arguments=None):
+    parser = argparse.ArgumentParser(prog="python -m validation.regenerate", description="Write docs/validation.md.")
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"any of {', '.join(SECTIONS)}")
+    parser.add_argument("--data", type=Path, metavar="FOLDER", help="the folder of other people's files")
+    options = parser.parse_args(arguments)
+    if unknown := [name for name in options.sections if name not in SECTIONS]:
+        parser.error(f"there is no section '{unknown[0]}'. Choose from: {', '.join(SECTIONS)}.")
+    if options.data and not options.data.is_dir():
+        parser.error(f"{options.data} is not a folder.")
+    for name in options.sections or SECTIONS:
+        if name in NEED_DATA and not options.data:
+            print(f"{name} is kept as it is, because it needs --data", flush=True)
+            continue
         print(name, flush=True)
-        fresh = importlib.import_module(f"validation.{name}").section()
-        pieces = re.split(r"<!-- (\w+) -->", PAGE.read_text(encoding="utf-8") if PAGE.exists() else "")
-        texts = dict(zip(pieces[1::2], pieces[2::2], strict=True)) | {name: fresh}
-        body = "".join(f"\n<!-- {each} -->\n{texts[each].strip()}\n" for each in SECTIONS if each in texts)
-        PAGE.write_text(OPENING + body, encoding="utf-8")
+        section = importlib.import_module(f"validation.{name}").section
+        replace_section(name, section(options.data) if name in NEED_DATA else section())
+
+
+if __name__ == "__main__":
+    main()
