@@ -3,23 +3,16 @@
 from __future__ import annotations
 
 from types import TracebackType
-from typing import Any
+
+from rich import progress
+from rich.console import Console
 
 
 class Progress:
     """Progress bars and notices on standard error, unless `shown` is false."""
 
     def __init__(self, shown: bool = False) -> None:
-        self._bars: Any = None
-        if shown:
-            from rich import progress
-            from rich.console import Console
-
-            columns = (progress.TextColumn("{task.description}", markup=False), progress.BarColumn())
-            self._bars = progress.Progress(
-                *columns, progress.MofNCompleteColumn(), progress.TimeElapsedColumn(),
-                console=Console(stderr=True), refresh_per_second=4, redirect_stdout=False,
-            )  # fmt: skip
+        self._bars = _bars() if shown else None
 
     def __enter__(self) -> Progress:
         if self._bars:
@@ -27,12 +20,15 @@ class Progress:
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
-        if self._bars:
-            for task in self._bars.task_ids if error else ():  # leave the error's message on its own
+        if not self._bars:
+            return
+        if error:  # leave the error's message on its own
+            for task in self._bars.task_ids:
                 self._bars.remove_task(task)
-            self._bars.stop()
+        self._bars.stop()
 
     def stage(self, description: str, total: int) -> None:
+        """Start a new bar, unless there is nothing to do."""
         if self._bars and total:
             self._current = self._bars.add_task(description, total=total)
 
@@ -43,3 +39,15 @@ class Progress:
     def tell(self, notice: str) -> None:
         if self._bars:
             self._bars.console.print(notice, markup=False, highlight=False, soft_wrap=True)
+
+
+def _bars() -> progress.Progress:
+    return progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+        console=Console(stderr=True),
+        refresh_per_second=4,
+        redirect_stdout=False,
+    )

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
+import mse
 from mse.cli.shared import Scenario, print_caveats, print_table
 
 
@@ -23,8 +24,6 @@ def command(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Apply a procedure to this year's real data, and check for exceptional circumstances."""
-    import mse
-
     advice = mse.advise(scenario, procedure, data, year, results=results, last_limit=last_limit, out=out)
     if as_json:
         print(json.dumps(dataclasses.asdict(advice), indent=2))

@@ -7,13 +7,13 @@ from typing import Annotated
 
 import typer
 
+import mse
+
 
 def command(
     study: Annotated[str, typer.Argument(help="A scenario, a model's file or a study's folder.")] = ".",
 ) -> None:
     """Report every problem in a study at once, without running or fitting it. Exits with 2 if there is an error."""
-    import mse
-
     found = mse.check(study)
     errors = sum(isinstance(problem, mse.InputError) for problem in found)
     for problem in found:

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+import mse
 from mse.cli.shared import Out, Report, print_caveats, print_table
 
 
@@ -20,8 +21,6 @@ def command(
     report: Report = True,
 ) -> None:
     """Fit an operating model to its data, and report the fit."""
-    import mse
-
     folder = out or Path("results") / Path(model).name.removesuffix(".toml")
     table = mse.condition(model, out=folder, method=method, retrospective=retrospective, report=report)
     shown = table[~table["quantity"].str.contains(".", regex=False)][

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+import mse
 from mse.cli.shared import ResultsPath
 
 
@@ -18,6 +19,4 @@ def command(
     replicates: Annotated[bool, typer.Option("--replicates", help="Also write every replicate's metrics.")] = False,
 ) -> None:
     """Write results as tidy CSV files and an Excel workbook."""
-    import mse
-
     print(f"The tables are in {mse.export(results, out=out, replicates=replicates).parent}")

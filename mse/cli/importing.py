@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+import mse
 from mse.cli.shared import print_caveats, print_next, print_table
 
 
@@ -33,8 +34,6 @@ def command(
     ] = None,
 ) -> None:
     """Make an operating model and a study from another program's assessment."""
-    import mse
-
     result = mse.import_assessment(files, out, stock=stock, unit=unit, steepness=steepness, curve=curve, draws=draws)
     print_table(list(result.comparison.columns), result.comparison.astype(object).fillna("-").itertuples(index=False))
     print("\nSimplified:", *(f"- {note}" for note in result.simplified), sep="\n")

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+import mse
 from mse.cli.shared import print_next
 
 
@@ -17,6 +18,4 @@ def command(
     ] = None,
 ) -> None:
     """Write a small study to edit, which runs as it stands."""
-    import mse
-
     print_next(mse.init(folder, case=case))

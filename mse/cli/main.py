@@ -14,11 +14,23 @@ from mse.batch.memory import tune_memory
 from mse.cli import advise, check, compare, condition, export, importing, init, listing, rebuild, report, run, tune
 from mse.version import __version__
 
+_FAILED, _BAD_INPUT, _CTRL_C = 1, 2, 130  # exit statuses
+
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 _COMMANDS = {
-    "init": init, "import": importing, "check": check, "condition": condition, "compare": compare, "run": run,
-    "report": report, "export": export, "tune": tune, "advise": advise, "rebuild": rebuild, "list": listing,
-}  # fmt: skip
+    "init": init,
+    "import": importing,
+    "check": check,
+    "condition": condition,
+    "compare": compare,
+    "run": run,
+    "report": report,
+    "export": export,
+    "tune": tune,
+    "advise": advise,
+    "rebuild": rebuild,
+    "list": listing,
+}
 for _name, _module in _COMMANDS.items():
     app.command(_name)(_module.command)
 
@@ -50,12 +62,13 @@ def main(arguments: list[str] | None = None) -> None:
             warnings.showwarning = _warn
             app(arguments, prog_name="mse")
     except InputError as error:
-        _stop(2, f"Error: {error}" + f" ({len(error.others)} more: `mse check` lists them.)" * bool(error.others))
+        more = f" ({len(error.others)} more: `mse check` lists them.)" if error.others else ""
+        _stop(_BAD_INPUT, f"Error: {error}{more}")
     except OSError as error:
-        _stop(1, f"Stopped: {error}. Finished work is kept; the same command resumes it.")
+        _stop(_FAILED, f"Stopped: {error}. Finished work is kept; the same command resumes it.")
     except SystemExit as stop:
-        if stop.code == 130:
-            _stop(1, "Interrupted. Finished work is kept; the same command resumes it.")
+        if stop.code == _CTRL_C:
+            _stop(_FAILED, "Interrupted. Finished work is kept; the same command resumes it.")
         raise
 
 

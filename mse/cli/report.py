@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+import mse
 from mse.cli.shared import ResultsPath, WorkerCount
 
 
@@ -18,6 +19,4 @@ def command(
     workers: WorkerCount = None,
 ) -> None:
     """Make the report and its figures again from a results file."""
-    import mse
-
     print(f"The report is {mse.write_report(results, out=out, workers=workers)}")

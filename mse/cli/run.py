@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import mse
 from mse.base.errors import InputError
 from mse.cli.shared import Out, Replicates, Report, Seed, WorkerCount, names, print_caveats, print_table
 
@@ -32,8 +33,6 @@ def command(
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Simulate on this Dask scheduler.")] = None,
 ) -> None:
     """Run studies and rank their procedures. The same command resumes an interrupted run."""
-    import mse
-
     studies = [mse.load(scenario).select(names(models), names(procedures)) for scenario in scenarios]
     labels, failed = [study.name.casefold() for study in studies], False
     if twice := [study.name for study in studies if labels.count(study.name.casefold()) > 1]:
@@ -43,9 +42,15 @@ def command(
         if len(studies) > 1:
             print(f"\n== {study.name} ==", flush=True)
         results = mse.run(
-            study, out=out if out and len(studies) == 1 else (out or Path("results")) / study.name,
-            replicates=replicates, seed=seed, workers=workers, scheduler=scheduler, trajectories=trajectories, report=report,
-        )  # fmt: skip
+            study,
+            out=out if out and len(studies) == 1 else (out or Path("results")) / study.name,
+            replicates=replicates,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            trajectories=trajectories,
+            report=report,
+        )
         _print(results)
         failed |= bool(len(results.failures()))
     raise typer.Exit(failed)

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+import mse
 from mse.base.errors import InputError
 from mse.cli.shared import Replicates, Scenario, Seed, WorkerCount, names
 
@@ -33,14 +34,21 @@ def command(
     workers: WorkerCount = None,
 ) -> None:
     """Find parameter values that meet a target, or do best under the objectives. Exits with 1 if none does."""
-    import mse
-
     default = f"{Path(procedure).name.removesuffix('.toml')}-tuned.toml"
     path = out if out and out.suffix == ".toml" else (out or Path()) / default
     tuning = mse.tune(
-        scenario, procedure, dict(map(_range, parameter)), target=target, optimise=optimise, statistic=statistic,
-        models=names(models), out=path, replicates=replicates, seed=seed, workers=workers,
-    )  # fmt: skip
+        scenario,
+        procedure,
+        dict(map(_range, parameter)),
+        target=target,
+        optimise=optimise,
+        statistic=statistic,
+        models=names(models),
+        out=path,
+        replicates=replicates,
+        seed=seed,
+        workers=workers,
+    )
     print(tuning.message)
     raise typer.Exit(not tuning.reached)
 
