@@ -11,7 +11,6 @@ from pathlib import Path
 
 from mse.analysis.results import Results
 from mse.base.deferred import deferred
-from mse.batch.cluster import connected
 from mse.batch.progress import Progress
 from mse.batch.runner import run_into
 from mse.batch.workers import Workers
@@ -19,6 +18,7 @@ from mse.report.tables import write_summaries
 from mse.store.folder import claimed
 from mse.study.study import Study, scenario_of
 
+connected = deferred("mse.batch.cluster", "connected")  # it needs Dask
 write_study_report = deferred("mse.report.study.page", "write_study_report")  # it needs matplotlib
 
 

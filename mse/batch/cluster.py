@@ -1,4 +1,4 @@
-"""Runs tasks on a Dask cluster, through joblib."""
+"""Runs tasks on a Dask cluster. Dask is optional, so this module is imported only when a scheduler is named."""
 
 from __future__ import annotations
 
@@ -7,18 +7,26 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from joblib import parallel_config
-
 from mse.base.errors import Place, RunInterrupted
 from mse.base.fingerprints import engine_version
 from mse.batch.workers import Workers
 
 T = TypeVar("T")
-CONNECT_SECONDS, WORKER_SECONDS = 10, 600  # a queue may take minutes to start the first worker
+
+CONNECT_SECONDS = 10
+WORKER_SECONDS = 600  # a queue may take minutes to start the first worker
+_TASKS_FOR_EACH_THREAD = 2  # that are sent ahead. Each carries its model, so they are not all sent at once
 _OPTION = Place("the options", "scheduler")
 
+try:
+    import dask
+    from distributed import Client, KilledWorker, as_completed
+    from distributed.client import FutureCancelledError
+except ImportError:
+    raise _OPTION.error("Dask is not installed", 'Install the `cluster` extra: pip install ".[cluster]".') from None
 
-@dataclass(frozen=True, eq=False)  # joblib hashes it
+
+@dataclass(frozen=True, eq=False)
 class _Checked(Generic[T]):
     """Results are saved under the fingerprint of this process's code, so other code must not make them."""
 
@@ -32,13 +40,20 @@ class _Checked(Generic[T]):
 
 
 class Cluster(Workers):
-    def run(self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:
-        from distributed import KilledWorker
-        from distributed.client import FutureCancelledError
+    def __init__(self, client: Any) -> None:
+        super().__init__(max(sum(client.nthreads().values()), 2))  # a count of 1 means this process
+        self.client = client
 
+    def run(self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:
+        ahead = _TASKS_FOR_EACH_THREAD * self.count
+        waiting = list(reversed(tasks[ahead:]))
         try:
-            with parallel_config(backend=_backend()):
-                yield from super().run([_Checked(task, engine_version()) for task in tasks])
+            running = as_completed([self._submit(task) for task in tasks[:ahead]], loop=self.client.loop)
+            for finished in running:
+                result = finished.result()
+                if waiting:
+                    running.add(self._submit(waiting.pop()))
+                yield result
         except KilledWorker as error:
             raise RunInterrupted("One task killed several workers, perhaps for lack of memory") from error
         except FutureCancelledError as error:
@@ -48,48 +63,24 @@ class Cluster(Workers):
     def starting(self) -> Iterator[None]:
         yield
 
-    def _options(self) -> dict[str, Any]:
-        return {}
-
-
-def _backend() -> Any:
-    """joblib's own, which would wait for ever for a task that the scheduler has given up."""
-    from joblib._dask import DaskDistributedBackend
-
-    class Backend(DaskDistributedBackend):
-        def submit(self, func: Any, callback: Any = None) -> Any:
-            future = super().submit(func, callback)
-            future.add_done_callback(lambda done: done.exception() and callback(done.exception()))
-            return future
-
-        def retrieve_result_callback(self, out: Any) -> Any:
-            if isinstance(out, BaseException):
-                raise out
-            return super().retrieve_result_callback(out)
-
-    return Backend()
+    def _submit(self, task: Callable[[], T]) -> Any:
+        return self.client.submit(_Checked(task, engine_version()), pure=False)
 
 
 @contextlib.contextmanager
 def connected(address: str, tell: Callable[[str], None]) -> Iterator[Cluster]:
-    try:
-        import dask
-        from distributed import Client
-    except ImportError:
-        raise _OPTION.error("Dask is not installed", 'Install the `cluster` extra: pip install ".[cluster]".') from None
+    """The cluster of the scheduler at this address, once it has a worker."""
     try:
         client = Client(address, timeout=CONNECT_SECONDS)
     except (OSError, ValueError):
         cure = "Start `dask scheduler`, and give the address that it prints, such as tcp://HOST:8786."
         raise _OPTION.error(f"no scheduler answers at '{address}'", cure) from None
-    with (
-        client,
-        dask.config.set({"distributed.admin.large-graph-warning-threshold": "1GB"}),
-    ):  # tasks carry their models
+    large_tasks = dask.config.set({"distributed.admin.large-graph-warning-threshold": "1GB"})
+    with client, large_tasks:
         if not client.nthreads():
             tell("Waiting for a worker to join the scheduler.")
         try:
             client.wait_for_workers(1, timeout=WORKER_SECONDS)
         except TimeoutError:
             raise RunInterrupted(f"No worker joined the scheduler in {WORKER_SECONDS} seconds") from None
-        yield Cluster(max(sum(client.nthreads().values()), 2))  # given 1, joblib would run the tasks here
+        yield Cluster(client)

@@ -10,7 +10,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from joblib import Parallel, cpu_count, delayed
@@ -45,12 +45,17 @@ class Workers:
                 list(started)
 
     def _start(self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:
-        parallel = Parallel(self.count, return_as="generator_unordered", batch_size=1, **self._options())
+        # Without memory maps (`max_nbytes`), a worker gets ordinary arrays.
+        parallel = Parallel(
+            self.count,
+            return_as="generator_unordered",
+            batch_size=1,
+            backend="loky",
+            max_nbytes=None,
+            initializer=_settle,
+            initargs=(os.getpid(),),
+        )
         return parallel(delayed(task)() for task in tasks)
-
-    def _options(self) -> dict[str, Any]:
-        # Without memory maps, a worker gets ordinary arrays.
-        return {"backend": "loky", "max_nbytes": None, "initializer": _settle, "initargs": (os.getpid(),)}
 
 
 def _settle(parent: int) -> None:
