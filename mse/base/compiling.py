@@ -1,4 +1,4 @@
-"""How the package's kernels are compiled."""
+"""How the package's kernels are compiled, and kept from one run to the next."""
 
 from __future__ import annotations
 
@@ -11,7 +11,10 @@ from numba.core.caching import FunctionCache
 
 
 class _Cache(FunctionCache):
-    """numba's own, but a damaged entry is compiled again, and a full disk only costs time."""
+    """numba's own, but a damaged entry is compiled again, and a full disk only costs time.
+
+    numba does not promise to keep this class. tests/base/test_compiling.py fails if it changes in a way that matters here.
+    """
 
     def load_overload(self, *arguments: Any) -> Any:
         try:
@@ -26,19 +29,15 @@ class _Cache(FunctionCache):
             super().save_overload(*arguments)
 
 
-def _compiler(**options: Any) -> Callable[[Callable[..., Any]], Any]:
-    def compile_when_called(function: Callable[..., Any]) -> Any:
-        kernel = njit(error_model="numpy", nogil=True, **options)(function)
+def compiled(function: Callable[..., Any]) -> Any:
+    """A kernel, compiled when it is first called. Its arithmetic keeps its order, so every replicate rounds alike."""
+    kernel: Any = njit(error_model="numpy", nogil=True)(function)
+    with contextlib.suppress(RuntimeError):  # with no folder to write to, it is compiled in each run
         kernel._cache = _Cache(function)
-        return kernel
-
-    return compile_when_called
+    return kernel
 
 
-# Sums may be reordered for vector instructions. The order does not depend on the replicate or on the size of a block.
-compiled = _compiler(fastmath={"reassoc", "contract"})
-# For loops across replicates, where vector and scalar code must round alike.
-compiled_exactly = _compiler()
-# For the small functions that kernels call. Each is compiled into its callers, and cached with them.
-_WITHOUT_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-inlined: Callable[[Callable[..., Any]], Any] = njit(error_model="numpy", forceinline=True, **_WITHOUT_WRAPPERS)
+def inlined(function: Callable[..., Any]) -> Any:
+    """A small function that kernels call. It is compiled into them, and can allocate nothing."""
+    without_wrappers: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return njit(error_model="numpy", forceinline=True, **without_wrappers)(function)

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from mse.base.arrays import Array
-from mse.base.compiling import compiled_exactly
+from mse.base.compiling import compiled
 
 _STEP = 1e-6  # of the finite differences
 _CONVERGED = 1e-4  # how far the objective could still fall
@@ -18,7 +18,7 @@ _MOST_ITERATIONS = 60
 _LEAST_SURVEYS = 3
 
 
-@compiled_exactly
+@compiled
 def run_filter(
     theta: Array, catch: Array, logs: Array, settings: Array, errors: Array, variances: Array
 ) -> tuple[float, float]:
@@ -46,7 +46,7 @@ def run_filter(
     return total, math.exp(state)
 
 
-@compiled_exactly
+@compiled
 def fit_one(theta: Array, centre: Array, precision: Array, catch: Array, logs: Array, settings: Array) -> float:
     """Move `theta` to the mode, and return the last depletion; NaN if the fit fails."""
     errors, variances = np.empty((4, len(logs))), np.empty((4, len(logs)))
@@ -82,7 +82,7 @@ def fit_one(theta: Array, centre: Array, precision: Array, catch: Array, logs: A
     return np.nan
 
 
-@compiled_exactly
+@compiled
 def fit_all(theta: Array, centre: Array, precision: Array, catch: Array, logs: Array, settings: Array) -> Array:
     """`fit_one` for each row. A fit that fails from `theta` is tried again from the priors' centres."""
     depletion = np.full(len(theta), np.nan)
@@ -96,7 +96,7 @@ def fit_all(theta: Array, centre: Array, precision: Array, catch: Array, logs: A
     return depletion
 
 
-@compiled_exactly
+@compiled
 def _solve(matrix: Array, vector: Array) -> Array:
     """Gaussian elimination for a small positive definite matrix. A singular one gives NaN rather than an error."""
     a, x = matrix.copy(), vector.copy()

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from mse.base.arrays import Array
-from mse.base.compiling import compiled_exactly
+from mse.base.compiling import compiled
 
 
-@compiled_exactly
+@compiled
 def mark_outside(values: Array, bounds: Array, outside: Array) -> None:
     """Fill in whether values [year, stock, replicate] are outside their bounds, [year, stock, 2]. NaN is not."""
     years, stocks, replicates = values.shape
@@ -19,7 +19,7 @@ def mark_outside(values: Array, bounds: Array, outside: Array) -> None:
                 outside[year, stock, r] = (values[year, stock, r] < low) | (values[year, stock, r] > high)
 
 
-@compiled_exactly
+@compiled
 def set_limits(amounts: Array, limits: Array) -> bool:
     """Copy amounts [limit, replicate], or sum them if there is one limit. False if any is negative or not finite."""
     impossible = 0

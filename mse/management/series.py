@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mse.base.arrays import Array
-from mse.base.compiling import compiled_exactly
+from mse.base.compiling import compiled
 
 _SHORT = 8  # years of an index whose product cannot overflow
 
@@ -40,7 +40,7 @@ def _flat(series: Array) -> Array:
     return series.reshape(len(series), -1) if len(series) else np.empty((0, int(np.prod(series.shape[1:]))))
 
 
-@compiled_exactly
+@compiled
 def _product_and_power(series: Array) -> tuple[Array, Array]:
     """The product of the values, and one over their number."""
     product, count = np.ones(series.shape[1]), np.zeros(series.shape[1])
@@ -55,7 +55,7 @@ def _product_and_power(series: Array) -> tuple[Array, Array]:
     return product, count
 
 
-@compiled_exactly
+@compiled
 def _highest_of_latest(series: Array, wanted: int) -> Array:
     highest, needed = np.full(series.shape[1], -np.inf), np.full(series.shape[1], float(wanted))
     for year in range(len(series) - 1, -1, -1):
@@ -73,7 +73,7 @@ def _highest_of_latest(series: Array, wanted: int) -> Array:
     return highest
 
 
-@compiled_exactly
+@compiled
 def _years_missing(series: Array) -> Array:
     since = np.full(series.shape[1], np.nan)
     for back in range(len(series)):

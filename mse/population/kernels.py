@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mse.base.arrays import TINY, Array
-from mse.base.compiling import compiled_exactly, inlined
+from mse.base.compiling import compiled, inlined
 from mse.base.lanes import (
     LANES,
     Lanes,
@@ -134,7 +134,7 @@ def _measure(numbers: Array, group: int, measures: Measures, sums: Array) -> Non
     _weigh(measures.vulnerable, measures.of_vulnerable, group, sums)
 
 
-@compiled_exactly
+@compiled
 def advance(
     numbers: Array, rate: Array, recruits: Array, deaths: Deaths, classes: Classes, measures: Measures, sums: Array
 ) -> None:
@@ -145,21 +145,21 @@ def advance(
         _measure(numbers, group, measures, sums)
 
 
-@compiled_exactly
+@compiled
 def recruit(numbers: Array, recruits: Array, classes: Classes) -> None:
     """Set the numbers of the youngest age."""
     for group in range(len(numbers)):
         _recruit(numbers, group, read(recruits, group), classes)
 
 
-@compiled_exactly
+@compiled
 def measure(numbers: Array, measures: Measures, sums: Array) -> None:
     """Fill in the year's `sums`, [row, replicate]."""
     for group in range(len(numbers)):
         _measure(numbers, group, measures, sums)
 
 
-@compiled_exactly
+@compiled
 def catch(numbers: Array, rate: Array, deaths: Deaths, weight: Array) -> Array:
     """The weight caught at this rate."""
     caught = np.empty(len(rate))
@@ -171,7 +171,7 @@ def catch(numbers: Array, rate: Array, deaths: Deaths, weight: Array) -> Array:
     return caught
 
 
-@compiled_exactly
+@compiled
 def left_by_fishing(numbers: Array, rate: Array, baranov: bool, exposure: Array, weight: Array) -> Array:
     """The weight that is left part-way through the year, for a survey or for spawning.
 
@@ -187,7 +187,7 @@ def left_by_fishing(numbers: Array, rate: Array, baranov: bool, exposure: Array,
     return left
 
 
-@compiled_exactly
+@compiled
 def pulse(wanted: Array, vulnerable: Array, highest: float) -> tuple[Array, Array]:
     """The harvest rate that takes the wanted biomass, up to the highest rate, and the biomass that it takes."""
     rate, taken = np.empty(len(wanted)), np.empty(len(wanted))
@@ -226,7 +226,7 @@ def _catch_and_slope(numbers: Array, group: int, rate: Lanes, deaths: Deaths, we
     return caught, slope
 
 
-@compiled_exactly
+@compiled
 def solve_baranov(numbers: Array, wanted: Array, deaths: Deaths, weight: Array, highest: float) -> tuple[Array, Array]:
     """The F that takes the wanted weight, up to the highest F, and the weight that it takes.
 
@@ -252,7 +252,7 @@ def solve_baranov(numbers: Array, wanted: Array, deaths: Deaths, weight: Array, 
     return rates, catches
 
 
-@compiled_exactly
+@compiled
 def per_recruit(
     rate: Array, deaths: Deaths, classes: Classes, fecundity: Array, exposure: Array, landed_weight: Array
 ) -> tuple[Array, Array]:

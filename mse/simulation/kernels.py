@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from mse.base.arrays import TINY, Array
-from mse.base.compiling import compiled_exactly
+from mse.base.compiling import compiled
 from mse.population.interface import FIRST_GROUP, FIRST_SURVEY, LENGTH, LENGTH_SQUARED, NUMBER, VULNERABLE
 
 
-@compiled_exactly
+@compiled
 def survey(sums: Array, scale: Array, indices: Array, now: int) -> None:
     """Fill in a year of the indices, [survey, year, stock, replicate], as multiples of the year's sums."""
     for i in range(len(scale)):
@@ -19,7 +19,7 @@ def survey(sums: Array, scale: Array, indices: Array, now: int) -> None:
                 index[r] = biomass[r] * factor[r]
 
 
-@compiled_exactly
+@compiled
 def group_shares(sums: Array, first_size: int, catch: Array, otherwise: Array, shares: Array) -> None:
     """Fill in each size group's share by number, [year, group, replicate], of a catch or, without any, of `otherwise`."""
     years, stocks, replicates = catch.shape
@@ -49,7 +49,7 @@ def group_shares(sums: Array, first_size: int, catch: Array, otherwise: Array, s
                 share[r] *= number[r]
 
 
-@compiled_exactly
+@compiled
 def length_moments(sums: Array, first_size: int, mean: Array, spread: Array) -> None:
     """Fill in the mean and sd of the vulnerable fish's lengths, [stock, replicate]."""
     for s in range(len(sums)):
@@ -64,7 +64,7 @@ def length_moments(sums: Array, first_size: int, mean: Array, spread: Array) -> 
             spread[s, r] = np.sqrt(abs(second[r] * each - (first[r] * each) ** 2))
 
 
-@compiled_exactly
+@compiled
 def count_setters(stages: Array) -> Array:
     """In how many replicates each stage was the last to change the limit, [stage, year]."""
     years, count, limits, replicates = stages.shape

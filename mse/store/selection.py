@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from mse.base.arrays import Array
-from mse.base.compiling import compiled_exactly, inlined
+from mse.base.compiling import compiled, inlined
 
 _LOWEST, _HIGHEST = np.int32(-(2**31)), np.int32(2**31 - 1)
 
@@ -61,7 +61,7 @@ def _ranked_pair(keys: Array, rank: int, least: int, most: int) -> tuple[np.int3
     return lower, (lower if is_tied else higher)
 
 
-@compiled_exactly
+@compiled
 def neighbours_of_quantiles(values: Array, levels: Array) -> tuple[Array, Array]:
     """For values [row, replicate] in single precision, and rising levels. NaN is skipped.
 

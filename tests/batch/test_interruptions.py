@@ -4,7 +4,6 @@ import os
 import shutil
 import signal
 import subprocess
-import sys
 
 import psutil
 import pytest
@@ -84,21 +83,6 @@ def test_no_room_to_write(case, room):
     with case.start(1, first=f"import resource as r; r.setrlimit(r.RLIMIT_FSIZE, ({room}, {room}))") as process:
         case.assert_stopped(process, "the same command resumes")
     assert ("Reusing 6 of 6" in case.assert_recovers()) == (room > 4_000)
-
-
-def test_damaged_compiled_code_is_made_again(tmp_path):
-    code = "import numpy as np; from mse.population.kernels import pulse as f; f(np.ones(1), np.ones(1), 0.5)"
-    command = [sys.executable, "-c", f"{code}; print(len(f.stats.cache_hits))"]
-
-    def hits():
-        return int(subprocess.check_output(command, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}))
-
-    assert hits() == 0
-    for pattern in ("*.nbi", "*.nbc"):
-        (path,) = tmp_path.rglob(pattern)
-        path.write_bytes(path.read_bytes()[:100])
-        assert hits() == 0
-    assert hits() == 1
 
 
 @pytest.mark.slow
