@@ -26,7 +26,8 @@ from mse.settings.documents import Document
 from mse.settings.model_schema import AnyStockSpec, ModelSpec
 from mse.settings.references import table_errors
 from mse.settings.stock_schema import StockSpec
-from mse.simulation.model import Implementation, OperatingModel, Reference, Stock
+from mse.simulation.implementation_error import Implementation
+from mse.simulation.model import OperatingModel, Reference, Stock
 from mse.tables.series import Series
 
 

@@ -9,8 +9,9 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from mse.base import limits
 from mse.settings.age_schema import AgeStockSpec
 from mse.settings.biomass_schema import DelayStockSpec, ProductionStockSpec
+from mse.settings.implementation_schema import ImplementationSpec
 from mse.settings.imported_schema import AtAgeStockSpec, RebuildStockSpec
-from mse.settings.schema import Correlation, Count, NonNegative, Positive, Schema, Share, Span
+from mse.settings.schema import Correlation, Count, NonNegative, Positive, Schema, Span
 from mse.settings.table_files import TableFile
 
 
@@ -85,19 +86,6 @@ class FutureSpec(Schema):
         if not set(self.exceptional_years) <= set(self.strong_years):
             raise ValueError("an exceptional year is not a strong one. Add it to `strong_years`.")
         return self
-
-
-class ImplementationSpec(Schema):
-    bias: Positive = 1
-    """The mean retained catch over the limit."""
-    sd: NonNegative = 0
-    """The sd, in logs, of the catch about that mean."""
-    autocorrelation: Correlation = 0
-    """The lag-1 correlation of that error."""
-    misidentified: Share = 0
-    """With limits by stock: the share of each limit that is really taken from the other stocks."""
-    last_limit: NonNegative | None = None
-    """The whole fishery's limit in the last year of the history. The default is that year's catch."""
 
 
 class SizeGroupSpec(Schema):

@@ -64,6 +64,13 @@ class Futures:
             "usr": self._by_stock([basis * r.upper for basis, r in zip(b_ref, references, strict=True)]),
         }
 
+    @cached_property
+    def yearly_points(self) -> dict[str, Array]:
+        """The same in each projected year and the one after the last, [year, stock, replicate]."""
+        return {
+            name: np.broadcast_to(point, (len(self.years) + 1, *point.shape)) for name, point in self.points.items()
+        }
+
     def truth(self, t: int) -> Truth:
         """The state of this year, which the populations must have reached."""
 

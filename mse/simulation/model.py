@@ -10,6 +10,7 @@ import numpy as np
 from mse.base.arrays import Array
 from mse.population.interface import Dynamics
 from mse.simulation.deviations import Deviations
+from mse.simulation.implementation_error import Implementation
 
 
 @dataclass(frozen=True)
@@ -46,14 +47,6 @@ class Stock:
     reference: Reference
     kill_ratio: dict[int, float]  # each holds from that year on
     catch_share: tuple[float, float] | None  # None takes the rest
-
-
-@dataclass(frozen=True)
-class Implementation:
-    bias: float = 1
-    sd: float = 0
-    autocorrelation: float = 0
-    misidentified: float = 0
 
 
 @dataclass(frozen=True)

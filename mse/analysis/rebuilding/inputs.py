@@ -17,7 +17,8 @@ from mse.population.age_dynamics import AgeDynamics
 from mse.settings.documents import Document
 from mse.settings.model_schema import ModelSpec
 from mse.settings.schema import validate
-from mse.simulation.model import Implementation, OperatingModel
+from mse.simulation.implementation_error import Implementation
+from mse.simulation.model import OperatingModel
 from mse.study.entries import ModelEntry, load_model
 
 
