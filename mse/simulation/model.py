@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -58,7 +58,7 @@ class OperatingModel:
     past_indices: dict[str, Array]  # [year, stock], with NaN for a year without a survey
     last_limit: Array  # [stock]
     deviations: Deviations
-    implementation: Implementation = Implementation()
+    implementation: Implementation = field(default_factory=Implementation)
     size_groups: tuple[str, ...] = ()
     length_sample: int | None = None
     in_order: bool = False  # replicate k takes draw k, rather than one at random

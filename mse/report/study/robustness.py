@@ -72,7 +72,8 @@ def alarms(results: Results, procedure: str | None = None, years: int = ALARM_YE
     """The chance that each check triggers: a false alarm under the core models, a detection under a stress model."""
     p = results.internal.procedure(procedure)
     checks, models, chances = alarm_chances(results, p, years)
-    title = f"Chance (%) of a trigger within {min(years, len(results.internal.file.years))} years under {results.internal.file.procedures[p]}"
+    file = results.internal.file
+    title = f"Chance (%) of a trigger within {min(years, len(file.years))} years under {file.procedures[p]}"
     figure, (axes,) = panels(1, 1, (2.4 + 0.58 * len(models), 0.9 + 0.36 * len(checks)), results.caveats, title)
     axes.imshow(chances, cmap="Blues", vmin=0, vmax=1, aspect="auto")
     for (row, column), chance in np.ndenumerate(chances):
