@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 
 import jax
 import numpy as np
+from arviz_stats.base import array_stats
 from joblib import cpu_count
-from numpyro.diagnostics import effective_sample_size, split_gelman_rubin
 from numpyro.infer.hmc import hmc
-from scipy import stats
 
 from mse.base.arrays import Array
 from mse.settings.model_schema import ConditioningSpec
@@ -95,15 +94,17 @@ def sample(
 
 
 def mixing(chains: Array, labels: Sequence[str], met: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
-    """The worst rank-normalised split R-hat and effective sample size of chains [chain, sample, quantity], and warnings.
+    """The worst R-hat and bulk effective sample size of chains [chain, sample, quantity], and warnings.
 
+    R-hat is the larger of the rank-normalised split one, which sees chains in different places, and the folded one, which
+    sees chains of different spread.
     `met` is what `sample` returned, and is added to the diagnostics.
     """
-    scores = _normal_scores(chains)
-    with np.errstate(all="ignore"):
-        r_hat = np.nan_to_num(split_gelman_rubin(scores), nan=np.inf, posinf=np.inf)
-        size = np.nan_to_num(effective_sample_size(scores))
-    size = np.where(size < 0, chains.shape[0] * chains.shape[1], size)  # anticorrelated samples
+    with np.errstate(all="ignore"):  # a chain that never moved has no variance
+        r_hat = array_stats.rhat(chains, chain_axis=0, draw_axis=1, method="rank")
+        size = array_stats.ess(chains, chain_axis=0, draw_axis=1, method="bulk")
+    r_hat = np.nan_to_num(r_hat, nan=np.inf, posinf=np.inf)
+    size = np.nan_to_num(size)
     warnings = []
     if r_hat.max() >= GOOD_R_HAT or size.min() <= GOOD_SAMPLE:
         warnings.append(
@@ -119,13 +120,6 @@ def mixing(chains: Array, labels: Sequence[str], met: dict[str, Any]) -> tuple[d
         )
     diagnostics = {"largest R-hat": float(r_hat.max()), "smallest effective sample size": float(size.min()), **met}
     return diagnostics, warnings
-
-
-def _normal_scores(chains: Array) -> Array:
-    """Blom's scores: the normal quantile of each sample's rank among all the chains."""
-    pooled = chains.reshape(-1, chains.shape[-1])
-    ranks = stats.rankdata(pooled, axis=0)
-    return stats.norm.ppf((ranks - 3 / 8) / (len(pooled) + 1 / 4)).reshape(chains.shape)
 
 
 def thinned(chains: Array, count: int) -> Array:
