@@ -13,12 +13,14 @@ from concurrent.futures import BrokenExecutor
 from typing import TypeVar
 
 import numpy as np
+import psutil
 from joblib import Parallel, cpu_count, delayed
 
 from mse.base.errors import InputError, RunInterrupted
 from mse.batch.memory import tune_memory
 
 T = TypeVar("T")
+_WATCH_SECONDS = 0.5  # between a worker's looks at the main process
 
 
 class Workers:
@@ -60,14 +62,20 @@ class Workers:
 
 def _settle(parent: int) -> None:
     """A worker leaves Ctrl-C to the main process, and ends if that is killed."""
-
-    def watch(own_parent: int) -> None:
-        while os.getppid() == own_parent:
-            time.sleep(0.5)
-        os._exit(1)
-
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, args=(parent if os.name == "posix" else os.getppid(),), daemon=True).start()
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     tune_memory()
     importlib.import_module("mse.batch.tasks")
     importlib.import_module("mse.population.kernels").pulse(np.ones(1), np.ones(1), 1.0)
+
+
+def _end_with(parent: int) -> None:
+    """End this process once the one with this id has ended.
+
+    The process itself is watched. On Windows a worker's parent id never changes, and may be that of a launcher in between.
+    """
+    with contextlib.suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_WATCH_SECONDS)
+    os._exit(1)
