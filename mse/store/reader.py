@@ -25,6 +25,17 @@ def run_id(path: Path) -> str | None:
         return None
 
 
+def _opened(path: Path) -> h5py.File:
+    """Without a lock, which network drives may refuse.
+
+    HDF5 opens a file only one way in a process. If xarray or h5py already has it with a lock, it is opened as they do.
+    """
+    try:
+        return h5py.File(path, "r", locking=False)
+    except OSError:
+        return h5py.File(path, "r")
+
+
 class ResultsFile:
     """The labels are read at once, and the numbers when they are asked for."""
 
@@ -54,6 +65,11 @@ class ResultsFile:
         with self._open() as file:
             return json.loads(file["inputs"].attrs["settings"])
 
+    def input_files(self) -> dict[str, bytes]:
+        """The data files and plug-ins that the study was run with, by name."""
+        with self._open() as file:
+            return {name: dataset[()].tobytes() for name, dataset in file["inputs"].items()}
+
     @property
     def caveats(self) -> list[str]:
         """What must be said wherever these results appear."""
@@ -65,7 +81,7 @@ class ResultsFile:
         if not self.path.is_file():
             raise InputError(self.path, "", "no such file", again)
         try:
-            with h5py.File(self.path, "r", locking=False) as file:
+            with _opened(self.path) as file:
                 if file.attrs.get("format") != FORMAT or "format_version" not in file.attrs:
                     raise InputError(self.path, "", "this is not a finished results file", again)
                 if (version := file.attrs["format_version"]) > FORMAT_VERSION:
