@@ -12,6 +12,7 @@ _MISSING = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "--", "
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)  # 1234.5
 _SPACED = re.compile(r"[+-]?\d{1,3}([ '’]\d{3})+([.,]\d*)?", re.ASCII)  # 1 234,5 or 1'234.5
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+", re.ASCII) for mark in ",."}  # 1,234 or 1.234
+_YEAR = re.compile(r"(1[89]|2[01])\d\d")
 _THOUSANDS_MARK = {",": ".", ".": ","}  # for each decimal mark
 _PLAIN_CHARACTERS = str.maketrans(
     {
@@ -78,6 +79,11 @@ def is_number(cell: str, decimal: str = ".") -> bool:
         return not math.isnan(number(cell, decimal))
     except ValueError:
         return False
+
+
+def is_year(cell: str) -> bool:
+    """Whether the cell could be a calendar year."""
+    return bool(_YEAR.fullmatch(cell))
 
 
 def decimal_mark(cells: Iterable[str], doubted: str) -> tuple[str | None, str]:

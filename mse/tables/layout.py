@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from mse.base.errors import InputError
-from mse.tables.cells import fold, is_number
+from mse.tables.cells import fold, is_number, is_year
 from mse.tables.sheets import Rows
 
 # What files call each kind of key column, once folded.
@@ -15,7 +15,6 @@ _KEY_NAMES = {
     "age": {"age", "ages"},
     "replicate": {"replicate", "iter"},
 }
-_YEAR = re.compile(r"(1[89]|2[01])\d\d")
 _NOTE = re.compile(r"[^\W\d]|\*")  # starts with a letter or an asterisk
 
 
@@ -67,7 +66,7 @@ def _is_note(row: list[str]) -> bool:
 def _has_years_across(row: list[str]) -> bool:
     """Whether the row is a label and then nothing but years."""
     filled = [cell for cell in row[1:] if cell]
-    return len(filled) > 1 and all(_YEAR.fullmatch(cell) for cell in filled) and not is_number(row[0])
+    return len(filled) > 1 and all(is_year(cell) for cell in filled) and not is_number(row[0])
 
 
 def _turned(rows: Rows) -> Rows:
