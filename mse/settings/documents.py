@@ -11,6 +11,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from mse.base import limits
 from mse.base.errors import InputError, Place
 from mse.settings import trees
@@ -152,10 +154,21 @@ def _anchored(table: dict[str, Any], folder: Path) -> dict[str, Any]:
     for name, value in table.items():
         if isinstance(value, dict):
             value = _anchored(value, folder)
+        elif isinstance(value, np.ndarray | np.generic | range | tuple | list):
+            value = _as_in_toml(value)
         elif _names_a_file(name, value):
             value = os.path.normpath(folder / value.replace("\\", "/"))
         result[name] = value
     return result
+
+
+def _as_in_toml(value: Any) -> Any:
+    """Python callers may give NumPy's arrays and numbers, ranges and tuples, where a file has plain lists and numbers."""
+    if isinstance(value, np.ndarray | np.generic):
+        return _as_in_toml(value.tolist())
+    if isinstance(value, range | tuple | list):
+        return [_as_in_toml(item) for item in value]
+    return value
 
 
 def _names_a_file(name: str | int, value: Any) -> bool:

@@ -13,11 +13,14 @@ from pydantic import BaseModel, ValidationError
 from mse.base.errors import InputError, suggest
 from mse.settings.documents import Document
 from mse.settings.trees import Key
+from mse.tables.cells import fold, is_number
 
 Detail = Mapping[str, Any]  # one of pydantic's errors, with its "type", "loc" (location), "input" and "msg"
 _UNKNOWN_KEY = "extra_forbidden"
 _NOT_A_TABLE = {"model_type", "dict_type"}
 _NOT_A_SINGLE_VALUE = {"float_type", "int_type", "string_type", "bool_type", "literal_error", *_NOT_A_TABLE}
+_NOT_A_NUMBER = {"float_type", "int_type", "model_type"}  # a parameter is a number or a table
+_SAME_NAME = 0.9  # difflib's likeness of two names that differ by a slip
 _MOST_QUOTED = 80  # characters of a wrong value
 
 
@@ -45,6 +48,9 @@ def explain(detail: Detail, document: Document, schema: type[BaseModel] | None =
     location = detail["loc"]
     key = written_key(location, document.data)
     place = document.place(*key)
+    if kind == "missing" and (meant := _stock_meant(key, document)):
+        cure = f"Did you mean '{meant}'? A new stock needs all its keys, such as `{location[-1]}`."
+        return document.place(*key[:2]).error(f"'{key[1]}' is a new stock, and not '{meant}'", cure)
     if kind == "missing":
         return place.error(f"`{location[-1]}` is missing", "Add it.")
     if kind == _UNKNOWN_KEY:
@@ -57,6 +63,11 @@ def explain(detail: Detail, document: Document, schema: type[BaseModel] | None =
         return place.error(problem, cure or "Correct it.")
 
     given = detail["input"]
+    if isinstance(given, str) and is_number(given) and kind in _NOT_A_NUMBER:
+        return place.error(f'"{given}" is text, because of its quotation marks', f"Write {given} without them.")
+    if kind == "list_type" and isinstance(given, int | float):
+        cure = f"Write it in square brackets. For a range that is just this value, write [{given}, {given}]."
+        return place.error(f"this takes a list, and {given} is one number", cure)
     shown = "this" if isinstance(given, dict) else repr(given)[:_MOST_QUOTED]
     wanted = "It should be a table" if kind in _NOT_A_TABLE else detail["msg"].replace("Input", "It")
     error = place.error(f"{shown} is not allowed here", f"{wanted}.")
@@ -86,6 +97,16 @@ def schemas_in(annotation: Any) -> Iterator[type[BaseModel]]:
         yield annotation
     for argument in typing.get_args(annotation):
         yield from schemas_in(argument)
+
+
+def _stock_meant(key: Key, document: Document) -> str | None:
+    """The earlier stock whose name is all but that of the stock at this key."""
+    if len(key) < 2 or key[0] != "stocks":
+        return None
+    names = list(document.data["stocks"])
+    earlier = {fold(name): name for name in names[: names.index(key[1])]}
+    near = difflib.get_close_matches(fold(str(key[1])), earlier, n=1, cutoff=_SAME_NAME)
+    return earlier[near[0]] if near else None
 
 
 def _is_misspelt(detail: Detail, details: Sequence[Detail]) -> bool:

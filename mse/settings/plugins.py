@@ -5,6 +5,8 @@ from __future__ import annotations
 import ast
 import builtins
 import functools
+import inspect
+import re
 import sys
 import traceback
 import types
@@ -19,6 +21,12 @@ from mse.base.errors import InputError, Place, suggest
 from mse.base.fingerprints import fingerprint
 from mse.settings.library import is_file
 from mse.tables.text import read_text
+
+_ARRAY_AS_NUMBER = re.compile("truth value of an array|arrays can be converted to Python scalars")
+_ONE_FOR_EACH_REPLICATE = (
+    "an array, which has a value for each replicate, is used as one number, as by `if`, `max` or `math.log`. Use "
+    "np.where, np.maximum or np.log instead, or put @mse.each_replicate above the function"
+)
 
 
 class ByStock(dict[str, float]):
@@ -56,6 +64,12 @@ class Plugin:
     def function(self) -> Callable[..., Any]:
         return self.target.load() if isinstance(self.target, Source) else self.target
 
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The function's defaults, with the table's parameters laid over them."""
+        declared = inspect.signature(self.function).parameters.values()
+        return {each.name: each.default for each in declared if each.default is not each.empty} | self.parameters
+
     def bind(self, stocks: Sequence[str]) -> Callable[..., Any]:
         """The function with its parameters filled in."""
         parameters = dict(self.parameters)
@@ -63,7 +77,8 @@ class Plugin:
             if isinstance(value, ByStock):
                 if set(value) != set(stocks):
                     problem = f"`{name}` is given for {', '.join(value)}, but the stocks are {', '.join(stocks)}"
-                    raise self.place.error(problem, "Give one number, or one for each stock.")
+                    unknown = [suggest(stock, stocks) for stock in value if stock not in stocks]
+                    raise self.place.error(problem, " ".join([*unknown[:1], "Give one number, or one for each stock."]))
                 parameters[name] = np.array([[value[stock]] for stock in stocks], dtype=float)
         return functools.partial(self.function, **parameters)
 
@@ -99,6 +114,8 @@ def _data_fingerprint(strings: list[str], folder: Path) -> str:
 def describe_error(error: BaseException) -> str:
     """The error, with the last line of the user's code that led to it."""
     description = f"{type(error).__name__}: {error}"
+    if _ARRAY_AS_NUMBER.search(description):  # NumPy's own advice, any() or all(), would mix the replicates
+        description = f"{type(error).__name__}: {_ONE_FOR_EACH_REPLICATE}"
     package = Path(__file__).parent.parent
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
         file = Path(frame.filename)
