@@ -21,32 +21,61 @@ def command(
     results: Annotated[Path | None, typer.Option(metavar="FILE", help="The study's results, for its bands.")] = None,
     last_limit: Annotated[float | None, typer.Option(help="Last year's limit, if the data do not give it.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write advice.html here.")] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet, if the data are in a workbook.")] = None,
+    confirm: Annotated[
+        list[int] | None, typer.Option(metavar="Y", help="A year whose surprising value is right. May be repeated.")
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Apply a procedure to this year's real data, and check for exceptional circumstances."""
-    advice = mse.advise(scenario, procedure, data, year, results=results, last_limit=last_limit, out=out)
+    advice = mse.advise(
+        scenario,
+        procedure,
+        data,
+        year,
+        results=results,
+        last_limit=last_limit,
+        out=out,
+        sheet=sheet,
+        confirm=confirm or (),
+    )
     if as_json:
         print(json.dumps(dataclasses.asdict(advice), indent=2))
         return
-    print(f"Catch limit for {year} under {advice.procedure}: {advice.catch_limit:.6g} {advice.units}")
+    _print_limit(advice)
+    _print_checks(advice)
+    _print_revisions(advice)
+    print_caveats(advice.notes)
+
+
+def _print_limit(advice: mse.Advice) -> None:
+    print(f"Catch limit for {advice.year} under {advice.procedure}: {advice.catch_limit:.6g} {advice.units}")
     for stock, limit in (advice.catch_limit_by_stock or {}).items():
         print(f"  {stock}: {limit:.6g}")
     if advice.allowed_catch != advice.catch_limit:
         print(f"In season, {advice.allowed_catch:.6g} {advice.units} may be caught.")
-    print(f"Last year's limit: {advice.last_limit:.6g}\n")
-    print_table(
-        ("stock", "index ratio"), [(stock, "no data" if r is None else r) for stock, r in advice.index_ratio.items()]
-    )
+    print(f"{advice.last_limit_name}: {advice.last_limit:.6g}\n")
+    ratios = [(stock, "no data" if ratio is None else ratio) for stock, ratio in advice.index_ratio.items()]
+    print_table(("stock", "index ratio"), ratios)
     print()
     print_table(("after", "limit"), [(step["step"], step["limit"]) for step in advice.steps])
-    print(
-        f"\nExceptional circumstances: {', '.join(advice.exceptional_circumstances) or 'none among the checks assessed'}"
-    )
+
+
+def _print_checks(advice: mse.Advice) -> None:
+    triggered = ", ".join(advice.exceptional_circumstances)
+    print(f"\nExceptional circumstances: {triggered or 'none among the checks assessed'}")
     rows = [(check["name"], check["status"], *map(_value, check["stocks"].values())) for check in advice.checks]
-    print_table(("check", "status", *advice.index_ratio), rows)
+    if rows:
+        print_table(("check", "status", *advice.index_ratio), rows)
     if advice.checklist:
         print("\nFor people to judge:", *(f"[ ] {question}" for question in advice.checklist), sep="\n")
-    print_caveats(advice.notes)
+
+
+def _print_revisions(advice: mse.Advice) -> None:
+    if advice.revisions:
+        print("\nRevisions of the history that the procedure was tested on:")
+        rows = [["none" if cell is None else cell for cell in revision.values()] for revision in advice.revisions]
+        print_table(list(advice.revisions[0]), rows)
 
 
 def _value(own: dict[str, Any]) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,16 +14,10 @@ from mse.settings.library import built_in_root
 from mse.settings.table_files import LengthsFile, SeriesFile, TableFile
 from mse.tables.cells import fold
 from mse.tables.series import locate
+from mse.tables.units import mass_unit, unit_in
 
 _SERIES = {"catch": "catch", "index": "index", "strengths": "cohort strength"}  # what messages call each key's values
-_MASSES = {
-    "t": ("t", "mt", "tonne", "tonnes", "metric_tons"),
-    "kt": ("kt", "000_t", "000t", "1000_t", "1000t", "thousand_t", "thousand_tonnes", "kilotonnes"),
-    "kg": ("kg", "kilograms"),
-    "lb": ("lb", "lbs", "pounds"),
-}
 _KINDS: dict[str, type[TableFile]] = {**dict.fromkeys(_SERIES, SeriesFile), "data": LengthsFile, "table": TableFile}
-_UNIT_IN_HEADER = re.compile(r"[(\[](.*)[)\]]$|[_ ]([a-zA-Z]+)$")  # as in `catch (t)` or `catch_t`
 
 
 class Reference(NamedTuple):
@@ -98,21 +91,12 @@ def _check_unit(source: SeriesFile, declared: str) -> None:
     """Refuse a catch whose header names another unit of mass than the model's."""
     table, column = locate(source.table(), source.column)
     header = table.columns[table.position(column)]
-    written = _UNIT_IN_HEADER.search(header)
-    if written is None:
-        return
-    own = _mass_unit(written[1] or written[2] or "")
-    wanted = _mass_unit(declared)
+    own = mass_unit(unit_in(header))
+    wanted = mass_unit(declared)
     if own and wanted and own != wanted:
         problem = f"the catch is in {own}, but the model is in {declared}"
         cure = f'Set units.biomass = "{own}", or convert the catch with `catch_factor`.'
         raise InputError(table.path, f"column '{header}'", problem, cure)
-
-
-def _mass_unit(text: str) -> str | None:
-    """The usual name of a unit of mass, however it is written: `'000 t` and `x 1,000 t` are both kt."""
-    plain = fold(text).strip("'x_").replace(",", "")
-    return next((unit for unit, names in _MASSES.items() if plain in names), None)
 
 
 def _is_built_in(path: Path) -> bool:

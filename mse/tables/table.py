@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mse.base.errors import InputError, raise_all, suggest
-from mse.tables.cells import decimal_mark, fold, is_number, number, without_unit
+from mse.tables.cells import decimal_mark, fold, is_number, is_year, number, tidy, without_unit
 from mse.tables.layout import from_header, rectangle
 from mse.tables.sheets import Rows, readings, sheet_names
 
@@ -137,6 +137,23 @@ def read_table(
         raise InputError(path, "", "there are no rows of data", "Save the table again, with its header and its rows.")
     cure = f"Put a row with '{key}' and the other names just above the numbers."
     raise InputError(path, "header", f"no column of numbers is named '{key}'", cure)
+
+
+def table_of_frame(frame: Any, name: str) -> Table:
+    """A pandas DataFrame with years in a column or in its index, read as a file would be. Messages call it `name`."""
+    path = Path(name)
+    if any(frame.index.names):
+        frame = frame.reset_index()
+    elif len(frame) and all(is_year(str(label)) for label in frame.index):
+        frame = frame.rename_axis("year").reset_index()
+    cells = frame.astype(object).where(frame.notna(), "")
+    lines = [frame.columns, *cells.itertuples(index=False)]
+    rows = from_header([(line, [tidy(str(cell)) for cell in row]) for line, row in enumerate(lines, 1)], "year")
+    if rows is None:
+        raise InputError(
+            path, "", "no column of numbers is named 'year'", "Give the years as a column or as the index."
+        )
+    return Table(path, "year", *rectangle(rows, "year", path), ".")
 
 
 def _only_sheet(path: Path, key: str) -> str | None:
