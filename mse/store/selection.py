@@ -14,6 +14,7 @@ from mse.base.arrays import Array
 from mse.base.compiling import compiled, inlined
 
 _LOWEST, _HIGHEST = np.int32(-(2**31)), np.int32(2**31 - 1)
+_FARTHEST = np.uint32(2**32 - 1)
 
 
 @inlined
@@ -32,12 +33,15 @@ def _count_up_to(keys: Array, trial: int) -> int:
 
 @inlined
 def _either_side(keys: Array, trial: int) -> tuple[np.int32, np.int32]:
-    """The highest key at or under a trial value, and the lowest over it."""
-    under, over, limit = _LOWEST, _HIGHEST, np.int32(trial)
+    """The highest key at or under a trial value, and the lowest over it.
+
+    Distances have no sign, so one to the wrong side wraps round and is longer than any to the right side.
+    """
+    down = up = _FARTHEST
     for i in range(len(keys)):
-        under = max(under, keys[i] if keys[i] <= limit else _LOWEST)
-        over = min(over, keys[i] if keys[i] > limit else _HIGHEST)
-    return under, over
+        down = min(down, np.uint32(trial - keys[i]))
+        up = min(up, np.uint32(keys[i] - trial - 1))
+    return np.int32(trial - down), np.int32(trial + 1 + up)
 
 
 @inlined
@@ -74,7 +78,8 @@ def neighbours_of_quantiles(values: Array, levels: Array) -> tuple[Array, Array]
     keys = np.empty(replicates, dtype=np.int32)
     for row in range(rows):
         for r in range(replicates):
-            keys[r] = _HIGHEST if np.isnan(values[row, r]) else _in_order(bits[row, r])
+            key = _in_order(bits[row, r])
+            keys[r] = _HIGHEST if np.isnan(values[row, r]) else key
         count = _count_up_to(keys, _HIGHEST - 1)
         least = _either_side(keys, _LOWEST)[1]
         most = _either_side(keys, _HIGHEST - 1)[0]
