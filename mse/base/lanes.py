@@ -45,9 +45,10 @@ def in_lanes(table: Array) -> Array:
 def in_own_lanes(table: Array, replicates: int) -> Array:
     """As `in_lanes`, but each replicate gets its own copy of a shared row. Spare lanes repeat the last replicate."""
     groups, classes = group_count(replicates), table.shape[1]
-    rows = np.minimum(np.arange(groups * LANES), len(table) - 1)
     laid_out = aligned_zeros(groups, classes, LANES)
-    laid_out[:] = table[rows].reshape(groups, LANES, classes).swapaxes(1, 2)
+    full = len(table) // LANES
+    laid_out[:full] = table[: full * LANES].reshape(full, LANES, classes).swapaxes(1, 2)
+    laid_out[full:] = table[np.minimum(full * LANES + np.arange(LANES), len(table) - 1)].T
     return laid_out
 
 
