@@ -9,5 +9,8 @@ from mse.base.errors import InputError, InputWarning
 
 
 def check(study: str | Path) -> list[InputError | InputWarning]:
-    """Every problem in a scenario, a model's file or a study's folder, found without running or fitting anything."""
+    """Every problem in a scenario, a model's file or a study's folder, found without fitting anything.
+
+    Each procedure is tried for a few years, so plug-ins are run.
+    """
     return problems(study)

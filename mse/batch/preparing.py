@@ -3,22 +3,47 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
 
-from mse.base.errors import InputError, raise_all
+from mse.base.errors import InputError, InputWarning, raise_all
 from mse.batch.progress import Progress
-from mse.conditioning.operating_model import Conditioned, condition
+from mse.batch.workers import Workers
+from mse.conditioning.operating_model import Conditioned, condition, conditioners
+from mse.management.declarations import is_built_in
 from mse.settings.references import unread_columns
+from mse.simulation.model import OperatingModel
 from mse.study.compatibility import check_future, read_stocks
+from mse.study.independence import IndependenceTask, with_own_code
 from mse.study.scenario import Scenario
+from mse.study.slips import slips
+from mse.study.slips.procedures import catchabilities_of, catchability_slips
+
+_MOST_TRIAL_YEARS = 50
 
 
-def prepare(scenario: Scenario, progress: Progress) -> dict[str, Conditioned]:
-    """The models that are run and, if any check has a band, the core models too."""
+@dataclass(frozen=True)
+class _Doubted(Conditioned):
+    """A model under which something was found that the results must carry as a caveat."""
+
+    doubts: tuple[str, ...] = ()
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*super().warnings, *self.doubts]
+
+
+def prepare(scenario: Scenario, progress: Progress, workers: Workers | None = None) -> dict[str, Conditioned]:
+    """The models that are run and, if any check has a band, the core models too.
+
+    Given `workers`, it also tries there whether the users' plug-ins mix replicates.
+    """
     entries = scenario.core | scenario.models
     has_bands = any(entry.procedure.has_bands for entry in scenario.procedures.values())
     errors: list[InputError] = []
     stocks_of = read_stocks(scenario, entries if has_bands else scenario.models, errors)
     raise_all(errors)
+    warn_of_slips(scenario)
 
     conditioned = {}
     progress.stage("Conditioning models", len(stocks_of))
@@ -26,10 +51,42 @@ def prepare(scenario: Scenario, progress: Progress) -> dict[str, Conditioned]:
         conditioned[name] = condition(entries[name].spec, entries[name].document, stocks)
         check_future(conditioned[name].model, scenario.spec.years, entries[name].document)
         progress.advance()
-    warn_of_unread_columns(scenario)
+
+    first = next(iter(scenario.models))
+    model = conditioned[first].model
+    doubts = list(catchability_slips(scenario, catchabilities_of(model)))
+    if workers is not None:
+        doubts += _mixing(scenario, model, workers)
+    if doubts:
+        _warn(doubts)
+        caveats = dict.fromkeys(f"{problem}. {cure}" for _, _, problem, cure in (doubt.args for doubt in doubts))
+        conditioned[first] = _Doubted(**vars(conditioned[first]), doubts=tuple(caveats))
     return conditioned
 
 
-def warn_of_unread_columns(scenario: Scenario) -> None:
-    for warning in unread_columns(entry.document for entry in (scenario.core | scenario.models).values()):
-        warnings.warn(warning, stacklevel=2)
+def warn_of_slips(scenario: Scenario) -> None:
+    """Of settings that are legal but unlikely to be meant. This fits and simulates nothing."""
+    model = scenario.first_model
+    pasts = {name: stock.past for name, stock in conditioners(model.spec, model.document).items()}
+    _warn(slips(scenario, pasts))
+    _warn(unread_columns(entry.document for entry in (scenario.core | scenario.models).values()))
+
+
+warn_of_unread_columns = warn_of_slips
+
+
+def _mixing(scenario: Scenario, model: OperatingModel, workers: Workers) -> list[InputWarning]:
+    """A study with only built-in functions pays nothing for this."""
+    procedures = {name: entry.procedure.in_loop() for name, entry in scenario.procedures.items()}
+    metrics = [metric for metric in scenario.metrics if not is_built_in(metric.plugin)]
+    names = with_own_code(procedures) or (list(procedures)[:1] if metrics else [])
+    if not names:
+        return []
+    years = scenario.spec.years if metrics else min(scenario.spec.years, _MOST_TRIAL_YEARS)
+    (found,) = workers.run([IndependenceTask(model, years, [procedures[name] for name in names], metrics)])
+    return [InputWarning(*arguments) for arguments in found]
+
+
+def _warn(found: Iterable[InputWarning]) -> None:
+    for warning in {str(each): each for each in found}.values():
+        warnings.warn(warning, stacklevel=3)

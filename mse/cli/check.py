@@ -13,7 +13,7 @@ import mse
 def command(
     study: Annotated[str, typer.Argument(help="A scenario, a model's file or a study's folder.")] = ".",
 ) -> None:
-    """Report every problem in a study at once, without running or fitting it. Exits with 2 if there is an error."""
+    """Report every problem in a study at once, and try its procedures. Fits nothing. Exits with 2 for an error."""
     found = mse.check(study)
     errors = sum(isinstance(problem, mse.InputError) for problem in found)
     for problem in found:

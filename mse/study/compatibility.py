@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 from mse.base import limits
-from mse.base.errors import InputError, collected, suggest
+from mse.base.errors import InputError, Place, collected, suggest
 from mse.conditioning.conditioned import Conditioner
 from mse.conditioning.operating_model import conditioners
 from mse.settings.documents import Document
@@ -16,12 +16,18 @@ from mse.simulation.model import OperatingModel
 from mse.simulation.streams import Streams
 from mse.study.scenario import Scenario
 
+# Roughly what results hold for each stock and year.
+_SERIES = 12
+_QUANTILES = 5
+_VALUE_BYTES = 4
+
 
 def read_stocks(
     scenario: Scenario, names: Iterable[str], errors: list[InputError]
 ) -> dict[str, dict[str, Conditioner]]:
     """By model and stock. This reads the data and adds to `errors` whatever does not fit, but fits nothing."""
-    entries, read = scenario.core | scenario.models, {}
+    entries = scenario.core | scenario.models
+    read = {}
     for name in names:
         with collected(errors):
             read[name] = conditioners(entries[name].spec, entries[name].document)
@@ -38,9 +44,12 @@ def read_stocks(
 
 def check_size(scenario: Scenario, kept: int) -> None:
     """`kept` replicates have their whole trajectories stored."""
-    spec, stocks = scenario.spec, max((len(entry.spec.stocks) for entry in scenario.models.values()), default=1)
-    cell = len(scenario.metrics) * spec.replicates + 12 * spec.years * (min(kept, spec.replicates) + 5)
-    if (size := 4 * stocks * cell * len(scenario.models) * len(scenario.procedures)) > limits.RESULT_BYTES:
+    spec = scenario.spec
+    stocks = max((len(entry.spec.stocks) for entry in scenario.models.values()), default=1)
+    yearly_values = _SERIES * spec.years * (min(kept, spec.replicates) + _QUANTILES)
+    values_of_a_cell = stocks * (len(scenario.metrics) * spec.replicates + yearly_values)
+    size = _VALUE_BYTES * values_of_a_cell * len(scenario.models) * len(scenario.procedures)
+    if size > limits.RESULT_BYTES:
         problem = (
             f"the results would take about {size / 1e9:,.0f} GB, over the limit of {limits.RESULT_BYTES / 1e9:.0f}"
         )
@@ -72,28 +81,44 @@ def _differences(scenario: Scenario, read: Mapping[str, Mapping[str, Conditioner
             yield entries[name].document.place("stocks").error(problem, "Make them agree, or use separate scenarios.")
 
 
-def _unmet_needs(scenario: Scenario, plugins: Iterable[Plugin]) -> Iterator[InputError]:
-    needs = dict.fromkeys((plugin.place, *_needs(plugin)) for plugin in plugins)
-    for name, entry in scenario.models.items():
-        stocks, groups = entry.spec.stocks.values(), entry.spec.sizes.groups
-        surveys = dict.fromkeys(
-            label for stock in stocks for label, survey in stock.surveys.items() if survey.projected
+class _Needs(NamedTuple):
+    """The data that a function asks for by its `index` and `size` parameters, or declares."""
+
+    place: Place
+    surveys: tuple[str, ...]  # '' stands for any
+    size: str | None
+    lengths: bool
+
+    @classmethod
+    def of(cls, plugin: Plugin) -> _Needs:
+        arguments = plugin.arguments
+        index = arguments.get("index", [])
+        size = arguments.get("size")
+        if isinstance(index, str | None):
+            index = [index or ""]
+        return cls(
+            place=plugin.place,
+            surveys=tuple(index) if isinstance(index, list) else (),
+            size=size if isinstance(size, str) else None,
+            lengths="lengths" in getattr(plugin.target, "needs", ()),
         )
-        for place, index, size, lengths in needs:
-            if (size or lengths) and not all(stock.kind == "age" for stock in stocks):
+
+
+def _unmet_needs(scenario: Scenario, plugins: Iterable[Plugin]) -> Iterator[InputError]:
+    all_needs = dict.fromkeys(map(_Needs.of, plugins))
+    for name, entry in scenario.models.items():
+        stocks = entry.spec.stocks.values()
+        groups = entry.spec.sizes.groups
+        surveys = [label for stock in stocks for label, survey in stock.surveys.items() if survey.projected]
+        for needs in all_needs:
+            if (needs.size or needs.lengths) and not all(stock.kind == "age" for stock in stocks):
                 cure = "Remove it from this study, or use an age-structured model with growth."
-                yield place.error(f"this needs lengths, and model {name} has none", cure)
-            elif size and size not in groups:
-                cure = f"{suggest(size, groups)} Groups are defined under [sizes.groups] in the model."
-                yield place.error(f"model {name} has no size group '{size}'", cure)
-            for survey in (s for s in index if (s not in surveys if s else not surveys)):
-                problem = f"model {name} has no future survey" + (f" '{survey}'" if survey else "")
-                yield place.error(problem, suggest(survey, surveys))
-
-
-def _needs(plugin: Plugin) -> tuple[tuple[str, ...], str | None, bool]:
-    """The surveys ('' for any) and the size group that its `index` and `size` parameters name, and if it needs lengths."""
-    declared = inspect.signature(plugin.function).parameters
-    index, size = (plugin.parameters.get(key, getattr(declared.get(key), "default", 0)) for key in ("index", "size"))
-    survey = (index or "",) if isinstance(index, str | None) else tuple(index) if isinstance(index, list) else ()
-    return survey, size if isinstance(size, str) else None, "lengths" in getattr(plugin.target, "needs", ())
+                yield needs.place.error(f"this needs lengths, and model {name} has none", cure)
+            elif needs.size and needs.size not in groups:
+                cure = f"{suggest(needs.size, groups)} Groups are defined under [sizes.groups] in the model."
+                yield needs.place.error(f"model {name} has no size group '{needs.size}'", cure)
+            for survey in needs.surveys:
+                if survey and survey not in surveys:
+                    yield needs.place.error(f"model {name} has no future survey '{survey}'", suggest(survey, surveys))
+                elif not surveys:
+                    yield needs.place.error(f"model {name} has no future survey", suggest("", surveys))
