@@ -125,7 +125,9 @@ class Comparison:
                 ratio = value / earlier[-1]
                 is_within = earlier.min() / _BEYOND_RANGE < value < earlier.max() * _BEYOND_RANGE
                 is_odd = _factor(ratio) >= _JUMP and not is_within
-                other = f"its last value in the model's history up to {self.last_historical_year} or in the data"
+                other = "its last value"
+                if self.years[i] == self.last_historical_year + 1:
+                    other += f" in the history up to {self.last_historical_year}"
             else:
                 continue
             if is_odd:
