@@ -19,6 +19,7 @@ from mse.conditioning.future_table import read_multipliers, with_first_recruits
 from mse.conditioning.past_data import Where
 from mse.conditioning.production.conditioner import ProductionConditioner
 from mse.conditioning.rebuild_stock import RebuildConditioner
+from mse.conditioning.reporting import reported_catch
 from mse.conditioning.structured.age_problem import AgeProblem
 from mse.conditioning.structured.conditioner import CohortConditioner
 from mse.conditioning.structured.delay_problem import DelayProblem
@@ -26,7 +27,7 @@ from mse.settings.documents import Document
 from mse.settings.model_schema import AnyStockSpec, ModelSpec
 from mse.settings.references import table_errors
 from mse.settings.stock_schema import StockSpec
-from mse.simulation.implementation_error import Implementation
+from mse.simulation.implementation_error import AssessmentError, Implementation
 from mse.simulation.model import OperatingModel, Reference, Stock
 from mse.tables.series import Series
 
@@ -97,7 +98,8 @@ def assemble(spec: ModelSpec, stocks: dict[str, ConditionedStock], document: Doc
         return np.stack(padded, axis=1)
 
     surveys = dict.fromkeys(name for stock in stocks.values() for name in stock.surveys)
-    catch, settings = side_by_side([stock.past.catch for stock in stocks.values()]), spec.implementation
+    catch = side_by_side([stock.past.catch for stock in stocks.values()])
+    reported = side_by_side([reported_catch(spec, name, stock.past) for name, stock in stocks.items()])
     futures = [stock.future for stock in stocks.values() if stock.future and not spec.future.model_fields_set]
     if futures and len(stocks) > 1:
         raise document.place("future").error("stocks from several sources need one future", "State it under [future].")
@@ -107,14 +109,20 @@ def assemble(spec: ModelSpec, stocks: dict[str, ConditionedStock], document: Doc
         draws=draws,
         first_year=first,
         past_catch=catch,
+        past_reported=reported,
         past_indices={name: side_by_side([s.past.indices.get(name) for s in stocks.values()]) for name in surveys},
-        last_limit=last_limits(spec, catch[-1]),
+        last_limit=last_limits(spec, reported[-1]),
         deviations=future_deviations(future, stocks, draws, document),
-        implementation=Implementation(**settings.model_dump(exclude={"last_limit"})),
+        implementation=_implementation(spec),
         size_groups=tuple(spec.sizes.groups) if all(s.dynamics.has_lengths for s in stocks.values()) else (),
         length_sample=spec.sizes.sample_size,
         in_order=spec.conditioning.in_order,
     )
+
+
+def _implementation(spec: ModelSpec) -> Implementation:
+    stated = spec.implementation.model_dump(exclude={"last_limit", "reported", "catch_factor_unreported"})
+    return Implementation(**stated, reported=spec.implementation.reported_share)
 
 
 def _common_draws(spec: ModelSpec, stocks: dict[str, ConditionedStock]) -> int:
@@ -131,7 +139,16 @@ def _stock(spec: StockSpec, stock: ConditionedStock, draws: int) -> Stock:
     if span := spec.reference.years:
         basis = stock.spawning[:, (years >= span[0]) & (years <= span[1])].mean(axis=1)
     reference = Reference(basis, spec.reference.limit, spec.reference.upper)
-    own = Stock(stock.dynamics, stock.surveys, reference, spec.kill_ratio, _share_range(spec))
+    own = Stock(
+        stock.dynamics,
+        stock.surveys,
+        reference,
+        spec.kill_ratio,
+        _share_range(spec),
+        assessment_error=AssessmentError(**spec.assessment_error.model_dump()),
+        last_rate=stock.rate[:, -1],
+        past_recruits=stock.recruits,
+    )
     return own if stock.draws in (1, draws) else take(own, np.arange(draws) % stock.draws)
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from mse.settings.parameters import NonNegativeParameter, PositiveParameter, fixed
-from mse.settings.schema import Correlation, Count, Positive, Range, Schema, Share, Span, Yearly
+from mse.settings.schema import Correlation, Count, NonNegative, Positive, Range, Schema, Share, Span, Yearly
 from mse.settings.table_files import SeriesFile
 
 
@@ -72,6 +72,15 @@ class AgeChangeSpec(Schema):
     """No younger fish is vulnerable."""
 
 
+class AssessmentErrorSpec(Schema):
+    sd: NonNegative = 0
+    """The sd, in logs, of the error in abundance. It is the same at every age, and its median is `bias`."""
+    autocorrelation: Correlation = 0
+    """The lag-1 correlation of that error."""
+    bias: Positive = 1
+    """Estimated abundance over true abundance."""
+
+
 class StockSpec(Schema):
     kill_ratio: Yearly = {0: 1.0}
     """Killed catch over retained catch: a number, or values that hold from each year on, `{ 1951 = 1.2, 1986 = 2 }`."""
@@ -79,6 +88,8 @@ class StockSpec(Schema):
     """The stock's share of a mixed catch, uniform between two values each year. One stock may take the rest."""
     reference: ReferenceSpec = ReferenceSpec()
     """Biomass reference points."""
+    assessment_error: AssessmentErrorSpec = AssessmentErrorSpec()
+    """The error of the `shortcut` assessment."""
 
 
 class CaughtStockSpec(StockSpec):

@@ -10,7 +10,7 @@ import numpy as np
 from mse.base.arrays import Array
 from mse.population.interface import Dynamics
 from mse.simulation.deviations import Deviations
-from mse.simulation.implementation_error import Implementation
+from mse.simulation.implementation_error import AssessmentError, Implementation
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,9 @@ class Stock:
     reference: Reference
     kill_ratio: dict[int, float]  # each holds from that year on
     catch_share: tuple[float, float] | None  # None takes the rest
+    assessment_error: AssessmentError = field(default_factory=AssessmentError)
+    last_rate: Array | None = None  # [draw]: F or the harvest rate in the last year of the history
+    past_recruits: Array | None = None  # [draw, year], to the end of the history
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,7 @@ class OperatingModel:
     size_groups: tuple[str, ...] = ()
     length_sample: int | None = None
     in_order: bool = False  # replicate k takes draw k, rather than one at random
+    past_reported: Array | None = None  # [year, stock]: the catch as procedures see it, if not `past_catch`
 
     @property
     def last_year(self) -> int:
