@@ -21,11 +21,13 @@ if TYPE_CHECKING:
     from mse.api.tuning import tune
     from mse.base.errors import InputError, InputWarning
     from mse.management.declarations import Truth, each_replicate, in_season, perfect_information
+    from mse.management.estimate import Estimate
     from mse.management.observations import Observations
     from mse.simulation.trajectories import Trajectories
     from mse.study.study import Study, load
 
 __all__ = [
+    "Estimate",
     "InputError",
     "InputWarning",
     "Observations",
@@ -68,6 +70,7 @@ _HOMES = {
     "mse.study.study": ["Study", "load"],
     "mse.base.errors": ["InputError", "InputWarning"],
     "mse.management.declarations": ["Truth", "each_replicate", "in_season", "perfect_information"],
+    "mse.management.estimate": ["Estimate"],
     "mse.management.observations": ["Observations"],
     "mse.simulation.trajectories": ["Trajectories"],
 }

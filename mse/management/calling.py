@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from mse.base.arrays import Array
+from mse.management.estimate import Estimate
 from mse.management.observations import Observations
 from mse.management.procedure import Stage
 from mse.settings.plugins import PluginFailure, describe_error
@@ -56,6 +57,35 @@ class Caller:
 
     def failure(self, seen: Observations, what: str) -> PluginFailure:
         return PluginFailure(f"in {seen.year}, {self.subject} {what}")
+
+
+class Assessor(Caller):
+    """Calls a procedure's assessment."""
+
+    def __init__(self, stage: Stage, stocks: Sequence[str], replicates: int) -> None:
+        super().__init__(stage, stocks, replicates, "the assessment")
+        self.sees_truth = getattr(stage.plugin.function, "sees_truth", False)
+
+    def estimates(self, seen: Observations, truth: Callable[[], Any]) -> tuple[Estimate, ...]:
+        """One for each stock."""
+        answer = self.unchecked(seen, truth()) if self.sees_truth else self.unchecked(seen)
+        each = tuple(answer) if isinstance(answer, list | tuple) else (answer,)
+        stocks, replicates = self.by_stock
+        if len(each) != stocks or not all(isinstance(estimate, Estimate) for estimate in each):
+            raise self.failure(seen, f"must give an mse.Estimate for each of the {stocks} stock(s), in a list")
+        for estimate in each:
+            if estimate.year > seen.year:
+                raise self.failure(seen, f"gave an estimate for {estimate.year}, after the year of the limit")
+            if {np.shape(estimate.biomass), np.shape(estimate.failed)} - {(), (1,), (replicates,)}:
+                raise self.failure(seen, f"must give `biomass` and `failed` as [replicate] = ({replicates},)")
+        return each
+
+    def failures(self, estimates: Sequence[Estimate]) -> Array:
+        """Where there is no estimate to go by, [stock, replicate]."""
+        failed = np.empty(self.by_stock, dtype=bool)
+        for stock, estimate in enumerate(estimates):
+            failed[stock] = np.logical_or(estimate.failed, ~np.isfinite(estimate.biomass))
+        return failed
 
 
 def spread(values: Array, shape: tuple[int, ...]) -> Array:

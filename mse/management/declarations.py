@@ -14,7 +14,7 @@ from mse.base.arrays import Array
 from mse.management.observations import BlockObservations
 from mse.settings.plugins import Plugin
 
-F = TypeVar("F", bound=Callable[..., Any])
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 # A parameter given by stock arrives as an array [stock, 1] instead of a number.
 Amount = Annotated[float, Ge(0)]
@@ -36,26 +36,39 @@ class Truth:
     """The retained catch that a harvest rate, or F, would give this year."""
 
 
-def perfect_information(rule: F) -> F:
+def perfect_information(rule: Function) -> Function:
     """Declare that a rule sees the true state. It is called as `rule(seen, truth, **parameters)`."""
-    rule.sees_truth = True  # type: ignore[attr-defined]
-    return rule
+    return _marked(rule, "sees_truth", True)
 
 
-def in_season(step: F) -> F:
+def in_season(step: Function) -> Function:
     """Declare that a step changes only what may be caught this year. It runs last, every year, and leaves the limit."""
-    step.in_season = True  # type: ignore[attr-defined]
-    return step
+    return _marked(step, "in_season", True)
 
 
-def needs(*data: str) -> Callable[[F], F]:
+def every_year(step: Function) -> Function:
+    """Declare that a step follows the calendar, so that it runs between decisions too."""
+    return _marked(step, "every_year", True)
+
+
+def needs(*data: str) -> Callable[[Function], Function]:
     """Declare the data that a built-in function reads. Data that are dear to simulate are made only for those who need them."""
+    return lambda function: _marked(function, "needs", data)
 
-    def declare(function: F) -> F:
-        function.needs = data  # type: ignore[attr-defined]
-        return function
 
-    return declare
+def with_checks(*checks: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Declare checks that come with a rule. They share its memory, and record the years in which they are true."""
+    return lambda rule: _marked(rule, "checks", checks)
+
+
+def _marked(function: Function, mark: str, value: Any) -> Function:
+    setattr(function, mark, value)
+    return function
+
+
+def by_name(*functions: Callable[..., Any]) -> dict[str, Callable[..., Any]]:
+    """A table of built-in functions."""
+    return {function.__name__: function for function in functions}
 
 
 def is_built_in(plugin: Plugin) -> bool:
@@ -74,18 +87,24 @@ def each_replicate(function: Callable[..., Any]) -> Callable[..., Array]:
     def over_replicates(seen: BlockObservations, *arguments: Any, **parameters: Any) -> Array:
         flat = {name: value[:, 0] if isinstance(value, np.ndarray) else value for name, value in parameters.items()}
         answers = []
-        for k in range(seen.last_limit.shape[1]):
-            one = seen.of_replicate(k)
-            one.memory = seen.memory.setdefault(str(k), {})
-            answers.append(function(one, *(_of_replicate(argument, k) for argument in arguments), **flat))
+        for replicate in range(seen.previous_limit.shape[1]):
+            own_data = seen.of_replicate(replicate)
+            own_data.memory = seen.memory.setdefault(str(replicate), {})
+            own_arguments = [_of_replicate(argument, replicate) for argument in arguments]
+            answers.append(function(own_data, *own_arguments, **flat))
         return np.stack(np.broadcast_arrays(*answers), axis=-1)
 
     return over_replicates
 
 
-def _of_replicate(argument: Array | Truth, k: int) -> Array | Truth:
+def _of_replicate(argument: Array | Truth, replicate: int) -> Array | Truth:
+    """A limit, or the truth, with no replicate axis."""
     if not isinstance(argument, Truth):
-        return argument[:, k]
-    arrays = (argument.spawning_biomass, argument.b0, argument.b_msy, argument.u_msy)
-    spawning, b0, b_msy, u_msy = (array[:, k] for array in arrays)
-    return Truth(spawning, b0, b_msy, u_msy, lambda rate: argument.catch_at(np.reshape(rate, (-1, 1)))[:, k])
+        return argument[:, replicate]
+    return Truth(
+        spawning_biomass=argument.spawning_biomass[:, replicate],
+        b0=argument.b0[:, replicate],
+        b_msy=argument.b_msy[:, replicate],
+        u_msy=argument.u_msy[:, replicate],
+        catch_at=lambda rate: argument.catch_at(np.reshape(rate, (-1, 1)))[:, replicate],
+    )

@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from mse.base.arrays import Array
 from mse.management.observations import Index, Observations, Statistic
+from mse.management.past_limits import PastLimits
 from mse.management.record import Record
 
 
@@ -20,7 +21,7 @@ class Hindsight(Observations):
     """
 
     def __init__(self, record: Record, years: int, lag: int) -> None:
-        super().__init__(record, record.last_historical_year + 1, lag, np.zeros(1))
+        super().__init__(record, record.last_historical_year + 1, lag, PastLimits(np.zeros((1, 1))))
         self._limit_years = years
 
     def _seen(self, series: Array) -> Array:
@@ -30,7 +31,7 @@ class Hindsight(Observations):
     def _of_history(self, statistic: Statistic, index: Index, years: list[int] | None) -> Array:
         settled = self._is_settled(years[1] if years else self._record.last_historical_year)
         yearly = (
-            _History(self._record, self.year + later, self._lag, self.last_limit).statistic(statistic, index, years)
+            _History(self._record, self.year + later, self.lag, self._limits).statistic(statistic, index, years)
             for later in range(1 if settled else self._limit_years)
         )
         return np.array(list(yearly))

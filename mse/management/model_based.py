@@ -1,4 +1,4 @@
-"""A rule that assesses the stock each time it sets a limit."""
+"""The Schaefer model fitted inside the loop: as an assessment, and as a rule that has the assessment within it."""
 
 from __future__ import annotations
 
@@ -7,12 +7,77 @@ from typing import Literal
 import numpy as np
 
 from mse.base.arrays import Array
-from mse.management.declarations import Amount, Positive
+from mse.management.checks import failed_fit
+from mse.management.declarations import Amount, Positive, needs, with_checks
+from mse.management.estimate import Estimate
+from mse.management.estimator import fit_all
 from mse.management.observations import Index, Observations
 from mse.management.ramp import ramp
 from mse.management.series import geometric_mean
 
+_FREE_SD = 100  # of a log prior that is to have no say
+_SLIGHT = 1e-100  # keeps the log of a stock that was never fished finite
 
+
+@needs("catch", "index")
+def production(
+    seen: Observations,
+    *,
+    r: Positive = 0.3,
+    r_sd: Positive = 0.5,
+    k: Positive | None = None,
+    k_sd: Positive = 1,
+    catchability: Positive | None = None,
+    catchability_sd: Positive = 0.5,
+    initial_depletion: Positive = 0.9,
+    initial_sd: Positive = 0.2,
+    process_sd: Positive = 0.1,
+    index_sd: Positive = 0.3,
+    index: Index = None,
+) -> list[Estimate]:
+    """Fits a state-space Schaefer model to the catch and an index, and carries it on to the year of the limit.
+
+    `r`, `k` and `catchability` are the medians of lognormal priors. By default `k` makes MSY the largest past catch, and
+    catchability is free. Each fit starts from the last. In the years not yet seen, the limit is taken to be caught.
+    """
+    series = seen.index(index)
+    shape = series.shape[1:]
+
+    def rows(*values: float | Array) -> Array:
+        """The values side by side, with a row for each stock and replicate."""
+        return np.stack([np.broadcast_to(value, shape).ravel() for value in values], axis=1).astype(float)
+
+    if "centre" not in seen.memory:
+        capacity = 4 * np.nan_to_num(seen.catch).max(axis=0) / r + _SLIGHT if k is None else k
+        q = geometric_mean(series) / (capacity / 2) if catchability is None else catchability
+        seen.memory["centre"] = np.nan_to_num(np.log(rows(r, capacity, q)))
+        seen.memory["theta"] = seen.memory["centre"].copy()
+
+    catch = _catches_to_last_year(seen)
+    not_yet_surveyed = np.full((seen.lag, *shape), np.nan)
+    logs = np.concatenate([np.log(series), not_yet_surveyed])
+    precision = rows(r_sd, k_sd, _FREE_SD if catchability is None else catchability_sd) ** -2
+    settings = rows(initial_depletion, initial_sd, process_sd, index_sd)
+    theta = seen.memory["theta"]
+    depletion = fit_all(theta, seen.memory["centre"], precision, rows(*catch), rows(*logs), settings).reshape(shape)
+
+    growth_rates = np.exp(theta[:, 0]).reshape(shape)
+    capacities = np.exp(theta[:, 1]).reshape(shape)
+    return [
+        Estimate(year=seen.year, biomass=b0 * depleted, b0=b0, b_msy=b0 / 2, f_msy=growth / 2)
+        for growth, b0, depleted in zip(growth_rates, capacities, depletion, strict=True)
+    ]
+
+
+def _catches_to_last_year(seen: Observations) -> Array:
+    """[year, stock, replicate]: those reported, and then each year's limit."""
+    reported = np.nan_to_num(seen.catch if seen.lag else seen.catch[:-1])
+    supposed = [seen.by_stock(seen.limit_in(year)) for year in range(seen.year - seen.lag + 1, seen.year)]
+    return np.array([*reported, *supposed])
+
+
+@with_checks(failed_fit)
+@needs("catch", "index")
 def production_model(
     seen: Observations,
     *,
@@ -34,40 +99,28 @@ def production_model(
 ) -> Array:
     """Fits a Schaefer model to the catch and an index, and takes a fraction of F_MSY on a hockey stick in B / B_MSY.
 
-    `r`, `k` and `catchability` are the medians of lognormal priors. By default `k` makes MSY the largest past catch, and
-    catchability is free. Each fit starts from the last. Where one fails, the last limit is held or the fishery is closed.
+    The fit is that of the assessment `production`. Where it fails, last year's limit is held or the fishery is closed.
     """
-    from mse.management.estimator import fit_all
+    estimates = production(
+        seen,
+        r=r,
+        r_sd=r_sd,
+        k=k,
+        k_sd=k_sd,
+        catchability=catchability,
+        catchability_sd=catchability_sd,
+        initial_depletion=initial_depletion,
+        initial_sd=initial_sd,
+        process_sd=process_sd,
+        index_sd=index_sd,
+        index=index,
+    )
+    biomass = np.array([each.biomass for each in estimates])
+    b_msy = np.array([each.b_msy for each in estimates])
+    f_msy = np.array([each.f_msy for each in estimates])
+    seen.findings.update(biomass=biomass, status=biomass / (upper * b_msy))
+    advice = fraction * f_msy * ramp(biomass / b_msy, lower, upper) * biomass
 
-    series, catch = seen.index(index), np.nan_to_num(seen.catch)
-    shape, unseen = series.shape[1:], seen.year - int(seen.years[-1])
-
-    def rows(*values: float | Array) -> Array:
-        """A row for each stock and replicate."""
-        return np.stack([np.broadcast_to(value, shape).ravel() for value in values], axis=1).astype(float)
-
-    if "centre" not in seen.memory:
-        capacity = 4 * catch.max(axis=0) / r + 1e-100 if k is None else k
-        q = geometric_mean(series) / (capacity / 2) if catchability is None else catchability
-        seen.memory["centre"] = np.nan_to_num(np.log(rows(r, capacity, q)))
-        seen.memory["theta"] = seen.memory["centre"].copy()
-    # The filter runs on to this year, supposing that the last limit was caught in the years not yet seen.
-    supposed = np.broadcast_to(seen.by_stock(seen.last_limit), (max(unseen - 1, 0), *shape))
-    catch = np.concatenate([catch if unseen else catch[:-1], supposed])
-    logs = np.concatenate([np.log(series), np.full((unseen, *shape), np.nan)])
-    precision = rows(r_sd, k_sd, 100 if catchability is None else catchability_sd) ** -2
-    theta, settings = seen.memory["theta"], rows(initial_depletion, initial_sd, process_sd, index_sd)
-    depletion = fit_all(theta, seen.memory["centre"], precision, rows(*catch), rows(*logs), settings).reshape(shape)
-    seen.memory["failed"] = failed = np.isnan(depletion)
-    msy_rate, biomass = np.exp(theta[:, 0]).reshape(shape) / 2, np.exp(theta[:, 1]).reshape(shape) * depletion
-    advice = fraction * msy_rate * ramp(2 * depletion, lower, upper) * biomass
-    return np.where(failed, seen.by_stock(seen.last_limit) * (fallback == "hold"), advice)
-
-
-def failed_fit(seen: Observations) -> Array:
-    """The rule's fit failed this year, and its fallback set the limit."""
-    return seen.memory.pop("failed", np.array(False))
-
-
-# The checks that come with a rule share its memory.
-production_model.checks = (failed_fit,)  # type: ignore[attr-defined]
+    failed = np.isnan(biomass)
+    seen.memory["failed"] = failed
+    return np.where(failed, seen.by_stock(seen.previous_limit) if fallback == "hold" else 0.0, advice)

@@ -22,8 +22,9 @@ class Record:
     mean_length: Array
     length_spread: Array
     size_shares: dict[str, Array]  # [year, replicate]
-    sample_sizes: Callable[[], None] = lambda: None  # fills in this year's size shares, which few procedures read
+    sample_sizes: Callable[[Array | None], None] = lambda limits: None  # fills in this year's size shares, on request
     constants: dict[Any, Array] = field(default_factory=dict)  # statistics of the history, kept once computed
+    late_surveys: frozenset[str] = frozenset()  # made during the year, after its limit is set
 
     def of_replicate(self, replicate: int) -> Record:
         """With no replicate axis."""

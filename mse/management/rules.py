@@ -34,7 +34,7 @@ def index_ratio(
 
 def constant_catch(seen: Observations, *, catch: Amount | None = None) -> Array:
     """The same catch every year. The default is the last limit of the history."""
-    return seen.as_limit(seen.memory.setdefault("first", seen.last_limit) if catch is None else catch)
+    return seen.as_limit(seen.limit_in(seen.last_historical_year) if catch is None else catch)
 
 
 def index_target(
@@ -82,7 +82,7 @@ def hockey_stick(
 
 def no_fishing(seen: Observations) -> Array:
     """No catch at all."""
-    return np.zeros_like(seen.last_limit)
+    return np.zeros_like(seen.previous_limit)
 
 
 @perfect_information

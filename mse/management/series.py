@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from mse.base.arrays import Array
+from mse.base.arrays import TINY, Array
 from mse.base.compiling import compiled
 
 _SHORT = 8  # years of an index whose product cannot overflow
@@ -18,6 +20,39 @@ def geometric_mean(series: Array) -> Array:
     np.log(mean, out=mean)
     mean *= power
     return np.exp(mean, out=mean).reshape(series.shape[1:])
+
+
+def arithmetic_mean(series: Array) -> Array:
+    """NaN if there is no value."""
+    return np.nansum(series, axis=0) / np.sum(~np.isnan(series), axis=0)
+
+
+def latest(series: Array) -> Array:
+    """The last value. NaN if there is none."""
+    return _latest(_flat(series)).reshape(series.shape[1:])
+
+
+def log_slope(series: Array) -> Array:
+    """The least-squares slope of the log of the values, per year. Zero with under two values."""
+    logs = np.log(np.maximum(series, TINY))
+    years = np.arange(len(logs)).reshape(-1, *[1] * (logs.ndim - 1))
+    years = np.where(np.isnan(logs), np.nan, years)
+    centred = years - np.nan_to_num(arithmetic_mean(years))
+    return np.nansum(centred * logs, axis=0) / np.maximum(np.nansum(centred**2, axis=0), TINY)
+
+
+def weighted_index(indices: Array, weights: Sequence[float], scaled_over: int) -> Array:
+    """The weighted mean of the indices, [survey, year, ...], that each year has, once they are on one scale.
+
+    Each is divided by its mean in those of the first `scaled_over` years that have them all or, with none, in its own.
+    """
+    past = indices[:, :scaled_over].swapaxes(0, 1)
+    shared = np.where(np.isnan(past).any(axis=1, keepdims=True), np.nan, past)
+    scale = arithmetic_mean(shared)
+    scale = np.where(np.isnan(scale), arithmetic_mean(past), scale)
+    scaled = indices / scale[:, None]
+    weight = np.reshape(weights, (-1, *[1] * (indices.ndim - 1)))
+    return np.nansum(weight * scaled, axis=0) / np.sum(weight * ~np.isnan(scaled), axis=0)
 
 
 def lowest(series: Array) -> Array:
@@ -53,6 +88,17 @@ def _product_and_power(series: Array) -> tuple[Array, Array]:
     for i in range(len(count)):
         count[i] = 1 / count[i]
     return product, count
+
+
+@compiled
+def _latest(series: Array) -> Array:
+    values = np.full(series.shape[1], np.nan)
+    for i in range(len(values)):
+        for year in range(len(series) - 1, -1, -1):
+            if not np.isnan(series[year, i]):
+                values[i] = series[year, i]
+                break
+    return values
 
 
 @compiled

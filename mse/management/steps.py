@@ -1,69 +1,236 @@
 """Built-in steps. Each takes the limit so far, [1 or stock, replicate], and returns a new one.
 
-An amount is for the whole fishery unless it is given by stock.
+An amount is for the whole fishery unless it is given by stock. It then acts on the total, and the stocks keep their shares.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Literal
 
 import numpy as np
 from annotated_types import MinLen
 
 from mse.base.arrays import Array
-from mse.management.declarations import Amount, Share, in_season
-from mse.management.observations import Observations
+from mse.management.declarations import Amount, Count, Share, Span, by_name, every_year, in_season, needs
+from mse.management.observations import Index, Mean, Observations
+
+Finding = Literal["status", "biomass", "f"]
 
 
+@every_year
+@needs()
 def fixed(seen: Observations, limit: Array, *, catches: Annotated[list[Amount], MinLen(1)], start: int) -> Array:
     """Replaces the limit with these catches, one a year from `start`."""
-    return seen.as_limit(catches[seen.year - start]) if 0 <= seen.year - start < len(catches) else limit
+    position = seen.year - start
+    return seen.as_limit(catches[position]) if 0 <= position < len(catches) else limit
 
 
+@needs()
 def multiplier(seen: Observations, limit: Array, *, factor: Amount) -> Array:
     """Multiplies the limit."""
-    if np.ndim(factor) and len(limit) < len(seen.stocks):
-        raise ValueError('a factor by stock needs limits = "by_stock"')
+    _refuse_by_stock(seen, limit, factor)
     return limit * factor
 
 
+@every_year
+@needs()
 def ramp_cap(seen: Observations, limit: Array, *, start: int, cap: Amount, rise: Amount) -> Array:
     """From `start`, a cap that rises by the same amount each year."""
     if seen.year < start:
         return limit
+    if _acts_on_total(limit, cap, rise):
+        return _with_total(seen, limit, np.minimum(limit.sum(axis=0), cap + rise * (seen.year - start)))
     return np.minimum(limit, seen.as_limit(cap) + seen.as_limit(rise) * (seen.year - start))
 
 
+@needs()
 def cap(seen: Observations, limit: Array, *, maximum: Amount) -> Array:
     """The limit is at most this."""
+    if _acts_on_total(limit, maximum):
+        return _with_total(seen, limit, np.minimum(limit.sum(axis=0), maximum))
     return np.minimum(limit, seen.as_limit(maximum))
 
 
+@needs()
 def floor(seen: Observations, limit: Array, *, minimum: Amount) -> Array:
     """The limit is at least this."""
+    if _acts_on_total(limit, minimum):
+        return _with_total(seen, limit, np.maximum(limit.sum(axis=0), minimum))
     return np.maximum(limit, seen.as_limit(minimum))
 
 
-def absolute_change(seen: Observations, limit: Array, *, most: Amount) -> Array:
-    """The limit moves from the last by at most this amount."""
-    change = seen.as_limit(most)
-    return np.minimum(np.maximum(limit, seen.last_limit - change), seen.last_limit + change)
+@needs()
+def absolute_change(
+    seen: Observations, limit: Array, *, most: Amount, unless_below: Amount | None = None, of: Finding = "status"
+) -> Array:
+    """The limit moves from the last by at most this amount. A closed fishery may reopen at up to its last limit.
+
+    `unless_below` and `of` lift it, as in `relative_change`.
+    """
+
+    def held(wanted: Array, previous: Array, last_open: Array, change: Array | float) -> Array:
+        return np.minimum(np.maximum(wanted, previous - change), np.maximum(previous + change, last_open))
+
+    if _acts_on_total(limit, most):
+        total = held(limit.sum(axis=0), seen.previous_limit.sum(axis=0), _last_open_total(seen), most)
+        within = _with_total(seen, limit, total)
+    else:
+        within = held(limit, seen.previous_limit, seen.last_limit, seen.as_limit(most))
+    return within if unless_below is None else np.where(_is_below(seen, limit, of, unless_below), limit, within)
 
 
-def relative_change(seen: Observations, limit: Array, *, most: Amount, most_down: Share | None = None) -> Array:
-    """The limit moves by at most this share of the last. A closed fishery may reopen at any limit."""
-    last, down = seen.last_limit, most if most_down is None else most_down
-    return np.where(last > 0, np.minimum(np.maximum(limit, last * (1 - down)), last * (1 + most)), limit)
+@needs()
+def relative_change(
+    seen: Observations,
+    limit: Array,
+    *,
+    most: Amount,
+    most_down: Share | None = None,
+    unless_below: Amount | None = None,
+    of: Finding = "status",
+) -> Array:
+    """The limit moves by at most this share of the last. A closed fishery may reopen at any limit.
+
+    It is lifted when the rule's finding `of` is under `unless_below`. The finding "status" is the biomass or index over the
+    rule's own trigger, so ICES's stability clause is `unless_below = 1`.
+    """
+    down = most if most_down is None else most_down
+    _refuse_by_stock(seen, limit, most, down)
+    previous = seen.previous_limit
+    is_held = previous > 0
+    if unless_below is not None:
+        is_held = is_held & ~_is_below(seen, limit, of, unless_below)
+    return np.where(is_held, np.minimum(np.maximum(limit, previous * (1 - down)), previous * (1 + most)), limit)
+
+
+@needs()
+def smallest_change(
+    seen: Observations, limit: Array, *, share: Share | None = None, amount: Amount | None = None
+) -> Array:
+    """Last year's limit stands unless the change is at least this `share` of it, or this `amount`, or is a closure."""
+    previous = seen.previous_limit
+    if share is not None and amount is None:
+        _refuse_by_stock(seen, limit, share)
+        is_slight = np.abs(limit - previous) < share * previous
+    elif amount is None or share is not None:
+        raise ValueError("give one of `share` and `amount`")
+    elif _acts_on_total(limit, amount):
+        is_slight = np.abs(limit.sum(axis=0) - previous.sum(axis=0)) < amount
+    else:
+        is_slight = np.abs(limit - previous) < seen.as_limit(amount)
+    return np.where(is_slight & (limit > 0), previous, limit)
+
+
+@needs("index")
+def table(
+    seen: Observations,
+    limit: Array,
+    *,
+    thresholds: Annotated[list[Amount], MinLen(1)],
+    factors: Annotated[list[Amount], MinLen(1)],
+    of: Literal["index", "status", "biomass", "f"] = "index",
+    index: Index = None,
+    years: Count = 3,
+    reference_years: Span | None = None,
+    mean: Mean = "geometric",
+) -> Array:
+    """A table of steps: multiplies the limit by the factor of the last threshold that is reached. The first must be 0.
+
+    The value looked up is J, the recent index over its reference mean, or else the rule's finding `of`.
+    """
+    if len(thresholds) != len(factors) or thresholds[0] != 0 or np.any(np.diff(thresholds) <= 0):
+        raise ValueError("`thresholds` must rise from 0, and `factors` must have one value for each")
+    if of == "index":
+        without_value = np.nan  # which fails the procedure, as it has no index
+        value = seen.recent_mean(index, years, mean=mean) / seen.reference_mean(index, reference_years, mean=mean)
+    else:
+        without_value = 1.0  # the assessment failed, and its fallback stands
+        value = _finding(seen, of)
+    factor = np.take(factors, np.searchsorted(thresholds, value, side="right") - 1)
+    return seen.by_stock(limit) * np.where(np.isnan(value), without_value, factor)
 
 
 @in_season
+@needs()
+def bank_and_borrow(
+    seen: Observations,
+    limit: Array,
+    *,
+    share: Share = 0.1,
+    first: Literal["bank", "borrow"] = "bank",
+    unless_below: Amount | None = None,
+    of: Finding = "status",
+) -> Array:
+    """Banks a share of the limit and borrows it in alternate years, and settles each the year after. The limit itself stands.
+
+    This is the extreme use of the flexibility that ICES tests. Nothing new is banked or borrowed while the rule's finding
+    `of` is under `unless_below`. Banked fish are lost in a closed year, and a debt that cannot be paid is carried on.
+    """
+    _refuse_by_stock(seen, limit, share)
+    is_first_kind = (seen.year - seen.memory.setdefault("first year", seen.year)) % 2 == 0
+    banks = is_first_kind == (first == "bank")
+    borrowed = limit * (-share if banks else share)
+    if unless_below is not None:
+        borrowed = np.where(_is_below(seen, limit, of, unless_below), 0.0, borrowed)
+
+    balance = limit + borrowed - seen.memory.get("owed", 0.0)
+    seen.memory["owed"] = borrowed + np.maximum(-balance, 0)
+    return np.where(limit > 0, np.maximum(balance, 0), 0.0)
+
+
+@in_season
+@needs("sizes")
 def small_fish(seen: Observations, limit: Array, *, size: str, share: Share) -> Array:
     """Closes the season when a size group is over this share of the catch. The limit stands for later years."""
-    return np.where(seen.size_share(size) > share, 0.0, limit)
+    _refuse_by_stock(seen, limit, share)
+    return np.where(seen.size_share(size, limit) > share, 0.0, limit)
 
 
-STEPS: dict[str, Callable[..., Any]] = {
-    step.__name__: step
-    for step in (fixed, multiplier, ramp_cap, cap, floor, absolute_change, relative_change, small_fish)
-}
+def _acts_on_total(limit: Array, *amounts: float) -> bool:
+    """Whether these amounts are for the whole fishery, while the limits are by stock."""
+    return len(limit) > 1 and not any(np.ndim(amount) for amount in amounts)
+
+
+def _with_total(seen: Observations, limit: Array, total: Array) -> Array:
+    """Limits by stock, scaled to a new total. If all are zero, it is split as the mixed catch usually is."""
+    before = limit.sum(axis=0)
+    return np.where(before > 0, limit * (total / before), seen.by_stock(total))
+
+
+def _last_open_total(seen: Observations) -> Array:
+    previous = seen.previous_limit.sum(axis=0)
+    return np.where(previous > 0, previous, seen.last_limit.sum(axis=0))
+
+
+def _refuse_by_stock(seen: Observations, limit: Array, *shares: float) -> None:
+    if len(limit) < len(seen.stocks) and any(np.ndim(share) for share in shares):
+        raise ValueError('a factor or share by stock needs limits = "by_stock"')
+
+
+def _finding(seen: Observations, name: str) -> Array:
+    if name not in seen.findings:
+        raise LookupError(f"the rule has no finding '{name}'. Choose a rule that has, or set seen.findings in your own")
+    return np.atleast_2d(seen.findings[name])
+
+
+def _is_below(seen: Observations, limit: Array, finding: str, trigger: float) -> Array:
+    """In the form of the limit. A mixed limit is below its trigger if any stock is. Before the first decision, none is."""
+    if not seen.has_decided:
+        return np.zeros(limit.shape, dtype=bool)
+    below = _finding(seen, finding) < trigger
+    return below if len(limit) > 1 else below.any(axis=0, keepdims=True)
+
+
+STEPS = by_name(
+    fixed,
+    multiplier,
+    ramp_cap,
+    cap,
+    floor,
+    absolute_change,
+    relative_change,
+    smallest_change,
+    table,
+    bank_and_borrow,
+    small_fish,
+)

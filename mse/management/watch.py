@@ -47,6 +47,12 @@ class Watch:
         ]
         self.yearly = list(range(len(self.checks)))
         self.postponed: list[int] = []
+        self._assessed: set[int] = set()
+
+    @property
+    def never_assessed(self) -> list[str]:
+        """The checks that have had no value to test, in any year, stock or replicate."""
+        return [check.name for i, check in enumerate(self.checks) if i not in self._assessed]
 
     def postpone(self) -> None:
         """Leave to `catch_up` the checks that would find the same then."""
@@ -78,5 +84,7 @@ class Watch:
     def _note(self, i: int, years: slice, values: Array) -> None:
         triggered = self.triggered[i, years]
         mark_outside(spread(values, triggered.shape), self.bounds[i, years], triggered)
+        if i not in self._assessed and not (np.isnan(values).all() or np.isnan(self.bounds[i, years]).all()):
+            self._assessed.add(i)
         if self.values.size:
             self.values[i, years] = values

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
 from mse.base import limits
 from mse.settings.schema import Count, NonNegative, Range, Schema, Share, Span
@@ -14,6 +14,12 @@ def _names_a_function(value: Any) -> Any:
     if not (value is None or isinstance(value, str) or callable(value)):
         raise ValueError('this is not the name of a function. Write a built-in name or "file.py:name", in quotes.')
     return value
+
+
+Reopening = Annotated[
+    Annotated[dict[str, NonNegative], Tag("<table>")] | Annotated[NonNegative, Tag("<number>")],
+    Discriminator(lambda given: "<table>" if isinstance(given, dict) else "<number>"),
+]
 
 
 class FunctionSpec(Schema):
@@ -43,6 +49,13 @@ class TimedSpec(FunctionSpec):
 class StepSpec(TimedSpec):
     before: str | None = None
     """Run before this step. Otherwise steps run as written, inherited ones first."""
+    between_decisions: bool = False
+    """Take this step anew every year, as one of your own that reads the year must be."""
+
+
+class AssessmentSpec(FunctionSpec):
+    fallback: Literal["hold", "close"] = "hold"
+    """Where the fit fails, the rule's answer is replaced by last year's limit, or by zero."""
 
 
 class CheckSpec(TimedSpec):
@@ -80,7 +93,13 @@ class ProcedureSpec(Schema):
     lag: Annotated[int, Field(ge=0)] = 1
     """The limit for a year uses data up to this many years before it."""
     interval: Count = 1
-    """Years between decisions, counted from the first projected year. The limit stands in between."""
+    """Years between decisions. The limit stands in between, but dated steps act in their own years."""
+    first_decision: int | None = None
+    """The year from which decisions are counted; by default the first projected one. Until then, the last limit stands."""
+    reopen_at: Reopening | None = None
+    """The limit that a rule goes on from after a closure, in total or by stock. The default is the last one before it."""
+    assessment: AssessmentSpec | None = None
+    """What estimates the stock for the rule."""
     rule: FunctionSpec
     """The harvest control rule."""
     steps: dict[str, StepSpec] = {}

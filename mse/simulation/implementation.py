@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mse.base.arrays import Array, by_year
+from mse.base.arrays import TINY, Array, by_year
 from mse.simulation.model import OperatingModel
 from mse.simulation.stocks import Catch, Stocks
 from mse.simulation.streams import Streams
@@ -28,6 +28,13 @@ class Fishery:
         self.per_own_limit = error * self.kill_ratio  # what is sought for each unit of a stock's own limit
         self.per_mixed_limit = self.shares * error * self.kill_ratio
 
+        self.reporting: Array | None = None  # reported over retained catch, unless they are the same
+        if settings.reporting_sd:
+            noise = np.stack([streams.normal(len(years), "reported catch", stock) for stock in model.stocks], axis=1)
+            self.reporting = settings.reported * np.exp(settings.reporting_sd * noise - settings.reporting_sd**2 / 2)
+        elif settings.reported != 1:
+            self.reporting = np.full(len(years), settings.reported)
+
     def fish(self, t: int, allowed: Array, stocks: Stocks, catch: Catch) -> None:
         """Fill in this year's catch, given one limit or one for each stock."""
         if len(allowed) == 1:
@@ -41,6 +48,20 @@ class Fishery:
             catch.taken[s] = taken
             catch.killed[s] = taken if discards is None else taken + discards
         np.divide(catch.taken, self.kill_ratio[t], out=catch.retained)
+
+    def reported(self, t: int, allowed: Array, catch: Catch) -> Array:
+        """This year's retained catch as procedures will see it, [stock, replicate]."""
+        declared = catch.retained
+        if self.misidentified and len(allowed) > 1:
+            declared = self._as_named(t, allowed, catch.retained)
+        return declared if self.reporting is None else declared * self.reporting[t]
+
+    def _as_named(self, t: int, allowed: Array, retained: Array) -> Array:
+        """Mistaken fish are reported as the stock whose limit they were caught under."""
+        per_limit = retained / (self._really_from(t, allowed) + TINY)
+        met = self.shares[t] * per_limit
+        of_others = (met.sum(axis=0) - met) / np.maximum(1 - self.shares[t], 1e-12)
+        return allowed * ((1 - self.misidentified) * per_limit + self.misidentified * of_others)
 
     def _really_from(self, t: int, allowed: Array) -> Array:
         """With mistaken species, part of each limit comes from the other stocks, as their shares stand to each other."""

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from mse.base.arrays import Array, read_only
+from mse.management.assessments import shortcut
+from mse.management.declarations import Truth
 from mse.management.manager import Manager
 from mse.management.procedure import Procedure
 from mse.management.watch import Bands
@@ -16,6 +19,7 @@ from mse.simulation.kernels import group_shares
 from mse.simulation.sizes import first_size_row
 from mse.simulation.stocks import Catch
 from mse.simulation.trajectories import Trajectories
+from mse.simulation.true_states import TrueStates
 
 
 class Projection:
@@ -38,6 +42,8 @@ class Projection:
         self.rate = self.catches.rate
         self.catch = self.catches.retained
         self.killed = self.catches.killed
+        uses_shortcut = procedure.assessment is not None and procedure.assessment.plugin.target is shortcut
+        self.true_states = TrueStates(futures, self.rate) if uses_shortcut else None
         with np.errstate(all="ignore"):  # missing surveys are NaN, and the manager tests every limit
             self._start(procedure)
             self._run()
@@ -50,11 +56,20 @@ class Projection:
             catch = self.catches.of_year(t)
             observer.observe(t, stocks, fishery.shares[t])
             data = manager.look(t)
-            limit = manager.advise(t, data, partial(futures.truth, t))
+            estimate = manager.assess(t, data, self._truth_to_assess(t))
+            limit = manager.advise(t, data, estimate, partial(futures.truth, t))
             allowed = manager.check(t, data, limit)
             fishery.fish(t, allowed, stocks, catch)
-            observer.record_season(t, stocks, catch)
+            observer.record_season(t, stocks, catch, fishery.reported(t, allowed, catch))
             stocks.advance(t, catch)
+
+    def _truth_to_assess(self, t: int) -> Callable[[], TrueStates | Truth]:
+        """What an assessment that sees the truth is given. The shortcut looks back, so its states are kept every year."""
+        states = self.true_states
+        if states is None:
+            return partial(self.futures.truth, t)
+        states.keep(t)
+        return lambda: states
 
     def _start(self, procedure: Procedure) -> None:
         """Go back to the first year, and spare the work that this procedure will not read."""

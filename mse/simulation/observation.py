@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -23,6 +24,8 @@ class Observer:
 
     def __init__(self, model: OperatingModel, stocks: Sequence[Stock], streams: Streams, years: Array) -> None:
         self.model = model
+        self.streams = streams
+        self.years = years
         self.past = len(model.past_catch)
         padding = len(years)
         shape = (padding + self.past + len(years), len(stocks), len(streams.replicates))
@@ -34,26 +37,38 @@ class Observer:
         self.sizes = GroupSampler(model, streams, len(years))
         self.record = self._record(model.first_year, padding)
         self.padded_record = self._record(model.first_year - padding, 0)
-        self.record.catch[: self.past] = model.past_catch[..., None]
+        reported = model.past_catch if model.past_reported is None else model.past_reported
+        self.record.catch[: self.past] = reported[..., None]
         self.measures_lengths = model.has_lengths
+
+    @cached_property
+    def assessment_errors(self) -> Array:
+        """What the shortcut multiplies abundance by, [year, stock, replicate]."""
+        errors = []
+        for name, stock in self.model.stocks.items():
+            error = stock.assessment_error
+            noise = self.streams.autocorrelated(len(self.years), error.autocorrelation, "assessment", name)
+            errors.append(error.bias * np.exp(error.sd * noise))
+        return np.stack(errors, axis=1)
 
     def observe(self, t: int, stocks: Stocks, shares: Array) -> None:
         """Record what is known when the season opens. `shares` split a mixed catch."""
         self.surveys.at_start(t, stocks)
-        self.sizes.waiting = (t, stocks.sums[t], shares)
+        self.sizes.open_season(t, stocks.sums[t], shares)
 
     def forget_seasons(self) -> None:
         """Remove the last procedure's catches and lengths, which one with no lag would meet in the year of its limit."""
         for series in (self.record.catch, self.record.mean_length, self.record.length_spread):
             series[self.past :] = np.nan
 
-    def record_season(self, t: int, stocks: Stocks, catch: Catch) -> None:
-        """Record the catch, its lengths, and the surveys made part-way through the year."""
-        record, now = self.record, self.past + t
-        record.catch[now] = catch.retained
+    def record_season(self, t: int, stocks: Stocks, catch: Catch, reported: Array) -> None:
+        """Record the reported catch, its lengths, and the surveys made part-way through the year."""
+        record = self.record
+        now = self.past + t
+        record.catch[now] = reported
         self.surveys.in_season(t, stocks, catch.rate)
         if self.measures_lengths:
-            self.lengths.measure(t, stocks.sums[t], record.mean_length[now], record.length_spread[now])
+            self.lengths.measure(t, stocks.sums[t], catch.taken, record.mean_length[now], record.length_spread[now])
 
     def _record(self, first_year: int, first_row: int) -> Record:
         model = self.model
@@ -69,4 +84,9 @@ class Observer:
             length_spread=length_spread,
             size_shares=dict(zip(model.size_groups, self.sizes.shares.swapaxes(0, 1), strict=True)),
             sample_sizes=self.sizes.take,
+            late_surveys=_late_surveys(model),
         )
+
+
+def _late_surveys(model: OperatingModel) -> frozenset[str]:
+    return frozenset(name for stock in model.stocks.values() for name, survey in stock.surveys.items() if survey.timing)

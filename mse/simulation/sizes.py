@@ -27,9 +27,9 @@ class LengthSampler:
             self.mean_noise = np.stack([streams.normal(years, "mean length", s) for s in model.stocks], axis=1)
             self.spread_noise = np.stack([streams.normal(years, "length spread", s) for s in model.stocks], axis=1)
 
-    def measure(self, t: int, sums: Array, mean: Array, spread: Array) -> None:
-        """Fill in `mean` and `spread`, [stock, replicate], from this year's sums."""
-        kernels.length_moments(sums, self.first_row, mean, spread)
+    def measure(self, t: int, sums: Array, taken: Array, mean: Array, spread: Array) -> None:
+        """Fill in `mean` and `spread`, [stock, replicate], from this year's sums. Where nothing was taken, they are NaN."""
+        kernels.length_moments(sums, self.first_row, taken, mean, spread)
         if self.fish:
             mean += spread * self.mean_noise[t] / np.sqrt(self.fish)
             spread *= np.exp(self.spread_noise[t] / np.sqrt(2 * self.fish))
@@ -47,18 +47,28 @@ class GroupSampler:
         self.fish = model.length_sample
         self.shares = np.full((self.past + years, len(model.size_groups), len(streams.replicates)), np.nan)
         self.luck = [streams.uniform(years, "size share", name) for name in model.size_groups if self.fish]
-        self.waiting: tuple[int, Array, Array] | None = None  # a year, its sums and its split of the catch
+        self._season: tuple[int, Array, Array] | None = None  # a year, its sums and its split of a mixed catch
+        self._holds_mixed_catch = False
 
-    def take(self) -> None:
-        """Fill in the waiting year of `shares`, [year, group, replicate]."""
-        if self.waiting is None or not self.shares.size:
+    def open_season(self, t: int, sums: Array, split: Array) -> None:
+        self._season = (t, sums, split)
+        self._holds_mixed_catch = False
+
+    def take(self, limits: Array | None = None) -> None:
+        """Fill in this year of `shares`, [year, group, replicate], for a mixed catch or for these limits by stock."""
+        if self._season is None or not self.shares.size or (limits is None and self._holds_mixed_catch):
             return
-        t, sums, split = self.waiting
-        self.waiting = None
+        self._holds_mixed_catch = limits is None
+        t, sums, split = self._season
+        catch = split if limits is None else limits.copy()
         shares = self.shares[self.past + t]
-        kernels.group_shares(sums[None], self.first_row, split[None], split[None], shares[None])
+        kernels.group_shares(sums[None], self.first_row, catch[None], split[None], shares[None])
         if self.fish:
-            from scipy.stats import binom
-
             for share, luck in zip(shares, self.luck, strict=True):
-                share[:] = binom.ppf(luck[t], self.fish, np.clip(share, 0, 1)) / self.fish
+                share[:] = _binomial_quantile(luck[t], self.fish, np.clip(share, 0, 1)) / self.fish
+
+
+def _binomial_quantile(level: Array, trials: int, chance: Array) -> Array:
+    from scipy.stats import binom
+
+    return binom.ppf(level, trials, chance)
