@@ -55,7 +55,9 @@ class Stock:
         return math.exp(-self.m * elapsed) * (1 - fishing if elapsed > PULSE_TIME[self.equation] else 1)
 
     def surveyed(self, rate):
-        return sum(n * weight(age + self.timing) * self.alive(age, rate, self.timing) for age, n in self.numbers.items())
+        return sum(
+            n * weight(age + self.timing) * self.alive(age, rate, self.timing) for age, n in self.numbers.items()
+        )
 
     def advance(self, rate):
         depletion, h = self.spawning() / self.b0, self.steepness
