@@ -15,8 +15,9 @@ from mse.management.rules import RULES
 from mse.management.steps import STEPS
 from mse.settings.model_schema import ModelSpec
 from mse.settings.parameters import Parameter
+from mse.settings.scenario_schema import ScenarioSpec
 from mse.settings.schema import schemas_in
-from mse.settings.study_schema import ProcedureSpec, ScenarioSpec
+from mse.settings.study_schema import ProcedureSpec
 from mse.simulation.metrics import METRICS
 
 PAGE = Path(__file__).with_suffix(".md")

@@ -10,7 +10,7 @@ import numpy as np
 from mse.base.arrays import TINY, Array
 from mse.simulation.kernels import count_setters
 from mse.simulation.loop import Projection
-from mse.simulation.metrics import Metric, measure_all
+from mse.simulation.measuring import Metric, measure_all
 from mse.simulation.trajectories import Trajectories
 from mse.store.axes import ALL
 from mse.store.parts import Label, Part, packed_labels

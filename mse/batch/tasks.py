@@ -18,7 +18,7 @@ from mse.management.watch import Bands
 from mse.settings.plugins import PluginFailure
 from mse.simulation.futures import Futures
 from mse.simulation.loop import Projection
-from mse.simulation.metrics import Metric
+from mse.simulation.measuring import Metric
 from mse.simulation.model import OperatingModel
 from mse.simulation.streams import Streams
 from mse.store.axes import RATIOS

@@ -2,52 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
 
 from mse.base.arrays import TINY, Array
-from mse.management.declarations import Amount, Positive, Share, may_read, needs
-from mse.settings.plugins import Plugin, PluginFailure, describe_error
+from mse.management.declarations import Amount, Positive, Share, needs
 from mse.simulation.trajectories import Trajectories
 
 Point = Literal["lrp", "usr", "b_ref", "b_msy", "b0", "start"]
 # Limits often sit exactly on a threshold, so rounding must not decide which side they are on.
 _JUST_OVER, _JUST_UNDER = 1 + 1e-9, 1 - 1e-9
-
-
-@dataclass(frozen=True)
-class Metric:
-    name: str
-    plugin: Plugin
-    years: tuple[int, ...] | None = None
-
-    def may_read(self, data: str) -> bool:
-        return may_read(self.plugin, data)
-
-    def measure(self, run: Trajectories) -> Array:
-        """`run` is already cut to the metric's years."""
-        stocks, replicates = run.catch.shape[1:]
-        try:
-            with np.errstate(all="ignore"):
-                answer = self.plugin.bind(run.stocks)(run)
-            values = np.asarray(answer, dtype=float)
-        except (Exception, SystemExit) as error:
-            raise PluginFailure(f"metric '{self.name}' raised {describe_error(error)}") from error
-        if values.shape not in ((stocks, replicates), (replicates,)):
-            raise PluginFailure(
-                f"metric '{self.name}' gave shape {values.shape}, not [stock, replicate] or [replicate]"
-            )
-        if not np.isfinite(values).all():
-            raise PluginFailure(f"metric '{self.name}' gave a value that is not a finite number")
-        return values
-
-
-def measure_all(metrics: Sequence[Metric], run: Trajectories) -> dict[str, Array]:
-    windows = {years: run.window(*years) if years else run for years in {metric.years for metric in metrics}}
-    return {metric.name: metric.measure(windows[metric.years]) for metric in metrics}
 
 
 def reaches(run: Trajectories, *, point: Point, times: Positive = 1) -> Array:

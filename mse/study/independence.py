@@ -21,7 +21,7 @@ from mse.management.procedure import Procedure
 from mse.settings.plugins import Plugin, PluginFailure, Source
 from mse.simulation.futures import Futures
 from mse.simulation.loop import Projection
-from mse.simulation.metrics import Metric, measure_all
+from mse.simulation.measuring import Metric, measure_all
 from mse.simulation.model import OperatingModel
 from mse.simulation.streams import Streams
 

@@ -10,10 +10,11 @@ from mse.base.errors import InputError, collected, raise_all, suggest
 from mse.settings.documents import Document, read_document
 from mse.settings.library import Kind, find
 from mse.settings.scenario_files import find_scenario
+from mse.settings.scenario_schema import MetricSpec, ModelsSpec, ScenarioSpec
 from mse.settings.schema import salvage, validate
 from mse.settings.signatures import resolve
-from mse.settings.study_schema import MetricSpec, ModelsSpec, ScenarioSpec
-from mse.simulation.metrics import METRICS, Metric
+from mse.simulation.measuring import Metric
+from mse.simulation.metrics import METRICS
 from mse.study.entries import add_entries, read_models, read_procedures
 from mse.study.scenario import Entry, Scenario
 

@@ -10,9 +10,9 @@ from typing import Any, TypeVar
 from mse.base.errors import InputError, Place, suggest
 from mse.settings.documents import Document
 from mse.settings.library import Kind, find
+from mse.settings.scenario_schema import ScenarioSpec
 from mse.settings.schema import validate
-from mse.settings.study_schema import ScenarioSpec
-from mse.simulation.metrics import Metric
+from mse.simulation.measuring import Metric
 from mse.study.entries import ModelEntry, ProcedureEntry, add_entries, build_procedures, read_models, read_procedures
 
 Entry = TypeVar("Entry", ModelEntry, ProcedureEntry)
