@@ -55,7 +55,8 @@ class Evaluator:
         if detail is None and not any(metric.may_read("checks") for metric in scenario.metrics):
             procedures = {name: procedure.without_idle_checks() for name, procedure in procedures.items()}
         procedures = {name: procedure.in_loop() for name, procedure in procedures.items()}
-        evaluation = Evaluation(describe(scenario, self.conditioned), list(procedures), scenario.spec.replicates)
+        first_year = next(iter(self.conditioned.values())).model.last_year + 1
+        evaluation = Evaluation(describe(scenario, self.conditioned), list(procedures), scenario, first_year)
 
         bands = {}
         for outcome in self.bands({name: each for name, each in procedures.items() if each.has_bands}):

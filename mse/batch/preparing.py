@@ -72,9 +72,6 @@ def warn_of_slips(scenario: Scenario) -> None:
     _warn(unread_columns(entry.document for entry in (scenario.core | scenario.models).values()))
 
 
-warn_of_unread_columns = warn_of_slips
-
-
 def _mixing(scenario: Scenario, model: OperatingModel, workers: Workers) -> list[InputWarning]:
     """A study with only built-in functions pays nothing for this."""
     procedures = {name: entry.procedure.in_loop() for name, entry in scenario.procedures.items()}

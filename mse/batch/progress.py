@@ -27,9 +27,9 @@ class Progress:
                 self._bars.remove_task(task)
         self._bars.stop()
 
-    def stage(self, description: str, total: int) -> None:
-        """Start a new bar, unless there is nothing to do."""
-        if self._bars and total:
+    def stage(self, description: str, total: int | None) -> None:
+        """Start a new bar, unless there is nothing to do. A total of None is not known."""
+        if self._bars and total != 0:
             self._current = self._bars.add_task(description, total=total)
 
     def advance(self, done: int = 1) -> None:

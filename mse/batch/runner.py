@@ -11,7 +11,7 @@ from mse.base.fingerprints import engine_version, fingerprint
 from mse.base.reading import files_read
 from mse.base.saved import atomically
 from mse.batch.evaluator import Cell, Evaluator, bands_in
-from mse.batch.preparing import prepare, warn_of_unread_columns
+from mse.batch.preparing import prepare, warn_of_slips
 from mse.batch.progress import Progress
 from mse.batch.summaries import YearlyDetail
 from mse.batch.tasks import Outcome
@@ -35,12 +35,12 @@ def run_into(folder: Path, scenario: Scenario, workers: Workers, progress: Progr
     check_size(scenario, kept)
     stamp = Stamp(folder, scenario, kept)
     if (parts := stamp.parts_if_current()) is not None:
-        warn_of_unread_columns(scenario)
+        warn_of_slips(scenario)
         progress.tell(f"Reusing {parts} of {parts} parts from an earlier run.")
         return folder / RESULTS
 
     with workers.starting(), files_read() as data_files:
-        conditioned = prepare(scenario, progress)
+        conditioned = prepare(scenario, progress, workers)
     runner = Runner(folder, Evaluator(scenario, conditioned, workers), progress, kept)
     runner.run()
     if not runner.failed:  # a failure may have come from outside the study, so it is tried again

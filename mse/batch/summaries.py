@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -13,6 +14,7 @@ from mse.simulation.loop import Projection
 from mse.simulation.measuring import Metric, measure_all
 from mse.simulation.trajectories import Trajectories
 from mse.store.axes import ALL
+from mse.store.metric_values import yearly_name
 from mse.store.parts import Label, Part, packed_labels
 from mse.store.yearly import POINTS, statistics
 
@@ -33,9 +35,9 @@ def summarise(
 ) -> Part:
     """Arrays in single precision. Each has a last axis of replicates, or counts them, or is a statistic of the first block."""
     run = projection.trajectories()
-    measures, values = _rows(measure_all(metrics, run), run.stocks, axes=1)
+    measures, measured = _measured(metrics, run)
     if detail is None:
-        return {"labels": packed_labels(measures, []), "metrics": values}
+        return {"labels": packed_labels(measures, []), **measured}
 
     kept = slice(max(detail.kept - first_replicate, 0))
     main_series = _main_series(run)
@@ -44,10 +46,11 @@ def summarise(
     stage_totals = projection.stage_totals().astype(np.float32, order="C")
     part = {
         "labels": packed_labels(measures, series),
-        "metrics": values,
+        **measured,
         "trajectories": trajectories,
         "stage_trajectories": stage_totals[..., kept],
         "set_by": count_setters(projection.manager.stages),
+        "never_assessed": np.array(json.dumps(list(projection.manager.watch.never_assessed)).encode()),
         **_counts(run),
     }
     if first_replicate == 0 or detail.keeps_raw:
@@ -60,12 +63,23 @@ def summarise(
     return part
 
 
+def _measured(metrics: Sequence[Metric], run: Trajectories) -> tuple[list[Label], Part]:
+    """A statistic over replicates gets a blank row among the metrics, and keeps its yearly values until all are in."""
+    values, yearly = measure_all(metrics, run), {}
+    for metric in metrics:
+        if metric.reducer:
+            yearly[yearly_name(metric.name)] = _rows({metric.name: values[metric.name]}, run.stocks, axes=2)[1]
+            values[metric.name] = np.full(values[metric.name].shape[1:], np.nan)
+    measures, rows = _rows(values, run.stocks, axes=1)
+    return measures, {"metrics": rows, **yearly}
+
+
 def _main_series(run: Trajectories) -> dict[str, Array]:
     """Those that get yearly quantiles."""
     relative_rate = run.harvest_rate / (run.u_msy + TINY)
     return {
         "spawning_biomass": run.spawning_biomass,
-        "relative_biomass": run.spawning_biomass / (run.points["b_ref"] + TINY),
+        "relative_biomass": run.spawning_biomass / (run.yearly_points["b_ref"] + TINY),
         "harvest_rate": run.harvest_rate,
         "relative_harvest_rate": np.minimum(relative_rate, _HIGHEST_RELATIVE_RATE, out=relative_rate),
         "catch": run.catch,

@@ -14,10 +14,10 @@ from mse.settings.study_schema import CheckSpec, FunctionSpec
 class MetricSpec(FunctionSpec):
     years: Span | None = None
     """The first and last projected years that count, where the first projected year is 1."""
-    better: Literal["higher", "lower"] = "higher"
-    """Which way is good."""
-    units: str = ""
-    """For labels. `biomass` stands for the models' unit of biomass."""
+    better: Literal["higher", "lower"] | None = None
+    """Which way is good. A built-in metric knows; for your own, the default is higher."""
+    units: str | None = None
+    """For labels, where `biomass` stands for the models' unit of biomass. A built-in metric knows its own."""
     weight: NonNegative = 0
     """Its weight in the score that ranks the procedures."""
 
@@ -27,6 +27,8 @@ class ObjectiveSpec(Schema):
     """The metric tested. The default is the table's own name."""
     statistic: Literal["mean", "median"] = "mean"
     """The statistic over replicates that must meet the threshold."""
+    models: Literal["worst", "pooled"] = "worst"
+    """Meet it in every core model, or over the core models pooled by their weights."""
     at_least: float | None = None
     """The lowest value that passes."""
     at_most: float | None = None

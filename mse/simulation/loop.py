@@ -102,6 +102,10 @@ class Projection:
             size_share=dict(zip(futures.model.size_groups, read_only(self._size_shares()), strict=True)),
             triggered={check.name: triggered[i] for i, check in enumerate(manager.procedure.checks)},
             points=futures.points | {"start": spawning[0]},
+            yearly_points={name: point[:-1] for name, point in futures.yearly_points.items()},
+            next_spawning_biomass=read_only(futures.sums[1:, :, SPAWNING]),
+            next_points={name: point[1:] for name, point in futures.yearly_points.items()},
+            previous_catch=read_only(_year_before(catches.retained, futures.model.past_catch[-1])),
         )
 
     def stage_totals(self) -> Array:
@@ -117,6 +121,10 @@ class Projection:
                 futures.sums, first_size_row(futures.model), self.catches.taken, futures.fishery.shares, shares
             )
         return shares.swapaxes(0, 1)
+
+
+def _year_before(catch: Array, last_of_history: Array) -> Array:
+    return np.concatenate([np.broadcast_to(last_of_history[:, None], catch[:1].shape), catch[:-1]])
 
 
 def _total(limits: Array) -> Array:

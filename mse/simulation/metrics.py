@@ -1,92 +1,277 @@
-"""Performance metrics. Each returns one value for each replicate: [stock, replicate], or [replicate] for the fishery."""
+"""Built-in performance metrics.
+
+Each returns one value for each replicate: [stock, replicate], or [replicate] for the whole fishery. A statistic over
+replicates returns yearly values instead, which `statistics.py` reduces once every replicate is in.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, Literal
+from functools import partial
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
 from mse.base.arrays import TINY, Array
-from mse.management.declarations import Amount, Positive, Share, needs
+from mse.management.declarations import Amount, Count, Positive, Share, needs
+from mse.simulation import statistics
+from mse.simulation.measuring import About, Better
+from mse.simulation.statistics import Reducer
 from mse.simulation.trajectories import Trajectories
 
-Point = Literal["lrp", "usr", "b_ref", "b_msy", "b0", "start"]
+Point = Literal["lrp", "usr", "b_ref", "b_msy", "b0", "start"] | Positive  # a reference point, or a biomass
+When = Literal["start", "after_catch"]  # the spawning biomass of each year, or of the year that follows its catch
+Series = Literal["catch", "catch_limit", "spawning_biomass", "harvest_rate", "discards"]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+METRICS: dict[str, Callable[..., Any]] = {}
+
 # Limits often sit exactly on a threshold, so rounding must not decide which side they are on.
 _JUST_OVER, _JUST_UNDER = 1 + 1e-9, 1 - 1e-9
 
+_POINTS = {
+    "lrp": "the limit reference point",
+    "usr": "the upper stock reference",
+    "b_ref": "the reference biomass",
+    "b_msy": "B_MSY",
+    "b0": "unfished biomass",
+    "start": "the first year's biomass",
+    "u_msy": "U_MSY",
+}
 
-def reaches(run: Trajectories, *, point: Point, times: Positive = 1) -> Array:
+
+def metric(
+    about: Callable[..., About], reducer: Callable[..., Reducer | None] | None = None
+) -> Callable[[Function], Function]:
+    """Register a metric. `about` and `reducer` are given its parameters."""
+
+    def register(function: Function) -> Function:
+        vars(function).update(about=about, reducer=reducer)
+        METRICS[function.__name__] = function
+        return function
+
+    return register
+
+
+def _says(label: str, better: Better = "higher", units: str = "") -> Callable[..., About]:
+    """A label with the parameters in it. `{point}` is put in words, with any multiple."""
+
+    def about(point: Any = None, times: Any = 1, **others: Any) -> About:
+        multiple = "" if times == 1 else f"{_shown(times)} × "
+        shown = {name: _shown(value) for name, value in others.items()}
+        return About(label.format(point=multiple + _shown(point), **shown), better, units)
+
+    return about
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return " or ".join(map(_shown, value.values()))
+    return f"{value:,.10g}" if isinstance(value, int | float) else _POINTS.get(value, str(value).replace("_", " "))
+
+
+@metric(_says("Chance of exceeding {point}"))
+def reaches(run: Trajectories, *, point: Point, times: Positive = 1, when: When = "start") -> Array:
     """Whether spawning biomass exceeds a reference point in any year."""
-    return run.spawning_biomass.max(axis=0) > times * run.points[point]
+    biomass, reference = _biomass_and_point(run, point, when)
+    return (biomass > times * reference).any(axis=0)
 
 
-def share_above(run: Trajectories, *, point: Point, times: Positive = 1) -> Array:
+@metric(_says("Share of years above {point}"))
+def share_above(run: Trajectories, *, point: Point, times: Positive = 1, when: When = "start") -> Array:
     """The share of years with spawning biomass over a reference point."""
-    return _share(run.spawning_biomass > times * run.points[point])
+    biomass, reference = _biomass_and_point(run, point, when)
+    return _share(biomass > times * reference)
 
 
-def mean_biomass(run: Trajectories, *, point: Point = "b_ref") -> Array:
+@metric(_says("Mean spawning biomass over {point}"))
+def mean_biomass(run: Trajectories, *, point: Point = "b_ref", when: When = "start") -> Array:
     """Mean spawning biomass over a reference point."""
-    return run.spawning_biomass.mean(axis=0) / run.points[point]
+    return np.divide(*_biomass_and_point(run, point, when)).mean(axis=0)
 
 
-def lowest_biomass(run: Trajectories, *, point: Point = "b_ref") -> Array:
-    """The lowest spawning biomass over a reference point."""
-    return run.spawning_biomass.min(axis=0) / run.points[point]
+@metric(_says("Lowest spawning biomass over {point}"))
+def lowest_biomass(run: Trajectories, *, point: Point = "b_ref", when: When | Literal["both"] = "both") -> Array:
+    """The lowest spawning biomass over a reference point. By default, what the last catch leaves counts too."""
+    moments: list[When] = ["start", "after_catch"] if when == "both" else [when]
+    return np.min([np.divide(*_biomass_and_point(run, point, moment)).min(axis=0) for moment in moments], axis=0)
 
 
+def _about_risk(kind: int, **parameters: Any) -> About:
+    words = {1: "Mean yearly chance of being", 2: "Chance of ever being", 3: "Highest yearly chance of being"}
+    return _says(f"{words[kind]} under {{point}} (risk {kind})", "lower")(**parameters)
+
+
+@metric(_about_risk, lambda kind, **_: statistics.chance_in_worst_year if kind == 3 else None)
+def risk(
+    run: Trajectories, *, point: Point = "lrp", kind: Literal[1, 2, 3] = 3, times: Positive = 1, when: When = "start"
+) -> Array:
+    """ICES's risks of spawning biomass under a point, where P is the chance of that in a year.
+
+    Risk 1 is the mean of P over the years. Risk 2 is the chance of it happening at least once. Risk 3 is the highest P.
+    """
+    biomass, reference = _biomass_and_point(run, point, when)
+    is_under = biomass < times * reference
+    if kind == 1:
+        return _share(is_under)
+    return is_under.any(axis=0) if kind == 2 else is_under
+
+
+@metric(
+    _says("Year of rebuilding to {point} (the year after the last, if never)", "lower"),
+    lambda chance, for_years, **_: partial(statistics.first_year_with_chance, chance=chance, for_years=for_years),
+)
+def rebuilding_year(
+    run: Trajectories, *, point: Point, times: Positive = 1, chance: Share = 0.5, for_years: Count = 1
+) -> Array:
+    """The first year from which spawning biomass is over a point with this chance, `for_years` running.
+
+    If there is none, it is the year after the last one counted.
+    """
+    biomass, reference = _biomass_and_point(run, point, "start")
+    return biomass > times * reference
+
+
+@metric(_says("Chance of being in Kobe's green quadrant"))
+def kobe_green(run: Trajectories) -> Array:
+    """The share of years with spawning biomass over B_MSY and the harvest rate under U_MSY."""
+    return _share((run.spawning_biomass > run.yearly_points["b_msy"]) & _under_umsy(run))
+
+
+@metric(_says("Share of years with the harvest rate under U_MSY"))
 def below_umsy(run: Trajectories) -> Array:
     """The share of years with the harvest rate under U_MSY."""
-    return _share(run.harvest_rate < run.u_msy * _JUST_UNDER)
+    return _share(_under_umsy(run))
 
 
+def _about_quantile(of: str, relative_to: Any, level: float = 0.5, over_years: str = "pooled", **_: Any) -> About:
+    which = "Median" if level == 0.5 else f"{100 * level:g}% quantile of"
+    series = _shown(of) if over_years == "pooled" else f"{over_years} {_shown(of)}"
+    relative = "" if relative_to is None else f" over {_shown(relative_to)}"
+    units = "" if relative or of == "harvest_rate" else "biomass"
+    return About(f"{which} {series}{relative}", "lower" if of in ("harvest_rate", "discards") else "higher", units)
+
+
+def _at_level(level: float = 0.5, **_: Any) -> Reducer:
+    return partial(statistics.pooled_quantile, level=level)
+
+
+@metric(_about_quantile, _at_level)
+def quantile(
+    run: Trajectories,
+    *,
+    of: Series,
+    level: Share,
+    relative_to: Point | Literal["u_msy"] | None = None,
+    over_years: Literal["pooled", "mean", "lowest", "highest", "last"] = "pooled",
+) -> Array:
+    """A quantile of a series over all years and replicates together, or of each replicate's mean, lowest, highest or last."""
+    values = getattr(run, of)
+    if relative_to is not None:
+        reference = run.u_msy if _is(relative_to, "u_msy") else _biomass_and_point(run, relative_to, "start")[1]
+        values = (values if values.ndim == 3 else values[:, None]) / (reference + TINY)
+    if over_years in ("pooled", "last"):
+        return values if over_years == "pooled" else values[-1:]
+    return {"mean": np.mean, "lowest": np.min, "highest": np.max}[over_years](values, axis=0, keepdims=True)  # type: ignore[operator]
+
+
+@metric(_about_quantile, _at_level)
+def median(run: Trajectories, *, of: Series, relative_to: Point | Literal["u_msy"] | None = None) -> Array:
+    """The median of a series over all years and replicates together."""
+    return quantile(run, of=of, level=0.5, relative_to=relative_to)
+
+
+@metric(_says("Year-to-year variation of the catch", "lower"), _at_level)
+def catch_variation(run: Trajectories, *, every: Count = 1, level: Share = 0.5) -> Array:
+    """The median, over all years and replicates, of |C / C before - 1| for the whole fishery's catch C.
+
+    `every` compares catches that many years apart. A change from no catch is left out, and with none to count it is 0.
+    """
+    catch = np.concatenate([run.previous_catch[:1], run.catch]).sum(axis=1)[::every]
+    if len(catch) < 2:
+        raise ValueError("`every` is more than the years counted")
+    return np.where(catch[:-1] > 0, np.abs(catch[1:] / catch[:-1] - 1), np.nan)
+
+
+@metric(_says("Years with under {share} of the catch in the size group {size}", units="years"))
 def years_with_few(run: Trajectories, *, size: str, share: Share) -> Array:
     """The number of years in which a size group is under this share of the catch."""
     return _count(run.size_share[size] < share)
 
 
+@metric(_says("Share of years with over {share} of the catch in the size group {size}"))
 def share_with_mostly(run: Trajectories, *, size: str, share: Share) -> Array:
     """The share of years in which a size group is over this share of the catch."""
     return _share(run.size_share[size] > share)
 
 
+@metric(_says("Mean catch", units="biomass"))
 def mean_catch(run: Trajectories, *, by_stock: bool = False) -> Array:
     """Mean retained catch."""
     means = run.catch.mean(axis=0)
     return means if by_stock else means.sum(axis=0)
 
 
+@metric(_says("Share of years with a catch over {amount}"))
 def share_catch_above(run: Trajectories, *, amount: Amount) -> Array:
     """The share of years with retained catch over an amount."""
     return _share(run.catch.sum(axis=1) > amount * _JUST_OVER)
 
 
+@metric(_says("Chance that the limit reaches {amount}"))
 def limit_reaches(run: Trajectories, *, amount: Amount) -> Array:
     """Whether the limit is at least an amount in any year."""
     return run.catch_limit.max(axis=0) >= amount * _JUST_UNDER
 
 
+@metric(_says("Years with a limit of at least {amount}", units="years"))
 def years_limit_reaches(run: Trajectories, *, amount: Amount) -> Array:
     """The number of years in which the limit is at least an amount."""
     return _count(run.catch_limit >= amount * _JUST_UNDER)
 
 
+@metric(_says("Share of years in which the limit changes by under {change} of itself"))
 def stable_limit(run: Trajectories, *, change: Positive) -> Array:
     """The share of years in which the limit changes by less than this share."""
     return _share(np.abs(run.catch_limit - run.previous_limit) <= run.previous_limit * (change * _JUST_UNDER))
 
 
+@metric(_says("Average annual variation of the limit", "lower"))
 def average_variation(run: Trajectories) -> Array:
-    """The sum of the limit's absolute changes over the sum of the limits (AAV). A fall to none at all counts as 1."""
-    changes, limits = np.abs(run.catch_limit - run.previous_limit).sum(axis=0), run.catch_limit.sum(axis=0)
-    return np.where(limits > 0, changes / (limits + TINY), changes > 0)
+    """The sum of the limit's absolute changes over the sum of the limits (AAV).
+
+    Where the limits add up to less than the one before them, that one is the divisor. So a fall to nothing, or nearly
+    nothing, counts as 1, and the measure is never over 3.
+    """
+    changes = np.abs(run.catch_limit - run.previous_limit).sum(axis=0)
+    return changes / (np.maximum(run.catch_limit.sum(axis=0), run.previous_limit[0]) + TINY)
 
 
+@metric(_says("Share of years with an exceptional circumstance", "lower"))
 @needs("checks")
 def share_triggered(run: Trajectories) -> Array:
     """The share of years with any exceptional circumstance."""
-    return _share(np.any([np.zeros(run.catch_limit.shape, dtype=bool), *run.triggered.values()], axis=0))
+    never = np.zeros(run.catch_limit.shape, dtype=bool)
+    return _share(np.any([never, *run.triggered.values()], axis=0))
+
+
+def _biomass_and_point(run: Trajectories, point: Any, when: When) -> tuple[Array, Any]:
+    """Spawning biomass, [year, stock, replicate], and the point in those years."""
+    biomass = run.spawning_biomass if when == "start" else run.next_spawning_biomass
+    if not isinstance(point, str):
+        return biomass, point
+    yearly = run.yearly_points if when == "start" else run.next_points
+    return biomass, yearly.get(point, run.points[point])
+
+
+def _is(value: Any, name: str) -> bool:
+    """A parameter that is given by stock is an array, which has no single answer to `==`."""
+    return isinstance(value, str) and value == name
+
+
+def _under_umsy(run: Trajectories) -> Array:
+    return run.harvest_rate < run.u_msy * _JUST_UNDER
 
 
 def _count(happened: Array) -> Array:
@@ -95,12 +280,3 @@ def _count(happened: Array) -> Array:
 
 def _share(happened: Array) -> Array:
     return _count(happened) / len(happened)
-
-
-METRICS: dict[str, Callable[..., Any]] = {
-    metric.__name__: metric
-    for metric in (
-        reaches, share_above, mean_biomass, lowest_biomass, below_umsy, years_with_few, share_with_mostly, mean_catch,
-        share_catch_above, limit_reaches, years_limit_reaches, stable_limit, average_variation, share_triggered,
-    )
-}  # fmt: skip

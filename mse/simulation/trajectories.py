@@ -8,8 +8,9 @@ from typing import Any
 from mse.base.arrays import Array
 
 _YEARLY = ("years", "spawning_biomass", "harvest_rate", "u_msy", "catch", "discards", "shortfall")
+_YEARLY_NEIGHBOURS = ("next_spawning_biomass", "previous_catch")
 _YEARLY_TOTALS = ("catch_limit", "previous_limit", "allowed_catch")
-_YEARLY_BY_NAME = ("index", "size_share", "triggered")
+_YEARLY_BY_NAME = ("index", "size_share", "triggered", "yearly_points", "next_points")
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,21 @@ class Trajectories:
     """By check: whether it was triggered for any stock, [year, replicate]."""
     points: dict[str, Array]
     """Biomasses [stock, replicate]: b0, b_msy, b_ref, lrp, usr, and start for the first projected year."""
+    yearly_points: dict[str, Array]
+    """The same but `start` in each year, [year, stock, replicate]. They differ only where they follow the biology."""
+    next_spawning_biomass: Array
+    """What each year's catch leaves: the next year's spawning biomass. After the last year, no fishing comes before spawning."""
+    next_points: dict[str, Array]
+    """The points of that next year."""
+    previous_catch: Array
+    """The retained catch of the year before."""
 
     def window(self, first: int, last: int) -> Trajectories:
         """From the first to the last of these projected years, counted from 1."""
         cut = slice(first - 1, last)
-        arrays: dict[str, Any] = {name: getattr(self, name)[cut] for name in _YEARLY + _YEARLY_TOTALS}
+        arrays: dict[str, Any] = {
+            name: getattr(self, name)[cut] for name in _YEARLY + _YEARLY_NEIGHBOURS + _YEARLY_TOTALS
+        }
         tables: dict[str, Any] = {
             name: {key: array[cut] for key, array in getattr(self, name).items()} for name in _YEARLY_BY_NAME
         }

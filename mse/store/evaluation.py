@@ -9,7 +9,10 @@ from typing import Any, Protocol
 import numpy as np
 
 from mse.base.arrays import Array
+from mse.store.metric_values import metric_values
 from mse.store.parts import MIXED_MEASURES, Label, Part, labels_of
+from mse.store.provenance import deciding_models, shares_of
+from mse.study.scenario import Scenario
 
 
 class Measured(Protocol):
@@ -31,15 +34,20 @@ class Measured(Protocol):
     def metrics(self, model: int, procedures: slice) -> Array:
         """A copy, [procedure, measure, replicate], with NaN for a failed cell."""
 
+    def pooled_metrics(self, procedure: int) -> Array:
+        """[measure, replicate], pooled over the scenario's deciding models, of which there are several."""
+
 
 class Evaluation:
     """It is filled in part by part, and read once it is whole."""
 
-    def __init__(self, about: dict[str, Any], procedures: list[str], replicates: int) -> None:
+    def __init__(self, about: dict[str, Any], procedures: list[str], scenario: Scenario, first_year: int) -> None:
         self.about = about
+        self._metrics = scenario.metrics
+        self._first_year = first_year
         self.models = list(about["models"])
         self.procedures = procedures
-        self.replicates = replicates
+        self.replicates = scenario.spec.replicates
         self._parts: dict[tuple[str, str], dict[int, Part]] = defaultdict(dict)  # by their first replicate
         self._reasons: dict[tuple[str, str], str] = {}
 
@@ -80,5 +88,12 @@ class Evaluation:
         values = np.full((len(names), len(self.measures), self.replicates), np.nan, dtype=np.float32)
         for row, name, reason in zip(values, names, reasons, strict=True):
             if not reason:
-                row[:] = np.concatenate([part["metrics"] for part in self.parts(self.models[model], name)], axis=-1)
+                row[:] = self._pooled({self.models[model]: 1}, name)
         return values
+
+    def pooled_metrics(self, procedure: int) -> Array:
+        return self._pooled(deciding_models(self.about), self.procedures[procedure])
+
+    def _pooled(self, weights: dict[str, float], procedure: str) -> Array:
+        cells = [self.parts(model, procedure) for model in weights]
+        return metric_values(cells, shares_of(weights), self._metrics, self._first_year)

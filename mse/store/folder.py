@@ -15,6 +15,7 @@ RESULTS = "results.h5"
 _TABLES = (
     "metrics.csv",
     "ranking.csv",
+    "pooled.csv",
     "estimates.csv",
     "reference.csv",
     "strategies.csv",

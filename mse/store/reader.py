@@ -61,6 +61,9 @@ class ResultsFile:
     def metrics(self, model: int, procedures: slice) -> Array:
         return self.read("metrics", model, procedures)
 
+    def pooled_metrics(self, procedure: int) -> Array:
+        return self.read("pooled_metrics", procedure)
+
     def inputs(self) -> dict[str, Any]:
         with self._open() as file:
             return json.loads(file["inputs"].attrs["settings"])

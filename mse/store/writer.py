@@ -17,8 +17,9 @@ from mse.base.fingerprints import fingerprint
 from mse.conditioning.operating_model import Conditioned
 from mse.management.watch import Bands
 from mse.store.axes import ALL, ANY_CHECK, FORMAT, FORMAT_VERSION, RATIOS
+from mse.store.metric_values import metric_values
 from mse.store.parts import MIXED_MEASURES, Label, Part, labels_of
-from mse.store.provenance import describe, resolved_inputs
+from mse.store.provenance import deciding_models, describe, resolved_inputs, shares_of
 from mse.store.yearly import POINTS, QUANTILES, first_block, quantiles
 from mse.study.scenario import Scenario
 from mse.version import __version__
@@ -74,8 +75,10 @@ class _Writer:
         self.unit = self.about["units"]["biomass"]
         self.models = {name: run.conditioned[name].model for name in run.scenario.models}
         self.procedures = {name: entry.procedure for name, entry in run.scenario.procedures.items()}
+        self.first_year = next(iter(self.models.values())).last_year + 1
         self.checks = [*self.about["checks"], ANY_CHECK]
         self.failures = dict(run.failures)
+        self.never_assessed: dict[str, list[Cell]] = {}  # by check
 
         # Labels differ only between models, so one cell of each shows them all.
         samples = {cell[0]: parts[0] for cell, parts in run.cell_parts.items() if cell not in run.failures}
@@ -93,6 +96,7 @@ class _Writer:
             self._cells(m, model)
         reasons = [[self.failures.get((model, name), "") for name in self.procedures] for model in self.models]
         self._dataset("failure", ("operating_model", "procedure"), reasons)
+        self._pooled()
         self._history()
         self._bands()
         shapes = np.array([self.run.load(part)["limits"] for part in self.run.shape_parts.values()], dtype=np.float32)
@@ -110,8 +114,8 @@ class _Writer:
             "series": ["/".join(label) for label in self.series],
             "replicate": np.arange(spec.replicates),
             "sample": np.arange(min(self.run.kept, spec.replicates)),
-            "year": first.last_year + 1 + np.arange(spec.years),
-            "history_year": np.arange(min(model.first_year for model in self.models.values()), first.last_year + 1),
+            "year": self.first_year + np.arange(spec.years),
+            "history_year": np.arange(min(model.first_year for model in self.models.values()), self.first_year),
             "quantile": np.array(QUANTILES),
             "stage": np.arange(max(len(procedure.stage_names) for procedure in self.procedures.values())),
             "check": self.checks,
@@ -162,6 +166,9 @@ class _Writer:
             self.failures[model, procedure] = MIXED_MEASURES
             return None
 
+        for check in sorted(set.intersection(*(set(json.loads(part["never_assessed"].item())) for part in parts))):
+            self.never_assessed.setdefault(check, []).append((model, procedure))
+
         def joined(name: str) -> Array:
             return np.concatenate([part[name] for part in parts], axis=-1)
 
@@ -172,7 +179,7 @@ class _Writer:
         series = [self.series.index(label) for label in labels_of(parts[0]).series]
         checks = [self.checks.index(check.name) for check in self.procedures[procedure].in_loop().checks]
         checks.append(len(self.checks) - 1)  # any of them
-        cell["metrics"][:] = joined("metrics")
+        cell["metrics"][:] = metric_values([parts], np.ones(1), self.run.scenario.metrics, self.first_year)
         cell["quantiles"][series[: len(yearly["quantiles"])]] = yearly["quantiles"]
         cell["trajectories"][series] = joined("trajectories")
         cell["stage_limit"][:stages] = yearly["stage_limit"]
@@ -182,6 +189,17 @@ class _Writer:
         cell["triggered_by"][checks] = chance("ever_triggered")
         cell["shortfall_chance"][:] = chance("short")
         return yearly["points"]
+
+    def _pooled(self) -> None:
+        """A statistic over replicates cannot be pooled later from its values in each model."""
+        metrics, weights = self.run.scenario.metrics, deciding_models(self.about)
+        if len(weights) == 1 or not any(metric.reducer for metric in metrics):
+            return
+        dataset = self._dataset("pooled_metrics", ("procedure", "measure", "replicate"), units="see measure_units")
+        for p, name in enumerate(self.procedures):
+            if not any((model, name) in self.failures for model in weights):
+                cells = [[self.run.load(part) for part in self.run.cell_parts[model, name]] for model in weights]
+                dataset[p] = metric_values(cells, shares_of(weights), metrics, self.first_year)
 
     def _history(self) -> None:
         axes = ("operating_model", "series", "history_year", "quantile")
@@ -208,6 +226,7 @@ class _Writer:
             group.create_dataset(name, data=np.frombuffer(content, dtype=np.uint8))
 
     def _attributes(self) -> None:
+        self.about["warnings"] = [_unassessed(check, cells) for check, cells in self.never_assessed.items()]
         caveats = dict.fromkeys(model["caveat"] for model in self.about["models"].values() if model["caveat"])
         keys = [(cell, parts[0].split("-")[0]) for cell, parts in self.run.cell_parts.items()]
         self.file.attrs.update(
@@ -235,6 +254,12 @@ class _Writer:
         if units:
             dataset.attrs["units"] = units
         return dataset
+
+
+def _unassessed(check: str, cells: list[Cell]) -> str:
+    model, procedure = cells[0]
+    others = f" and in {len(cells) - 1} more cases" if len(cells) > 1 else ""
+    return f"The check '{check}' was never assessed for {procedure} under {model}{others}: it had no data, or no year."
 
 
 def _past_series(conditioned: Conditioned) -> dict[Label, Array]:

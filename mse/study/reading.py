@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from pathlib import Path
 
 from mse.base import limits
@@ -66,6 +66,7 @@ def read_scenario(document: Document, errors: list[InputError]) -> Scenario:
     stress = listed("operating_models", spec.models.stress, ("models", "stress"), read_models)
     procedures = listed("procedures", spec.procedures, ("procedures",), read_procedures)
     metrics = _metrics(spec, document, errors)
+    errors += _statistic_errors(spec, document, metrics)
     models = dict(core)
     with collected(errors):
         add_entries(models, stress, document.place("models", "stress"))
@@ -100,6 +101,14 @@ def _metric_errors(spec: ScenarioSpec, document: Document) -> Iterator[InputErro
         if measured.years and not 1 <= measured.years[0] <= measured.years[1] <= spec.years:
             cure = f"Count projected years from 1 to {spec.years}, or lengthen the scenario's `years`."
             yield document.place("metrics", name, "years").error("these years are not projected", cure)
+
+
+def _statistic_errors(spec: ScenarioSpec, document: Document, metrics: Iterable[Metric]) -> Iterator[InputError]:
+    over_replicates = [metric.name for metric in metrics if metric.reducer]
+    for name, objective in spec.objectives.items():
+        if objective.statistic == "median" and (objective.metric or name) in over_replicates:
+            place = document.place("objectives", name, "statistic")
+            yield place.error("this metric is already a statistic over replicates", "Remove `statistic`.")
 
 
 def _weight_errors(spec: ScenarioSpec, document: Document, core: Collection[str]) -> Iterator[InputError]:
