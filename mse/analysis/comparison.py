@@ -6,12 +6,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mse.analysis.ranking import TOLERANCE, Criteria, order
+from mse.analysis.criteria import TOLERANCE, Criteria, Objective
+from mse.analysis.pooling import pooled_values
+from mse.analysis.ranking import order
 from mse.analysis.summary import Summary
 from mse.base.arrays import Array
 from mse.store.reader import ResultsFile
 
 _CONTENDERS = 30  # medians are resampled for this many leading procedures, and held for the rest
+_TIE = 1e-9
 
 
 def weighted_replicates(file: ResultsFile, criteria: Criteria, procedures: Sequence[int]) -> Array:
@@ -30,36 +33,63 @@ def first_ranks(
 
     Procedures that tie for first share the credit.
     """
-    count, deciding = file.replicates, [file.models.index(name) for name in criteria.models]
-    times = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), resamples).T.astype(np.int32)
-    medians = {
-        c for o in criteria.objectives.values() if o["statistic"] == "median" for c in criteria.columns(o["metric"])
-    }
-    mean = np.empty((resamples, len(deciding), len(ranked), len(file.measures)))
-    median = np.broadcast_to(summary.median[deciding][:, ranked], mean.shape).copy()
-    for m, model in enumerate(deciding):
-        values = file.read("metrics", model)[list(ranked)]
-        mean[:, m] = np.moveaxis(values @ (times / count), -1, 0)
-        for p, c in ((p, c) for p in range(min(len(ranked), _CONTENDERS)) for c in medians):
-            median[:, m, p, c] = _resampled_medians(values[p, c], times)
-    shortfall = np.zeros((resamples, len(ranked)))
-    for name, objective in criteria.objectives.items():
-        values = (median if objective["statistic"] == "median" else mean)[..., criteria.columns(objective["metric"])]
-        worst = criteria.shortfalls(name, values).max(axis=(1, 3))
-        shortfall += worst * (worst > TOLERANCE)
+    bootstrap = _Bootstrap(file, summary, criteria, ranked, resamples)
+    shortfalls = np.zeros((resamples, len(ranked)))
+    for objective in criteria.objectives.values():
+        worst = objective.shortfall(bootstrap.tested(objective)).max(axis=(1, 3))
+        shortfalls += np.where(worst > TOLERANCE, worst, 0)
+
     credit = np.zeros(len(ranked))
-    for missed, means in zip(shortfall, mean, strict=True):
+    for shortfall, means in zip(shortfalls, bootstrap.mean, strict=True):
         scores = criteria.scores(means)
-        best = order(missed, scores)[0]
-        tied = (np.abs(missed - missed[best]) < 1e-9) & (np.abs(scores - scores[best]) < 1e-9)
+        best = order(shortfall, scores)[0]
+        tied = (np.abs(shortfall - shortfall[best]) < _TIE) & (np.abs(scores - scores[best]) < _TIE)
         credit += tied / tied.sum()
     return credit / resamples
 
 
-def _resampled_medians(values: Array, times: Array) -> Array:
-    """`times` is how often each replicate is in each resample, [replicate, resample]."""
-    rising = np.argsort(values)
-    distinct, starts = np.unique(values[rising], return_index=True)
-    below = np.add.reduceat(times[rising], starts).cumsum(axis=0)
-    low, high = ((below <= position).sum(axis=0) for position in ((len(values) - 1) // 2, len(values) // 2))
-    return (distinct[low] + distinct[high]) / 2
+class _Bootstrap:
+    """`mean` and `median` are [resample, deciding model, procedure, measure]."""
+
+    def __init__(
+        self, file: ResultsFile, summary: Summary, criteria: Criteria, ranked: Sequence[int], resamples: int
+    ) -> None:
+        self.file = file
+        self.criteria = criteria
+        self.ranked = ranked
+        count = file.replicates
+        generator = np.random.default_rng(0)
+        self.times = generator.multinomial(count, np.full(count, 1 / count), resamples).T.astype(np.int32)
+
+        deciding = [file.models.index(name) for name in criteria.models]
+        on_medians = [each for each in criteria.objectives.values() if each.statistic == "median"]
+        median_columns = {column for each in on_medians for column in criteria.columns(each.metric)}
+        self.mean = np.empty((resamples, len(deciding), len(ranked), len(file.measures)))
+        self.median = np.broadcast_to(summary.median[deciding][:, ranked], self.mean.shape).copy()
+        for m, model in enumerate(deciding):
+            values = file.read("metrics", model)[list(ranked)]
+            self.mean[:, m] = self._means(values)
+            for p in range(min(len(ranked), _CONTENDERS)):
+                for column in median_columns:
+                    self.median[:, m, p, column] = self._medians(values[p, column])
+
+    def tested(self, objective: Objective) -> Array:
+        """What an objective is tested on, [resample, model or 1, procedure, stock]."""
+        columns = self.criteria.columns(objective.metric)
+        if objective.is_pooled and len(self.criteria.models) > 1:
+            pooled = [pooled_values(self.file, self.criteria, p, columns, objective.statistic) for p in self.ranked]
+            return self._means(np.array(pooled))[:, None]
+        return (self.median if objective.statistic == "median" else self.mean)[..., columns]
+
+    def _means(self, values: Array) -> Array:
+        """The last axis of `values` is the replicate, and the first of the result is the resample."""
+        return np.moveaxis(values @ (self.times / self.file.replicates), -1, 0)
+
+    def _medians(self, values: Array) -> Array:
+        """[resample], from [replicate]."""
+        rising = np.argsort(values)
+        distinct, starts = np.unique(values[rising], return_index=True)
+        up_to = np.add.reduceat(self.times[rising], starts).cumsum(axis=0)
+        lower = (up_to <= (len(values) - 1) // 2).sum(axis=0)
+        higher = (up_to <= len(values) // 2).sum(axis=0)
+        return (distinct[lower] + distinct[higher]) / 2

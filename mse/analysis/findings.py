@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 
-from mse.analysis.ranking import Criteria, Standing, rank
+from mse.analysis.criteria import Criteria
+from mse.analysis.ranking import Standing, rank
 from mse.analysis.summary import Summary, summarise
 from mse.base.errors import InputError, suggest
 from mse.store.reader import ResultsFile

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from mse.analysis.summary import Summary
+from mse.analysis.criteria import TOLERANCE, Criteria
+from mse.analysis.pooling import POOLED, pooled_values
+from mse.analysis.summary import Summary, is_over_replicates, mean_and_error
 from mse.base.arrays import Array
-from mse.base.errors import InputError, suggest
 from mse.store.axes import ALL
 from mse.store.evaluation import Measured
 
-TOLERANCE = 1e-6  # metrics are stored in single precision, so a value this near a threshold meets it
+CLOSE = 2  # standard errors within which other replicates could well give the other verdict
 
 
 @dataclass(frozen=True)
@@ -23,11 +23,11 @@ class Test:
 
     objective: str
     metric: str
-    statistic: str
+    statistic: str  # "mean" or "median"; empty for a statistic over replicates
     threshold: float
     value: float
     mean: float
-    error: float
+    error: float  # Monte Carlo error of the value
     model: str
     stock: str
     shortfall: float  # how far the value is from passing, as a share of the threshold; negative if it passes
@@ -39,17 +39,27 @@ class Test:
     @property
     def close(self) -> bool:
         """Other replicates could well give the other verdict."""
-        return abs(self.value - self.threshold) < 2 * self.error
+        return abs(self.value - self.threshold) < CLOSE * self.error
+
+    def replicates_to_settle(self, replicates: int) -> int | None:
+        """How many would put this value two standard errors from the threshold, to two figures. None if it is on it."""
+        if abs(self.shortfall) <= TOLERANCE:
+            return None
+        needed = math.ceil(replicates * (CLOSE * self.error / (self.value - self.threshold)) ** 2)
+        unit = 10 ** max(len(str(needed)) - 2, 0)
+        return math.ceil(needed / unit) * unit
 
     @property
     def shown(self) -> str:
         """The value, with enough figures to tell it from the threshold."""
-        return f"{self.value:.{3 if f'{self.value:.3g}' != f'{self.threshold:.3g}' else 6}g}"
+        figures = 6 if f"{self.value:.3g}" == f"{self.threshold:.3g}" or abs(self.value) >= 1000 else 3
+        return f"{self.value:.{figures}g}"
 
     def __str__(self) -> str:
         subject = self.metric if self.stock == ALL else f"{self.stock} {self.metric}"
+        value = f"{self.statistic} {self.shown}".lstrip()
         mean = f" (mean {self.mean:.3g})" if self.statistic == "median" else ""
-        return f"{subject} in {self.model}: {self.statistic} {self.shown}{mean} against {self.threshold:g}"
+        return f"{subject} in {self.model}: {value}{mean} against {self.threshold:g}"
 
 
 @dataclass(frozen=True)
@@ -66,76 +76,13 @@ class Standing:
     def shortfall(self) -> float:
         return sum(test.shortfall for test in self.tests if not test.passes)
 
-
-@dataclass(frozen=True)
-class Criteria:
-    """What a ranking depends on."""
-
-    measures: Sequence[tuple[str, str]]
-    models: dict[str, float]  # those that decide, with their weights
-    weights: dict[str, float]  # by metric, negative where lower is better
-    objectives: Mapping[str, Mapping[str, Any]]
-
-    @classmethod
-    def of(
-        cls,
-        file: Measured,
-        weights: Mapping[str, float] | None = None,
-        models: Mapping[str, float] | None = None,
-        thresholds: Mapping[str, float] | None = None,
-    ) -> Criteria:
-        """The scenario's, unless others are given. With no core model among the results, all models decide."""
-        about = file.about
-        for what, given, known in (
-            ("weights", weights, "metrics"),
-            ("models", models, "models"),
-            ("thresholds", thresholds, "objectives"),
-        ):
-            for name, value in (given or {}).items():
-                if name not in about[known]:
-                    raise InputError(
-                        "the ranking's options", what, f"'{name}' is not among the {known}", suggest(name, about[known])
-                    )
-                if value < 0 and what != "thresholds":
-                    raise InputError(
-                        "the ranking's options", what, f"the weight of '{name}' is negative", "Give zero or more."
-                    )
-        core = {name: model["weight"] for name, model in about["models"].items() if model["role"] != "stress"}
-        stated = {name: metric["weight"] for name, metric in about["metrics"].items()} if weights is None else weights
-        signed = {name: -w if about["metrics"][name]["better"] == "lower" else w for name, w in stated.items() if w}
-        objectives = {name: dict(objective) for name, objective in about["objectives"].items()}
-        for name, value in (thresholds or {}).items():
-            objectives[name]["at_most" if objectives[name]["at_least"] is None else "at_least"] = value
-        return cls(file.measures, dict(models or core or dict.fromkeys(file.models, 1.0)), signed, objectives)
-
-    def columns(self, metric: str) -> list[int]:
-        return [i for i, (name, _) in enumerate(self.measures) if name == metric]
-
     @property
-    def model_weights(self) -> Array:
-        weights = np.array(list(self.models.values()), dtype=float)
-        return weights / weights.sum() if weights.any() else np.full(len(weights), 1 / len(weights))
-
-    def scores(self, mean: Array) -> Array:
-        """From 0 to 1 for each procedure, given means [deciding model, procedure, measure].
-
-        Each metric is averaged over models and stocks, then scaled from the worst procedure to the best.
-        """
-        scores = np.zeros(mean.shape[1])
-        for metric, weight in self.weights.items():
-            values = np.sign(weight) * self.model_weights @ mean[..., self.columns(metric)].mean(axis=-1)
-            if np.ptp(values) > TOLERANCE * np.abs(values).max():
-                scores += abs(weight) * (values - values.min()) / np.ptp(values)
-            else:
-                scores += abs(weight)
-        return scores / (sum(map(abs, self.weights.values())) or 1)
-
-    def shortfalls(self, objective: str, values: Array) -> Array:
-        """How far values are from meeting an objective, as shares of its threshold."""
-        at_least, at_most = (self.objectives[objective][key] for key in ("at_least", "at_most"))
-        return (
-            (values - at_most) / (abs(at_most) or 1) if at_least is None else (at_least - values) / (abs(at_least) or 1)
-        )
+    def doubtful(self) -> list[Test]:
+        """The tests that put the verdict within Monte Carlo error. There is none if any objective is clearly missed."""
+        missed = [test for test in self.tests if not test.passes]
+        if not all(test.close for test in missed):
+            return []
+        return missed or [test for test in self.tests if test.close]
 
 
 def order(shortfall: Array, score: Array) -> Array:
@@ -143,32 +90,45 @@ def order(shortfall: Array, score: Array) -> Array:
     return np.lexsort((-np.round(score, 9), np.round(shortfall, 5), shortfall > 0))
 
 
-def rank(file: Measured, summary: Summary, criteria: Criteria) -> list[Standing]:
+def rank(measured: Measured, summary: Summary, criteria: Criteria) -> list[Standing]:
     """The procedures, best first. One that failed under any model is left out."""
-    usable = [p for p in range(len(file.procedures)) if not any(file.failures[:, p])]
+    usable = [p for p in range(len(measured.procedures)) if not any(measured.failures[:, p])]
     if not usable:
         return []
-    deciding = [file.models.index(name) for name in criteria.models]
+    deciding = [measured.models.index(name) for name in criteria.models]
     scores = criteria.scores(summary.mean[deciding][:, usable])
-    standings = [
-        Standing(
-            file.procedures[p], score, [_test(summary, criteria, name, deciding, p) for name in criteria.objectives]
-        )
-        for p, score in zip(usable, scores.tolist(), strict=True)
-    ]
+    standings = []
+    for p, score in zip(usable, scores.tolist(), strict=True):
+        tests = [_test(measured, summary, criteria, name, p) for name in criteria.objectives]
+        standings.append(Standing(measured.procedures[p], score, tests))
     return [standings[i] for i in order(np.array([standing.shortfall for standing in standings]), scores)]
 
 
-def _test(summary: Summary, criteria: Criteria, name: str, deciding: list[int], p: int) -> Test:
+def _test(measured: Measured, summary: Summary, criteria: Criteria, name: str, p: int) -> Test:
     objective = criteria.objectives[name]
-    columns, statistic = criteria.columns(objective["metric"]), objective["statistic"]
-    values, errors = (summary.mean, summary.mc_error) if statistic == "mean" else (summary.median, summary.median_error)
-    shortfalls = criteria.shortfalls(name, values[deciding, p][:, columns])
-    m, c = np.unravel_index(np.argmax(shortfalls), shortfalls.shape)
-    worst = (deciding[m], p, columns[c])
-    threshold = objective["at_most"] if objective["at_least"] is None else objective["at_least"]
-    model, stock = list(criteria.models)[m], criteria.measures[columns[c]][1]
-    value, mean, error = (float(array[worst]) for array in (values, summary.mean, errors))
+    columns = criteria.columns(objective.metric, objective.stock)
+    models = list(criteria.models)
+    cells = np.ix_([measured.models.index(model) for model in models], columns)
+    means = summary.mean[:, p][cells]  # [model, column], like the values and errors
+    if objective.is_pooled and len(models) > 1:
+        models, means = [POOLED], (criteria.model_weights @ means)[None]
+        values, errors = mean_and_error(pooled_values(measured, criteria, p, columns, objective.statistic)[None])
+    elif objective.statistic == "median":
+        values, errors = summary.median[:, p][cells], summary.median_error[:, p][cells]
+    else:
+        values, errors = means, summary.mc_error[:, p][cells]
+
+    shortfalls = objective.shortfall(values)
+    worst = np.unravel_index(np.argmax(shortfalls), shortfalls.shape)
     return Test(
-        name, objective["metric"], statistic, threshold, value, mean, error, model, stock, float(shortfalls[m, c])
+        objective=name,
+        metric=objective.metric,
+        statistic="" if is_over_replicates(measured)[columns[0]] else objective.statistic,
+        threshold=objective.threshold,
+        value=float(values[worst]),
+        mean=float(means[worst]),
+        error=float(errors[worst]),
+        model=models[worst[0]],
+        stock=criteria.measures[columns[worst[1]]][1],
+        shortfall=float(shortfalls[worst]),
     )

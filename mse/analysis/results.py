@@ -11,8 +11,11 @@ import numpy as np
 import pandas as pd
 
 from mse.analysis.comparison import first_ranks, weighted_replicates
+from mse.analysis.criteria import Criteria
 from mse.analysis.findings import Findings
-from mse.analysis.ranking import Criteria, rank
+from mse.analysis.pooling import pooled_values
+from mse.analysis.ranking import rank
+from mse.analysis.summary import is_over_replicates, mean_and_error
 from mse.base.arrays import Array
 from mse.store.reader import ResultsFile
 
@@ -43,7 +46,10 @@ class Results:
         return self._file.inputs()
 
     def metrics(self) -> pd.DataFrame:
-        """Each metric's mean, median, quartiles and Monte Carlo error of the mean."""
+        """Each metric's mean, median, quartiles and Monte Carlo error of the mean.
+
+        A statistic over replicates, such as risk 3, is in the column `mean`, and has no median or quartiles.
+        """
         names = ("mean", "median", "q25", "q75", "mc_error")
         return _long([*self._cells(), self._measures()], {name: getattr(self.internal.summary, name) for name in names})
 
@@ -58,23 +64,30 @@ class Results:
         `weights` by metric and `models`, the deciding models with their weights, replace the scenario's. `thresholds`
         by objective change those named.
         """
+        standings = rank(self._file, self.internal.summary, Criteria.of(self._file, weights, models, thresholds))
         rows = [
-            (
-                i,
-                standing.procedure,
-                standing.passes,
-                "; ".join(str(test) for test in standing.tests if not test.passes),
-                standing.score,
-                standing.shortfall,
-                "; ".join(test.objective for test in standing.tests if test.close),
-            )
-            for i, standing in enumerate(
-                rank(self._file, self.internal.summary, Criteria.of(self._file, weights, models, thresholds)), 1
-            )
+            {
+                "rank": place,
+                "procedure": standing.procedure,
+                "passes": standing.passes,
+                "reasons": "; ".join(str(test) for test in standing.tests if not test.passes),
+                "score": standing.score,
+                "shortfall": standing.shortfall,
+                "close_calls": "; ".join(test.objective for test in standing.tests if test.close),
+            }
+            for place, standing in enumerate(standings, 1)
         ]
         return pd.DataFrame(
             rows, columns=["rank", "procedure", "passes", "reasons", "score", "shortfall", "close_calls"]
         )
+
+    def pooled(self) -> pd.DataFrame:
+        """Each metric's mean, or a statistic over replicates, with the core models pooled by their weights."""
+        file, columns = self._file, list(range(len(self._file.measures)))
+        values = np.full((2, len(file.procedures), len(columns)), np.nan)
+        for p in range(len(file.procedures)):
+            values[:, p] = mean_and_error(pooled_values(file, self.internal.criteria, p, columns))
+        return _long([self._cells()[1], self._measures()], {"mean": values[0], "mc_error": values[1]})
 
     def differences(self, first: str, second: str) -> pd.DataFrame:
         """The first procedure's mean less the second's over the core models, with its error from their common futures."""
@@ -87,6 +100,7 @@ class Results:
             "mc_error": table.sem(axis=1),
             "share_higher": (table > 0).mean(axis=1),
         }
+        columns["share_higher"] = columns["share_higher"].mask(is_over_replicates(self._file))
         return pd.DataFrame(self._measures() | columns)
 
     def first_ranks(self, resamples: int = 200) -> pd.DataFrame:
@@ -101,9 +115,15 @@ class Results:
         return pd.DataFrame({"procedure": names, "share_first": shares})
 
     def replicates(self, model: str | None = None, procedure: str | None = None) -> pd.DataFrame:
-        """Each metric in each replicate."""
-        axes = [self._measures(), {"replicate": range(self._file.replicates)}]
-        return self._table({"value": "metrics"}, axes, model, procedure)
+        """Each metric in each replicate. A statistic over replicates has no such value, and is left out."""
+        values = self._file.read("metrics", *self._index(model, procedure))
+        values[:, :, is_over_replicates(self._file)] = np.nan
+        axes: list[Axis] = [
+            *self._cells(model, procedure),
+            self._measures(),
+            {"replicate": range(self._file.replicates)},
+        ]
+        return _long(axes, {"value": values})
 
     def quantiles(self, model: str | None = None, procedure: str | None = None) -> pd.DataFrame:
         """Yearly quantiles of biomass, harvest rate, catch, limit and the first survey."""

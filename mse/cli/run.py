@@ -13,6 +13,7 @@ from mse.base.errors import InputError
 from mse.cli.shared import Out, Replicates, Report, Seed, WorkerCount, names, print_caveats, print_table
 
 if TYPE_CHECKING:
+    from mse.analysis.ranking import Standing
     from mse.analysis.results import Results
 
 _MOST_ROWS = 40
@@ -65,6 +66,7 @@ def _print(results: Results) -> None:
     print_table(("rank", "procedure", "passes", "score", "worst miss"), rows)
     if len(standings) > _MOST_ROWS:
         print(f"... and {len(standings) - _MOST_ROWS} more in ranking.csv")
+    _print_doubts(standings[:_MOST_ROWS], results.internal.file.replicates)
     if all(model["role"] == "stress" for model in results.internal.file.about["models"].values()):
         print("\nNo core model was run, so this ranking is over the stress models.")
     print_caveats(results.caveats)
@@ -72,3 +74,17 @@ def _print(results: Results) -> None:
         under = ", ".join(cells["operating_model"])
         print(f"Failed, and left out of the ranking: {procedure} under {under}: {reason}", file=sys.stderr)
     print(f"\nResults are in {results.path.parent}")
+
+
+def _print_doubts(standings: list[Standing], replicates: int) -> None:
+    doubts = [(standing.procedure, test) for standing in standings for test in standing.doubtful]
+    if doubts:
+        print("\nThese verdicts are within Monte Carlo error:")
+    for procedure, test in doubts:
+        needed = test.replicates_to_settle(replicates)
+        cure = (
+            f"About {needed:,} replicates would settle it."
+            if needed
+            else "It is on the threshold: try more replicates."
+        )
+        print(f"- {procedure}: {test}, with a standard error of {test.error:.2g}. {cure}")

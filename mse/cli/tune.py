@@ -25,6 +25,9 @@ def command(
     statistic: Annotated[
         str, typer.Option(metavar="mean|median", help="Of the target or the optimised metric.")
     ] = "mean",
+    pooled: Annotated[
+        bool, typer.Option("--pooled", help="Meet the target over the models pooled, not in each.")
+    ] = False,
     models: Annotated[str | None, typer.Option(metavar="A,B", help="Default: the core models.")] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The procedure to write. Default: P-tuned.toml.")
@@ -43,6 +46,7 @@ def command(
         target=target,
         optimise=optimise,
         statistic=statistic,
+        pooled=pooled,
         models=names(models),
         out=path,
         replicates=replicates,

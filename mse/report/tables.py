@@ -39,4 +39,7 @@ def write_tables(tables: Mapping[str, pd.DataFrame], caveats: Sequence[str], fol
 
 def write_summaries(results: Results, folder: Path) -> None:
     ranking = results.ranking().assign(caveat=" ".join(results.caveats))
-    write_tables({"metrics.csv": results.metrics(), "ranking.csv": ranking}, results.caveats, folder)
+    tables = {"metrics.csv": results.metrics(), "ranking.csv": ranking}
+    if any(objective.is_pooled for objective in results.internal.criteria.objectives.values()):
+        tables["pooled.csv"] = results.pooled()
+    write_tables(tables, results.caveats, folder)

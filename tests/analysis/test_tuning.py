@@ -10,8 +10,7 @@ QUICK = {"workers": 1, "progress": False}
 def test_a_target_with_a_known_answer(toy, target):
     tuning = mse.tune(toy.scenario(procedure=CONSTANT), "mp", {"rule.catch": (0, 400)}, target=target, **QUICK)
     assert tuning.reached and tuning.confirmed
-    assert tuning.values["rule.catch"] == pytest.approx(137, abs=0.2)
-    assert (tuning.values["rule.catch"] <= 137) == ("<" in target)
+    assert tuning.values["rule.catch"] == 137
 
 
 def test_one_stocks_parameter_is_tuned_and_the_file_runs(toy, cli):
@@ -66,10 +65,29 @@ def test_mistakes_are_named(toy, key, target, message):
         mse.tune(toy.scenario(procedure=CONSTANT), "mp", {key: (0, 9)}, target=target, **QUICK)
 
 
-def test_a_noisy_target_is_confirmed_within_its_error(toy):
+def test_a_miss_on_fresh_replicates_is_never_called_confirmed(toy):
     scenario = toy.scenario(procedure=CONSTANT, model={"implementation": {"sd": 0.3}})
     messages = [
         mse.tune(scenario, "mp", {"rule.catch": (0, 400)}, target=f"mean_catch{side}137", **QUICK).message
         for side in ("<=", ">=")
     ]
-    assert sum("Confirmed to within Monte Carlo error" in message for message in messages) == 1
+    assert sum("NOT confirmed on fresh replicates, though the miss is within" in message for message in messages) == 1
+    assert sum("Confirmed" in message for message in messages) == 1
+
+
+def test_both_ends_of_a_hump_are_found_between_the_first_points_tried(toy):
+    code = "def rule(seen, *, a: float):\n    return max(100 - 2500 * (a - 0.19) ** 2, 0)"
+    scenario = toy.scenario(procedure={"rule": {"function": "own.py:rule", "a": 0}}, code=code)
+    tuning = mse.tune(scenario, "mp", {"rule.a": (0, 1)}, target="mean_catch>=99", **QUICK)
+    assert "from 0.17 to 0.21 do" in tuning.message and tuning.values == {"rule.a": 0.21}
+
+
+def test_a_best_value_on_the_edge_is_said_and_the_description_is_kept(toy):
+    scenario = toy.scenario(procedure={**CONSTANT, "description": "Steady."})
+    tuning = mse.tune(
+        scenario, "mp", {"rule.catch": (0, 50)}, optimise="mean_catch", out=toy.folder / "t.toml", **QUICK
+    )
+    assert "rule.catch ended at the edge" in tuning.message
+    assert 'description = "Steady. Tuned from mp: rule.catch = 50."' in (toy.folder / "t.toml").read_text(
+        encoding="utf-8"
+    )

@@ -156,12 +156,12 @@ def test_paired_differences_and_first_ranks_equal_plain_resampling(results):
     own = results.metrics().query("operating_model != 'dire'").set_index("procedure").loc[leader]
     worst = own.groupby("metric")[["mean", "median"]].min()  # thresholds that the leader only just meets
     close = mse.Results(results.path)
-    close._criteria = Criteria.of(
+    close.internal.criteria = Criteria.of(
         file, thresholds={"healthy": worst["mean"]["healthy"], "below_umsy": worst["median"]["below_umsy"]}
     )
     for times in np.random.default_rng(0).multinomial(60, np.full(60, 1 / 60), 50):
         file.read = lambda name, m, *_, times=times: np.repeat(metrics[m], times, axis=-1)
-        winners.append(rank(file, summarise(file), close._criteria)[0].procedure)
+        winners.append(rank(file, summarise(file), close.internal.criteria)[0].procedure)
     shares = close.first_ranks(50).set_index("procedure")["share_first"]
     assert shares[shares > 0].to_dict() == pytest.approx(pd.Series(winners).value_counts(normalize=True).to_dict())
     assert len(set(winners)) > 1
