@@ -2,52 +2,65 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
 from mse.base.arrays import Array
+from mse.base.errors import InputError
 from mse.conditioning.structured.depletion import at_depletion
-from mse.conditioning.structured.model import CohortModel, Past
+from mse.conditioning.structured.model import Past
 from mse.conditioning.structured.problem import Draws, Problem
 
 _MOST_ROUNDS = 50
+_HOPELESS_ROUNDS = 3  # a search that has found nothing stops after this many rounds, or this many draws
+_HOPELESS_DRAWS = 3000
+_ROUNDING = 1e-6  # of a catch
 
 
-def outcomes(model: CohortModel, past: Past) -> dict[str, Any]:
-    """What a projection and a report need of a history, each [..., n]."""
-    last_axis = {"spawning": past.spawning[:-1], "rate": past.rate, "recruits": past.numbers[:-1, ..., 0]}
-    series = {name: model.xp.moveaxis(values, 0, -1) for name, values in last_axis.items()}
-    surveys = {f"survey.{survey.name}": model.survey_biomass(survey, past) for survey in model.shape.surveys}
-    return {"numbers": past.numbers[-1], **series, **surveys}
+def taken_catches(past: Past) -> Array:
+    """Whether the stock gave the whole catch, [draw, year]."""
+    return past.wanted.T * (1 - _ROUNDING) <= past.killed.T
 
 
 def rerun(problem: Problem, vectors: Array) -> tuple[Draws, Array]:
-    """The history at each parameter vector, and whether the catch was taken in each year, [draw, year]."""
+    """What a projection and a report need of the history at each parameter vector; and `taken_catches`."""
     model = problem.model(vectors)
     past = model.history()
-    draws = {"parameters": vectors, **outcomes(model, past)}
-    taken = past.wanted.T * (1 - 1e-6) <= past.killed.T
-    return {name: _rows(values, len(vectors)) for name, values in draws.items()}, _rows(taken, len(vectors))
+    draws = {
+        "parameters": vectors,
+        "numbers": past.numbers[-1],
+        "spawning": past.spawning[:-1].T,
+        "rate": past.rate.T,
+        "recruits": past.numbers[:-1, :, 0].T,
+    }
+    for survey in model.shape.surveys:
+        draws[f"survey.{survey.name}"] = model.survey_biomass(survey, past)
+    count = len(vectors)
+    return {name: _rows(values, count) for name, values in draws.items()}, _rows(taken_catches(past), count)
 
 
-def surviving(problem: Problem, propose: Any, count: int) -> tuple[Draws, float]:
-    """Draws whose stock could have given its catches, from batches of proposed vectors; and the share that could."""
-    kept, found, tried = [], 0, 0
+def surviving(
+    problem: Problem, propose: Callable[[int], Array], count: int, later_batch: int | None = None
+) -> tuple[Draws, float]:
+    """Draws whose stock could have given its catches, by rejection sampling; and the share that could.
+
+    `propose` gives a batch of parameter vectors. The first batch has `count`, and so do the others by default.
+    """
+    kept: list[Draws] = []
+    found = 0
+    tried = 0
     while found < count:
-        draws, taken = rerun(problem, propose(count))
+        size = later_batch if tried and later_batch else count
+        with np.errstate(invalid="ignore"):
+            draws, taken = rerun(problem, propose(size))
         good = taken.all(axis=1)
         kept.append({name: values[good] for name, values in draws.items()})
-        found, tried = found + good.sum(), tried + count
-        if found < count and (tried >= _MOST_ROUNDS * count or (not found and tried >= min(count * 3, 3000))):
-            if problem.spec.depletion:
-                cure = "Check it against the catches and steepness. With no fishing, it would stay near 1."
-                raise problem.where("depletion").error("no size of stock is left at this depletion", cure)
-            year = problem.past.years[np.argmin(taken.all(axis=0))]
-            cure = "Raise `r0` or steepness, or check that catches and weights times numbers are in one unit."
-            raise problem.where("recruitment", "r0").error(
-                f"the stock is too small to have given its catch of {year}", cure
-            )
+        found += good.sum()
+        tried += size
+        hopeless = not found and tried >= min(_HOPELESS_ROUNDS * count, _HOPELESS_DRAWS)
+        if hopeless or (found < count and tried >= _MOST_ROUNDS * count):
+            raise _too_small(problem, taken)
     return {name: np.concatenate([batch[name] for batch in kept])[:count] for name in kept[0]}, found / tried
 
 
@@ -56,11 +69,21 @@ def from_priors(problem: Problem, count: int, generator: np.random.Generator) ->
     parameters = problem.parameters
     parameters.require_priors(problem.where)
 
-    def propose(n: int) -> Array:
-        vectors = parameters.draw(generator, n)
+    def propose(size: int) -> Array:
+        vectors = parameters.draw(generator, size)
         return at_depletion(problem, vectors) if problem.spec.depletion else vectors
 
-    return surviving(problem, propose, count if len(parameters.free) > bool(problem.spec.depletion) else 1)
+    solved = 1 if problem.spec.depletion else 0  # r0 is then among the free parameters, but is not drawn
+    return surviving(problem, propose, count if len(parameters.free) > solved else 1)
+
+
+def _too_small(problem: Problem, taken: Array) -> InputError:
+    if problem.spec.depletion:
+        cure = "Check it against the catches and steepness. With no fishing, it would stay near 1."
+        return problem.where("depletion").error("no size of stock is left at this depletion", cure)
+    year = problem.past.years[np.argmin(taken.all(axis=0))]
+    cure = "Raise `r0` or steepness, or check that catches and weights times numbers are in one unit."
+    return problem.where("recruitment", "r0").error(f"the stock is too small to have given its catch of {year}", cure)
 
 
 def _rows(values: Array, count: int) -> Array:

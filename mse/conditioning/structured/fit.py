@@ -1,4 +1,4 @@
-"""Fits a cohort model, and draws from its uncertainty."""
+"""Fits a cohort model, and draws from its uncertainty. A point z is on the unbounded scale."""
 
 from __future__ import annotations
 
@@ -8,47 +8,46 @@ from typing import Any
 import jax
 import numpy as np
 
-from mse.base.arrays import NUMPY, Array
+from mse.base.arrays import NUMPY, TINY, Array
+from mse.base.deferred import deferred
 from mse.conditioning.cache import Fit
 from mse.conditioning.conditioned import Setting
 from mse.conditioning.jax_backend import JAX
 from mse.conditioning.mode import Mode, Objective, descend, spread
-from mse.conditioning.parameter_set import bounded, unbounded
+from mse.conditioning.parameter_set import SINGLE
+from mse.conditioning.priors import NO_PRIOR, bounded, unbounded
+from mse.conditioning.structured.about_mode import AboutMode
 from mse.conditioning.structured.data import FitData, FitShape
-from mse.conditioning.structured.draws import outcomes, rerun, surviving
+from mse.conditioning.structured.draws import rerun, surviving
 from mse.conditioning.structured.likelihood import Comparison
 from mse.conditioning.structured.problem import Draws, Problem
 
+sample = deferred("mse.conditioning.structured.sampler", "sample")  # it imports NumPyro
+
 _ABOUT_AS_WELL = 20  # in the objective
+_JITTER = 0.4  # the sd by which later starts differ from the first
+_CONVERGED = 1e-4  # how far the objective could still fall, at a mode and at a peel's mode
+_PEEL_CONVERGED = 1e-3
+_UNTAKEN = 1e-3  # the share of a catch that the mode may fall short of
 _DRIFT = 0.1  # the median drawn biomass may be this far from the estimate without a warning
-
-
-def _objective(shape: FitShape, data: FitData, z: Array) -> Any:
-    return sum(Comparison(JAX, shape, data, bounded(JAX.xp, data.priors, z)[0]).terms().values())
-
-
-@partial(jax.jit, static_argnums=0)
-def _log_outcomes(shape: FitShape, data: FitData, z: Array, directions: Array) -> Any:
-    """The logs of what a projection needs, and their derivatives in each direction."""
-
-    def logs(z: Array) -> Any:
-        comparison = Comparison(JAX, shape, data, bounded(JAX.xp, data.priors, z)[0])
-        return {name: JAX.xp.log(value + 1e-100) for name, value in outcomes(comparison.model, comparison.past).items()}
-
-    return jax.vmap(lambda way: jax.jvp(logs, (z,), (way,)), out_axes=(None, 0))(directions)
+_WIDEST = 1.0  # likewise, the sd of its log
+_FEWEST_SURVIVING = 0.8
+_BATCHES = 8  # draws that are left out are made up in batches of this fraction of all
 
 
 def fit(problem: Problem, shape: FitShape, data: FitData, setting: Setting) -> Fit:
-    generator, spec, labels = np.random.default_rng(setting.seed), setting.conditioning, problem.parameters.labels
-    objective = Objective(_objective, shape, jax.device_put(data), data.priors)
+    """The posterior mode, and draws by the chosen method. Only the free parameters are kept."""
+    generator = np.random.default_rng(setting.seed)
+    spec = setting.conditioning
+    labels = problem.parameters.labels
+    objective = _objective_of(shape, data)
     mode = _best_mode(objective, problem, np.random.default_rng(setting.seed))
-    best = bounded(np, data.priors, mode.z)[0]
+    best, _ = bounded(np, data.priors, mode.z)
     at_mode = Comparison(NUMPY, shape, data, best)
-    if len(short := np.flatnonzero(at_mode.past.killed < at_mode.past.wanted * (1 - 1e-3))):
+    short = problem.past.years[at_mode.past.killed < at_mode.past.wanted * (1 - _UNTAKEN)]
+    if len(short):
         cure = "Check that year's catch, the selectivity, `max_harvest_rate` and any fixed catchability."
-        raise setting.where("catch").error(
-            f"the fit failed: it cannot take the catch of {problem.past.years[short[0]]}", cure
-        )
+        raise setting.where("catch").error(f"the fit failed: it cannot take the catch of {short[0]}", cure)
     factor, warnings = spread(objective, mode, labels, setting.where())
     diagnostics: dict[str, Any] = {
         "objective": mode.value,
@@ -58,65 +57,81 @@ def fit(problem: Problem, shape: FitShape, data: FitData, setting: Setting) -> F
         "largest gradient": float(np.abs(mode.gradient).max(initial=0)),
     }
 
-    def vectors(steps: Array) -> Array:
-        return bounded(np, data.priors, mode.z + steps @ objective.directions()[: len(factor)])[0]
-
-    def normal_steps(count: int) -> Array:
-        return generator.standard_normal((count, len(factor))) @ factor.T
-
-    draws: Draws
     if spec.method == "nuts":
-        from mse.conditioning.structured.sampler import sample
-
         sampled, mixing, warnings = sample(shape, data, mode.z, factor, labels, at_mode.past.spawning, spec, generator)
-        draws, diagnostics = rerun(problem, sampled)[0], diagnostics | mixing
-    elif spec.method == "normal":
-        draws, diagnostics["share of draws that survive"] = surviving(
-            problem, lambda n: vectors(normal_steps(n)), spec.draws
-        )
+        draws, _ = rerun(problem, sampled)
+        diagnostics |= mixing
     else:
-        steps = normal_steps(spec.draws)
-        logs, slopes = jax.device_get(_log_outcomes(shape, objective.data, mode.z, objective.directions()))
-        with np.errstate(over="ignore"):
-            draws = {name: np.exp(logs[name] + steps @ slopes[name][: len(factor)]) for name in logs}
-        draws["parameters"] = vectors(steps)
-    drift = np.median(draws["spawning"][:, -1]) / at_mode.past.spawning[-2]
-    if spec.method == "normal" and abs(drift - 1) > _DRIFT:
-        warnings.append(
-            f"the normal draws drift: their median final biomass is {drift:.2f} times the estimate. Use another method."
-        )
-    if spec.method != "nuts" and (width := np.log(draws["spawning"][:, -1] + 1e-100).std()) > 1:
-        warnings.append(
-            f"the data hardly determine the biomass (its log has an sd of {width:.1f}), so the draws are unreliable."
-        )
+        about = AboutMode(problem, mode.z, factor)
+        if spec.method == "normal":
+            draws, share = surviving(problem, partial(about.normal, generator=generator), spec.draws)
+        else:
+            propose = partial(about.anchored, generator=generator)
+            draws, share = surviving(problem, propose, spec.draws, later_batch=spec.draws // _BATCHES)
+            if share < _FEWEST_SURVIVING:
+                warnings.append(f"only {share:.0%} of the draws about the mode are possible histories. Try nuts.")
+        diagnostics["share of draws that survive"] = share
+        warnings += _doubts(draws, about.biomass, spec.method or "mode")
     draws["parameters"] = draws["parameters"][:, objective.free]
     return Fit({"best": best[objective.free], **draws}, diagnostics, warnings)
 
 
 def peeled_biomass(shape: FitShape, data: FitData, best: Array, years: int) -> Array:
-    """Spawning biomass at the mode without the last years of data. NaN if that fit does not converge."""
+    """Spawning biomass at the mode without the last years of data, [year]. NaN if that fit does not converge."""
     data = data.peeled(years)
-    mode = descend(Objective(_objective, shape, jax.device_put(data), data.priors), unbounded(data.priors, best))
-    spawning = Comparison(NUMPY, shape, data, bounded(np, data.priors, mode.z)[0]).past.spawning[: -1 - years]
-    return spawning if mode.remaining < 1e-3 else spawning * np.nan
+    mode = descend(_objective_of(shape, data), unbounded(data.priors, best))
+    vector, _ = bounded(np, data.priors, mode.z)
+    spawning = Comparison(NUMPY, shape, data, vector).past.spawning[: -1 - years]
+    return spawning if mode.remaining < _PEEL_CONVERGED else spawning * np.nan
+
+
+def _minus_log_posterior(shape: FitShape, data: FitData, z: Array) -> Any:
+    vector, _ = bounded(JAX.xp, data.priors, z)
+    return sum(Comparison(JAX, shape, data, vector).terms().values())
+
+
+def _objective_of(shape: FitShape, data: FitData) -> Objective:
+    return Objective(_minus_log_posterior, shape, jax.device_put(data), data.priors)
+
+
+def _doubts(draws: Draws, estimate: float, method: str) -> list[str]:
+    """Warnings about draws from a normal approximation, given the estimate of the last spawning biomass."""
+    doubts = []
+    last = draws["spawning"][:, -1]
+    drift = np.median(last) / estimate
+    width = np.log(last + TINY).std()
+    sampling_error = 0 if method == "normal" else 4 * width / np.sqrt(len(last))
+    if abs(drift - 1) > _DRIFT + sampling_error and len(last) > 1:
+        doubts.append(
+            f"the {method} draws drift: their median final biomass is {drift:.2f} times the estimate. Use another method."
+        )
+    if width > _WIDEST:
+        doubts.append(
+            f"the data hardly determine the biomass (its log has an sd of {width:.1f}), so the draws are unreliable."
+        )
+    return doubts
 
 
 def _best_mode(objective: Objective, problem: Problem, generator: np.random.Generator) -> Mode:
-    priors, r0 = objective.priors, problem.parameters.labels.index("recruitment.r0")
-    first, modes = unbounded(priors, priors.initial), []
-    singles = [at for _, at, length in problem.parameters.layout if length < 0]
-    jittered = priors.free * (np.isin(np.arange(len(first)), singles) | (priors.kind < 0))
+    """The best converged mode from the stock's `starts`. Later starts jitter all but the vectors that have priors."""
+    priors = objective.priors
+    r0 = problem.parameters.labels.index("recruitment.r0")
+    first = unbounded(priors, priors.initial)
+    singles = [slot.start for slot in problem.parameters.layout if slot.length == SINGLE]
+    jittered = priors.free * (np.isin(np.arange(len(first)), singles) | (priors.kind == NO_PRIOR))
+    modes = []
     for attempt in range(problem.spec.starts):
-        z = first + (attempt > 0) * jittered * generator.normal(0, 0.4, len(first))
+        is_later = attempt > 0
+        z = first + is_later * jittered * generator.normal(0, _JITTER, len(first))
         if priors.free[r0]:
             z = _rescaled(objective, z, r0)
-            z[r0] += (attempt > 0) * generator.uniform(0, 1)
+            z[r0] += is_later * generator.uniform(0, 1)
         modes.append(descend(objective, z))
-    return min(modes, key=lambda mode: (mode.remaining > 1e-4, mode.value))
+    return min(modes, key=lambda mode: (mode.remaining > _CONVERGED, mode.value))
 
 
 def _rescaled(objective: Objective, z: Array, r0: int) -> Array:
-    """With the smallest R0 that fits about as well as any.
+    """With the smallest R0 that fits about as well as any, on a coarse grid and then a fine one.
 
     The stated start may be far from the scale of the catches. The best R0 alone will not do, since before the rest is
     fitted it is often a boundless stock, from which no gradient leads back.
