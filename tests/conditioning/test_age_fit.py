@@ -43,6 +43,21 @@ def test_the_command_writes_estimates_and_a_report(toy, cli):
     assert len(list((toy.folder / "out" / "figures").glob("cod-*.png"))) == 5
 
 
+@pytest.mark.parametrize("method", ["mode", "normal"])
+def test_each_draw_is_one_history_that_the_future_continues(toy, method):
+    write_stock(toy.folder, 2)
+    fit = conditioner(variant(toy, {"recruitment": {"sd": 0.8}}, conditioning={"method": method, "draws": 400}))
+    stock = fit.stock()
+    dynamics = stock.dynamics
+    age_two = stock.recruits[:, -1] * np.exp(-0.2) * (1 - dynamics.baseline.vulnerability[:, 0] * stock.rate[:, -1])
+    np.testing.assert_allclose(dynamics.numbers[:, 1], age_two)
+    if method == "mode":
+        best = fit.assess(0).best
+        first = np.sum(dynamics.numbers * dynamics.baseline.fecundity, axis=1)
+        assert np.median(stock.spawning[:, -1]) == pytest.approx(best[-1], rel=0.04)
+        assert np.median(first / stock.spawning[:, -1]) == pytest.approx(best[-1] / best[-2], abs=0.1)
+
+
 def test_a_peel_equals_a_fit_to_the_shorter_history(toy):
     write_stock(toy.folder, 2)
     assessment = conditioner(toy.folder / "fit.toml").assess(1)

@@ -1,8 +1,8 @@
 """Draws about a posterior mode, each of which is a whole history that follows from its own parameters.
 
 Catches are known, so the last spawning biomass is a small difference of large numbers, and histories rerun from normal
-parameters drift far from it. The normal approximation is therefore made with the log of that biomass in place of R0:
-each draw takes it from the delta method, and its R0 is then solved for. Points are on the unbounded scale.
+parameters drift far from it. Each draw therefore takes the log of that biomass from the delta method, and its past
+cohorts are then rescaled until its history ends there. Points are on the unbounded scale.
 """
 
 from __future__ import annotations
@@ -15,9 +15,9 @@ from mse.conditioning.structured.draws import taken_catches
 from mse.conditioning.structured.problem import Problem
 
 _DIFFERENCE = 1e-6  # the step of the central differences
-_TOLERANCE = 0.01  # of the last biomass. Any R0 gives a coherent history, so this only blurs the distribution
+_TOLERANCE = 0.01  # of the last biomass. Any shift gives a coherent history, so this only blurs the distribution
 _LONGEST_STEP = 1.0
-_MOST_ROUNDS = 25
+_MOST_ROUNDS = 20
 
 
 class AboutMode:
@@ -50,16 +50,20 @@ class AboutMode:
         return generator.standard_normal((count, len(self.factor))) @ self.factor.T
 
     def _direction_of_scale(self) -> Array:
-        """A way to a larger stock, [free]: R0; or if that is held, all cohorts; or else whatever goes with biomass."""
+        """A way to a larger stock, [free].
+
+        It moves each cohort by its variance times its effect on the last biomass, which is the least change that will do.
+        If no cohort is estimated, it moves R0 or, failing that, whatever goes with the last biomass.
+        """
         parameters = self.problem.parameters
         labels = [parameters.labels[i] for i in parameters.free]
-        varies = self.factor.any(axis=0)
-        for name in ("recruitment.r0", "recruitment.strengths"):
-            direction = varies * np.array([label.startswith(name) for label in labels], dtype=float)
-            if direction.any():
-                return direction * np.sign(direction @ self.gradient)
-        regression = self.factor @ self.factor.T @ self.gradient
-        return regression / (np.abs(regression).max() + TINY)
+        covariance = self.factor @ self.factor.T
+        least_change = np.diag(covariance) * self.gradient
+        is_cohort = np.array([label.startswith("recruitment.strengths") for label in labels])
+        is_r0 = np.array([label == "recruitment.r0" for label in labels])
+        options = (least_change * is_cohort, least_change * is_r0)
+        direction = next((option for option in options if option.any()), covariance @ self.gradient)
+        return direction / (np.abs(direction).max() + TINY)
 
     def _shifts(self, points: Array, direction: Array, wanted: Array) -> Array:
         """How far each point must move to end at its wanted biomass: the secant method, kept within a bracket."""
