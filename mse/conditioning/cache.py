@@ -4,19 +4,40 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import importlib
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from platformdirs import user_cache_path
+from threadpoolctl import threadpool_limits
 
 from mse.base.arrays import Array
+from mse.base.errors import InputError
 from mse.base.fingerprints import code_version, fingerprint
 from mse.base.saved import ARRAYS, load_arrays, save_arrays
+
+_FITTING_LIBRARIES = ("jax", "jaxlib", "numpyro")
+_may_compute = ContextVar("may_compute", default=True)
+
+
+class NotCached(Exception):
+    """A fit is needed, under `without_fitting`."""
+
+
+@contextlib.contextmanager
+def without_fitting() -> Iterator[None]:
+    """Within this, `cached` raises `NotCached` rather than compute."""
+    token = _may_compute.set(False)
+    try:
+        yield
+    finally:
+        _may_compute.reset(token)
 
 
 @dataclass(frozen=True)
@@ -35,7 +56,15 @@ def cached(inputs: Any, compute: Callable[[], Fit]) -> Fit:
     path = cache_folder() / f"{fingerprint(inputs, code_version('conditioning', 'population', 'base'))}{ARRAYS}"
     with contextlib.suppress(OSError):
         return _read(path, path.stat().st_mtime_ns)
-    fit = _on_one_thread(compute)
+    if not _may_compute.get():
+        raise NotCached
+    try:
+        fit = _on_one_thread(compute)
+    except ModuleNotFoundError as error:
+        if error.name not in _FITTING_LIBRARIES:
+            raise
+        cure = "Install JAX and NumPyro, or copy the cache of fits from a machine that has them."
+        raise InputError("the installation", "", f"this model needs a fit, and {error.name} is missing", cure) from None
     with contextlib.suppress(OSError):
         save_arrays(path, {**fit.arrays, "notes": np.array(json.dumps([fit.diagnostics, fit.warnings]).encode())})
     return fit
@@ -43,9 +72,7 @@ def cached(inputs: Any, compute: Callable[[], Fit]) -> Fit:
 
 def _on_one_thread(compute: Callable[[], Fit]) -> Fit:
     """Linear algebra rounds differently on more threads, which would send a seed's chains another way."""
-    import scipy.linalg  # noqa: F401 (loads the library that JAX calls, so that the limit reaches it)
-    from threadpoolctl import threadpool_limits
-
+    importlib.import_module("scipy.linalg")  # loads the library that JAX calls, so that the limit reaches it
     with threadpool_limits(1):
         return compute()
 
