@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -23,12 +24,15 @@ def assess(entry: ModelEntry, peels: int | None, default: int = 0) -> dict[str, 
     most = min(len(conditioner.past.years) for conditioner in each.values()) // 2
     if peels is not None and not 0 <= peels <= most:
         raise InputError("the options", "retrospective", f"{peels} years cannot be left off", f"Give 0 to {most}.")
-    condition(entry.spec, entry.document, each)  # refuses what a run would
+    conditioned = condition(entry.spec, entry.document, each)  # refuses what a run would
     for warning in unread_columns([entry.document]):
         warnings.warn(warning, stacklevel=2)
-    return {
-        name: conditioner.assess(min(default, most) if peels is None else peels) for name, conditioner in each.items()
-    }
+    assessments = {}
+    for name, conditioner in each.items():
+        assessment = conditioner.assess(min(default, most) if peels is None else peels)
+        told = dict.fromkeys([*assessment.warnings, *conditioned.stocks[name].warnings])
+        assessments[name] = replace(assessment, warnings=list(told))
+    return assessments
 
 
 def estimates(assessments: Mapping[str, Assessment]) -> pd.DataFrame:

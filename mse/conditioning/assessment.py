@@ -61,12 +61,12 @@ class Assessment:
         return checks
 
 
-def status_quantities(dynamics: Dynamics, spawning: Array) -> dict[str, Array]:
+def status_quantities(dynamics: Dynamics, spawning: Array, kill_ratio: float) -> dict[str, Array]:
     """Reference points and status of a stock with spawners, each [draw], given its spawning biomass now."""
     msy = dynamics.msy()
     return {
         "ssb0": dynamics.b0,
-        "msy": msy.catch,
+        "msy": msy.catch / kill_ratio,
         "u_msy": msy.rate,
         "ssb_msy": msy.biomass,
         "ssb": spawning,
@@ -80,7 +80,7 @@ def with_medians(quantities: dict[str, Array]) -> dict[str, tuple[float, Array]]
 
 
 def stated_assessment(
-    years: Array, dynamics: Dynamics, spawning: Array, recruits: Array | None, warnings: list[str]
+    years: Array, dynamics: Dynamics, spawning: Array, recruits: Array | None, warnings: list[str], kill_ratio: float
 ) -> Assessment:
     """Of a stock that another assessment estimated. `spawning` and `recruits` are [draw, year]."""
     series = {"Spawning biomass": spawning}
@@ -88,7 +88,7 @@ def stated_assessment(
         series["Recruits"] = recruits
     return Assessment(
         years=years,
-        quantities=with_medians(status_quantities(dynamics, spawning[:, -1])),
+        quantities=with_medians(status_quantities(dynamics, spawning[:, -1], kill_ratio)),
         series=series,
         best=np.median(spawning, axis=0),
         indices={},

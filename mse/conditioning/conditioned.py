@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import zlib
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Literal, Protocol
 
 import numpy as np
 
@@ -28,6 +28,16 @@ class Strengths:
 
 
 @dataclass(frozen=True)
+class FirstCohort:
+    """The recruits, or the process error, of the first projected year. Multipliers include any bias correction."""
+
+    multiplier: Array  # [draw or 1], as it stands in the dynamics
+    source: Literal["known", "drawn", "curve"]  # drawn on its own from a prior; or on the curve, for want of anything
+    last_known: Array | None = None  # [draw or 1]: the multiplier of the latest earlier cohort that the history knows
+    years_since: int = 1  # from that cohort to this
+
+
+@dataclass(frozen=True)
 class ConditionedStock:
     dynamics: Dynamics
     draws: int
@@ -36,11 +46,11 @@ class ConditionedStock:
     rate: Array  # [draw, year]
     surveys: dict[str, Survey]  # those that go on in the future
     strengths: Strengths
+    first_cohort: FirstCohort
     warnings: list[str] = field(default_factory=list)  # shown wherever its results appear
     recruits: Array | None = None  # [draw, year]
     future: FutureSpec | None = None  # how its recruitment varies, if the model file does not say
     recruitment_factors: dict[int, float] = field(default_factory=dict)  # each holds from that projected year on
-    first_recruits_on_curve: bool = False  # the history says nothing of the first projected year's recruits
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from mse.base.arrays import Array
@@ -10,7 +12,7 @@ from mse.conditioning.future_table import read_multipliers
 from mse.conditioning.replicates import cycled
 from mse.settings.documents import Document
 from mse.settings.model_schema import FutureSpec
-from mse.simulation.deviations import BlockRules, Blocks, Changed, Deviations, Given, Lognormal, Smoothed
+from mse.simulation.deviations import BlockRules, Blocks, Changed, Deviations, Given, Lognormal, Smoothed, Start
 
 
 def future_deviations(
@@ -19,16 +21,54 @@ def future_deviations(
     past = {name: stock.strengths for name, stock in stocks.items()}
     deviations: Deviations
     if spec.table:
-        multipliers = cycled(read_multipliers(spec.table, stocks).later, draws)
-        deviations = Given(np.moveaxis(multipliers, 0, -1))
+        first, later = read_multipliers(spec.table, stocks)
+        first = np.ones((1, len(stocks))) if first is None else first
+        deviations = Given(np.moveaxis(cycled(later, draws), 0, -1), cycled(first, draws).T)
     elif spec.method == "lognormal":
-        deviations = _lognormal(spec, past, draws, document)
+        lognormal = _lognormal(spec, past, draws, document)
+        deviations = replace(lognormal, start=_start(lognormal, spec, stocks)) if spec.carry_over else lognormal
     else:
         resampled = _blocks(spec, past, draws, document)
         deviations = _smoothed(resampled, spec, tuple(past), draws, document) if spec.smooth else resampled
     factors = tuple(stock.recruitment_factors for stock in stocks.values())
     changed = any(factor != 1 for own in factors for factor in own.values())
     return Changed(deviations, factors) if changed else deviations
+
+
+def draws_first_cohort(spec: FutureSpec, name: str, stocks: dict[str, ConditionedStock]) -> bool:
+    """Whether the future, rather than the history, gives this stock its first projected cohort."""
+    stock = stocks[name]
+    source = stock.first_cohort.source
+    if spec.table:
+        return source != "known" and read_multipliers(spec.table, stocks).first is not None
+    if not spec.carry_over:
+        return False
+    if source == "drawn":  # which is already random, but knows nothing of the cohort before it
+        return spec.method == "lognormal" and bool(
+            np.any(spec.autocorrelation.get(name, stock.strengths.autocorrelation))
+        )
+    return source == "curve"
+
+
+def _start(series: Lognormal, spec: FutureSpec, stocks: dict[str, ConditionedStock]) -> Start:
+    """The AR(1)'s distribution in the first projected year, given the last cohort that each history knows."""
+    mean = np.zeros(series.sd.shape)
+    sd = np.ones(series.sd.shape)
+    for s, (name, stock) in enumerate(stocks.items()):
+        cohort = stock.first_cohort
+        if draws_first_cohort(spec, name, stocks):
+            known, years = cohort.last_known, cohort.years_since
+        else:
+            known, years = cohort.multiplier, 0
+        if known is None:
+            continue
+        known = cycled(known, mean.shape[1])
+        usable = (known > 0) & (series.sd[s] > 0)  # a cohort of no fish has no log to go on from
+        deviation = np.log(np.where(usable, known, 1)) - series.log_mean[s]
+        carried = usable * series.autocorrelation[s] ** years
+        mean[s] = carried * deviation / np.where(usable, series.sd[s], 1)
+        sd[s] = np.sqrt(1 - carried**2)
+    return Start(mean, sd)
 
 
 def _lognormal(spec: FutureSpec, past: dict[str, Strengths], draws: int, document: Document) -> Lognormal:

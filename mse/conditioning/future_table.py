@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from mse.base import limits
-from mse.base.arrays import Array, take
+from mse.base.arrays import Array
 from mse.base.errors import InputError, suggest
 from mse.conditioning.conditioned import ConditionedStock
-from mse.conditioning.replicates import cycled, draws_of_rows, gridded, replicate_column
-from mse.population.age_dynamics import AgeDynamics
+from mse.conditioning.replicates import draws_of_rows, gridded, replicate_column
 from mse.settings.table_files import TableFile
 from mse.tables.cells import fold
 from mse.tables.series import checked
@@ -51,32 +47,3 @@ def read_multipliers(file: TableFile, stocks: dict[str, ConditionedStock]) -> Mu
     if years.min() > first_year:
         return Multipliers(None, multipliers)
     return Multipliers(multipliers[:, 0], multipliers[:, 1:])
-
-
-def with_first_recruits(stocks: dict[str, ConditionedStock], given: Multipliers) -> dict[str, ConditionedStock]:
-    """The first projected year's recruits belong to a stock's starting numbers, so its multipliers go there."""
-    if given.first is None:
-        return stocks
-    return {name: _multiplied(stock, first) for (name, stock), first in zip(stocks.items(), given.first.T, strict=True)}
-
-
-def _multiplied(stock: ConditionedStock, multipliers: Array) -> ConditionedStock:
-    if not stock.first_recruits_on_curve:
-        unused = "the history sets the first projected year's recruits, so the table's multipliers for it are not used."
-        return replace(stock, warnings=[*stock.warnings, unused])
-    assert isinstance(stock.dynamics, AgeDynamics)
-    draws = min(math.lcm(stock.draws, len(multipliers)), limits.DRAWS)
-    picks = np.arange(draws) % stock.draws
-    dynamics = take(stock.dynamics, picks)
-    numbers = cycled(dynamics.numbers, draws)
-    ages = numbers.shape[1] // len(dynamics.sex_shares)
-    numbers[:, ::ages] *= cycled(multipliers, draws)[:, None]
-    return replace(
-        stock,
-        dynamics=replace(dynamics, numbers=numbers, first_strength=cycled(multipliers, draws)),
-        draws=draws,
-        spawning=stock.spawning[picks],
-        rate=stock.rate[picks],
-        surveys=take(stock.surveys, picks),
-        recruits=take(stock.recruits, picks),
-    )

@@ -14,8 +14,9 @@ from mse.base.arrays import Array, by_year, take
 from mse.base.errors import InputError, collected, raise_all
 from mse.conditioning.at_age_stock import AtAgeConditioner
 from mse.conditioning.conditioned import ConditionedStock, Conditioner, Setting
-from mse.conditioning.future import future_deviations
-from mse.conditioning.future_table import read_multipliers, with_first_recruits
+from mse.conditioning.future import draws_first_cohort, future_deviations
+from mse.conditioning.future_table import read_multipliers
+from mse.conditioning.model_warnings import with_warnings
 from mse.conditioning.past_data import Where
 from mse.conditioning.production.conditioner import ProductionConditioner
 from mse.conditioning.rebuild_stock import RebuildConditioner
@@ -81,8 +82,7 @@ def _conditioner(spec: AnyStockSpec, setting: Setting) -> Conditioner:
 
 def condition(spec: ModelSpec, document: Document, each: dict[str, Conditioner] | None = None) -> Conditioned:
     stocks = {name: conditioner.stock() for name, conditioner in (each or conditioners(spec, document)).items()}
-    if spec.future.table:
-        stocks = with_first_recruits(stocks, read_multipliers(spec.future.table, stocks))
+    stocks = {name: with_warnings(spec, name, stocks) for name in stocks}
     return Conditioned(assemble(spec, stocks, document), stocks)
 
 
@@ -100,12 +100,16 @@ def assemble(spec: ModelSpec, stocks: dict[str, ConditionedStock], document: Doc
     surveys = dict.fromkeys(name for stock in stocks.values() for name in stock.surveys)
     catch = side_by_side([stock.past.catch for stock in stocks.values()])
     reported = side_by_side([reported_catch(spec, name, stock.past) for name, stock in stocks.items()])
-    futures = [stock.future for stock in stocks.values() if stock.future and not spec.future.model_fields_set]
+    is_stated = bool(spec.future.model_fields_set - {"carry_over"})
+    futures = [stock.future for stock in stocks.values() if stock.future and not is_stated]
     if futures and len(stocks) > 1:
         raise document.place("future").error("stocks from several sources need one future", "State it under [future].")
-    future = futures[0] if futures else spec.future
+    future = futures[0].model_copy(update={"carry_over": spec.future.carry_over}) if futures else spec.future
     return OperatingModel(
-        stocks={name: _stock(spec.stocks[name], s, draws) for name, s in stocks.items()},
+        stocks={
+            name: _stock(spec.stocks[name], stock, draws, draws_first_cohort(future, name, stocks))
+            for name, stock in stocks.items()
+        },
         draws=draws,
         first_year=first,
         past_catch=catch,
@@ -133,12 +137,12 @@ def _common_draws(spec: ModelSpec, stocks: dict[str, ConditionedStock]) -> int:
     return min(math.lcm(*counts), max(limits.DRAWS, *counts))
 
 
-def _stock(spec: StockSpec, stock: ConditionedStock, draws: int) -> Stock:
+def _stock(spec: StockSpec, stock: ConditionedStock, draws: int, new_cohort: bool) -> Stock:
     years = stock.past.years
     basis: Array | str = spec.reference.basis
     if span := spec.reference.years:
         basis = stock.spawning[:, (years >= span[0]) & (years <= span[1])].mean(axis=1)
-    reference = Reference(basis, spec.reference.limit, spec.reference.upper)
+    reference = Reference(basis, spec.reference.limit, spec.reference.upper, spec.reference.follows_biology)
     own = Stock(
         stock.dynamics,
         stock.surveys,
@@ -148,6 +152,7 @@ def _stock(spec: StockSpec, stock: ConditionedStock, draws: int) -> Stock:
         assessment_error=AssessmentError(**spec.assessment_error.model_dump()),
         last_rate=stock.rate[:, -1],
         past_recruits=stock.recruits,
+        replaced_cohort=stock.first_cohort.multiplier if new_cohort else None,
     )
     return own if stock.draws in (1, draws) else take(own, np.arange(draws) % stock.draws)
 

@@ -10,7 +10,7 @@ import numpy as np
 from mse.base.arrays import TINY, Array
 from mse.base.errors import Place
 from mse.conditioning.assessment import Assessment, stated_assessment
-from mse.conditioning.conditioned import ConditionedStock, Setting, Strengths
+from mse.conditioning.conditioned import ConditionedStock, FirstCohort, Setting, Strengths
 from mse.conditioning.past_data import PastData, read_indices
 from mse.conditioning.resampling import resampled
 from mse.conditioning.surveys import future_survey
@@ -74,7 +74,9 @@ class RebuildConditioner:
     def assess(self, peels: int) -> Assessment:
         """Nothing is fitted, so there is no retrospective analysis."""
         stock = self.stock()
-        return stated_assessment(stock.past.years, stock.dynamics, stock.spawning, stock.recruits, stock.warnings)
+        return stated_assessment(
+            stock.past.years, stock.dynamics, stock.spawning, stock.recruits, stock.warnings, self.spec.msy_kill_ratio
+        )
 
     def _leads_up_to(self, year: int) -> bool:
         """Whether the history holds the year before this one."""
@@ -104,12 +106,13 @@ class RebuildConditioner:
             rate=past.catch[None],
             surveys=self._surveys(past, spawning, dynamics.b0),
             strengths=no_past_strengths,
+            first_cohort=FirstCohort(dynamics.first_multiplier(spawning), "known"),
             warnings=self.warnings,
             recruits=self.recruits,
             future=FutureSpec(autocorrelation={self.setting.name: float(self.autocorrelation.mean())}),
         )
         if self.source != "curve":
-            stock = resampled(stock, self.source, self.file.flags[self.source], self.place)
+            stock = resampled(stock, self.source, self.file.flags[self.source], self.place, len(past.years))
         return replace(stock, past=past, spawning=spawning, recruits=self.recruits[:, : len(past.years)])
 
     def _dynamics(self, first_year: int, numbers: Array) -> AgeDynamics:

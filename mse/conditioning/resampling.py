@@ -13,8 +13,13 @@ from mse.population.age_dynamics import AgeDynamics
 from mse.settings.model_schema import FutureSpec
 
 
-def resampled(stock: ConditionedStock, source: str, flagged: Array, place: Place) -> ConditionedStock:
-    """The stock with `source`, "recruits" or "ratios", drawn from the flagged years of its history."""
+def resampled(
+    stock: ConditionedStock, source: str, flagged: Array, place: Place, past_years: int | None = None
+) -> ConditionedStock:
+    """The stock with `source`, "recruits" or "ratios", drawn from the flagged years of its history.
+
+    The first `past_years` of that history come before the projection; by default, all do.
+    """
     dynamics, values = stock.dynamics, stock.recruits
     assert isinstance(dynamics, AgeDynamics) and values is not None
     if source == "ratios":
@@ -29,4 +34,8 @@ def resampled(stock: ConditionedStock, source: str, flagged: Array, place: Place
     level = values.mean(axis=1)
     strengths = Strengths(np.log(values).std(axis=1), stock.past.years[flagged], values / level[:, None], 0 * level)
     dynamics = replace(dynamics, recruitment=replace(dynamics.recruitment, source=source, level=level))
-    return replace(stock, dynamics=dynamics, strengths=strengths, future=FutureSpec(method="blocks"))
+    multiplier = dynamics.first_multiplier(stock.spawning[:, :past_years])
+    first_cohort = replace(stock.first_cohort, multiplier=multiplier)
+    return replace(
+        stock, dynamics=dynamics, strengths=strengths, first_cohort=first_cohort, future=FutureSpec(method="blocks")
+    )

@@ -37,6 +37,12 @@ def scatter_catchability(spec: SurveySpec, best: Array, precision: Array, genera
     return np.clip(scattered, np.minimum(stated.bounds[0], best), np.maximum(stated.bounds[1], best))
 
 
+def _in_sds(residual: Array, sd: Array, bias_correction: bool) -> Array:
+    """A log residual as the standard normal error that would have made it. A survey without error has none."""
+    centre = -(sd**2) / 2 if bias_correction else 0
+    return (residual - centre) / np.where(sd > 0, sd, np.inf)
+
+
 def future_survey(
     spec: SurveySpec, index: Array, years: Array, biomass: Array, place: Place, timing: float = 0, **draws: Array
 ) -> Survey:
@@ -51,10 +57,15 @@ def future_survey(
     if "catchability" not in arrays:
         arrays["catchability"] = catchability(spec, index, response, place)
     made = years[~np.isnan(index)]
+    if spec.carry_over and spec.autocorrelation and len(made):
+        last = years == made[-1]
+        residual = np.log(index[last] / (arrays["catchability"] * response(last)[:, 0]))
+        arrays["last_error"] = _in_sds(residual, arrays["sd"], spec.bias_correction)
     return Survey(
         **arrays,
         past=None if spec.index else arrays["catchability"][:, None] * response(slice(None)),
         timing=timing,
+        carry_over=spec.carry_over,
         autocorrelation=spec.autocorrelation,
         bias_correction=spec.bias_correction,
         every=spec.every,

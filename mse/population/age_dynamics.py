@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mse.base.arrays import Array
+from mse.base.arrays import TINY, Array
 from mse.base.lanes import in_lanes
 from mse.population import kernels
 from mse.population.age_population import AgePopulation
 from mse.population.age_structure import AgeStructure, Schedule
 from mse.population.age_tables import classes_of, deaths_of, spawning_exposure
-from mse.population.equilibrium import find_msy
+from mse.population.equilibrium import Equilibrium, find_msy, still_rises
 from mse.population.interface import FIRST_SURVEY, SPAWNING, Chance, Msy, Population
 
 __all__ = ["AgeDynamics", "Schedule"]
@@ -49,19 +49,41 @@ class AgeDynamics(AgeStructure):
 
     def msy(self, schedule: Schedule | None = None) -> Msy:
         """The maximum of equilibrium landings, by default under the biology of the end of the history."""
-        per_recruit = self.per_recruit(schedule or self.baseline)
-
-        def equilibrium(rate: Array) -> tuple[Array, Array]:
-            spawning, landed = per_recruit(rate)
-            recruits = self.recruitment.equilibrium(spawning)
-            return recruits * landed, recruits * spawning
-
-        return find_msy(equilibrium, len(self.numbers), self.max_rate)
+        return find_msy(self._equilibrium(schedule or self.baseline), len(self.numbers), self.max_rate)
 
     def msy_rates(self, years: int) -> Array:
-        starts = [self.schedule_start(year) for year in range(years)]
-        rates = {start: self.msy(self.schedules[start]).rate for start in set(starts)}
-        return np.array([rates[start] for start in starts])
+        return self._yearly(years, lambda schedule: self.msy(schedule).rate)
+
+    def msy_is_capped(self) -> Array:
+        schedules = (self.baseline, *self.schedules.values())
+        capped = [still_rises(self._equilibrium(each), len(self.numbers), self.max_rate) for each in schedules]
+        return np.logical_or.reduce(capped)
+
+    def yearly_biomasses(self, years: int) -> tuple[Array, Array]:
+        def unfished(schedule: Schedule) -> Array:
+            _, biomass = self._equilibrium(schedule)(np.zeros(len(self.numbers)))
+            return np.maximum(biomass, 0)
+
+        return self._yearly(years, unfished), self._yearly(years, lambda schedule: self.msy(schedule).biomass)
+
+    def vulnerable_biomass(self) -> Array:
+        schedule = self.schedules[0]
+        weight = schedule.landed_weight if self.discards_by_age else schedule.catch_weight
+        return np.sum(self.numbers * schedule.vulnerability * weight, axis=1)
+
+    def first_multiplier(self, spawning: Array) -> Array:
+        """The first projected year's recruits over the curve's, [draw], given past spawning biomass, [draw, year]."""
+        if self.recruit_age:
+            parents = spawning[:, -min(self.recruit_age, spawning.shape[1])]
+        else:
+            parents = np.sum(self.numbers * self.schedules[0].fecundity, axis=1)
+        recruits = self.numbers[:, self._is_recruit].sum(axis=1)
+        return recruits / (self.recruitment.recruits(parents, np.ones(1)) + TINY)
+
+    def with_first_cohort(self, factor: Array) -> AgeDynamics:
+        numbers = self.numbers * np.where(self._is_recruit, factor[:, None], 1)
+        strength = factor if self.first_strength is None else factor * self.first_strength
+        return replace(self, numbers=numbers, first_strength=strength)
 
     def project(self, surveys: Sequence[str], deviations: Array, chance: Chance | None = None) -> Population:
         return AgePopulation(self, surveys, deviations, chance)
@@ -77,3 +99,25 @@ class AgeDynamics(AgeStructure):
             rates[year] = population.harvest(catches[year] + np.zeros(draws))[0]
             population.advance(rates[year], sums[year + 1])
         return sums[:-1, SPAWNING], rates
+
+    @property
+    def _is_recruit(self) -> Array:
+        """[class]"""
+        classes = self.numbers.shape[1]
+        return np.arange(classes) % (classes // len(self.sex_shares)) == 0
+
+    def _equilibrium(self, schedule: Schedule) -> Equilibrium:
+        per_recruit = self.per_recruit(schedule)
+
+        def equilibrium(rate: Array) -> tuple[Array, Array]:
+            spawning, landed = per_recruit(rate)
+            recruits = self.recruitment.equilibrium(spawning)
+            return recruits * landed, recruits * spawning
+
+        return equilibrium
+
+    def _yearly(self, years: int, quantity: Callable[[Schedule], Array]) -> Array:
+        """[year, draw], worked out once for each schedule."""
+        starts = [self.schedule_start(year) for year in range(years)]
+        values = {start: quantity(self.schedules[start]) for start in set(starts)}
+        return np.array([values[start] for start in starts])

@@ -23,6 +23,7 @@ class Schedule:
     surveys: dict[str, Array] = field(default_factory=dict)  # what each fish adds to a survey's biomass
     sizes: Array | None = None  # [draw, row, class]: what each vulnerable fish adds to the sums of sizes
     fishing_before_spawning: Array | None = None  # the share of the year's fishing
+    fishing_before_surveys: dict[str, float] = field(default_factory=dict)  # likewise, where it is not their timing
 
     # Where these are given, each replicate draws one of each every year. The arrays above then serve only for MSY.
     biology_years: tuple[Schedule, ...] = ()  # for everything but vulnerability

@@ -72,7 +72,7 @@ class YearTables:
         """The exposure to fishing before a survey, and what a fish that is not caught adds to it."""
         if (survey, elapsed) not in self._late_surveys:
             schedule = self.schedule
-            exposure = schedule.vulnerability * elapsed
+            exposure = schedule.vulnerability * schedule.fishing_before_surveys.get(survey, elapsed)
             weight = schedule.surveys[survey] * np.exp(-schedule.mortality * elapsed)
             self._late_surveys[survey, elapsed] = in_lanes(exposure), in_lanes(weight)
         return self._late_surveys[survey, elapsed]

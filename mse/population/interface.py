@@ -19,7 +19,7 @@ class Msy:
     """Each is [draw]. All are zero where the stock cannot replace itself."""
 
     rate: Array
-    catch: Array
+    catch: Array  # as the population counts it: before any kill ratio
     biomass: Array
 
 
@@ -61,6 +61,9 @@ class Dynamics(Protocol):
         """Unfished spawning biomass."""
 
     @property
+    def max_rate(self) -> float: ...
+
+    @property
     def has_lengths(self) -> bool: ...
 
     def msy(self) -> Msy:
@@ -68,6 +71,18 @@ class Dynamics(Protocol):
 
     def msy_rates(self, years: int) -> Array:
         """The MSY rate under each projected year's own biology and fishery, [year, draw]."""
+
+    def msy_is_capped(self) -> Array:
+        """Whether yield still rises at the highest rate, at the end of the history or in any projected year, [draw]."""
+
+    def yearly_biomasses(self, years: int) -> tuple[Array, Array]:
+        """Unfished biomass and B_MSY under each projected year's own biology and fishery, each [year, draw]."""
+
+    def vulnerable_biomass(self) -> Array:
+        """At the start of the first projected year, as limits count it, [draw]."""
+
+    def with_first_cohort(self, factor: Array) -> Dynamics:
+        """With the first projected year's recruits, or its process error, multiplied by this, [draw]."""
 
     def project(self, surveys: Sequence[str], deviations: Array, chance: Chance | None = None) -> Population:
         """A population whose recruitment or growth is multiplied by `deviations`, [year, replicate].

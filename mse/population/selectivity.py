@@ -8,13 +8,16 @@ import numpy as np
 
 from mse.base.arrays import Array
 
+_NO_OVERFLOW = 100  # the largest exponent
+
 
 def logistic(xp: Any, x: Array, midpoint: Array | float, slope: Array | float) -> Array:
-    return 1 / (1 + xp.exp(xp.minimum((midpoint - x) / slope, 100)))
+    """Rises from 0 to 1, through one half at `midpoint`. `slope` is its scale, in the unit of x."""
+    return 1 / (1 + xp.exp(xp.minimum((midpoint - x) / slope, _NO_OVERFLOW)))
 
 
 def piecewise(xp: Any, x: Array, knots: Array, values: Array, decline: Array) -> Array:
-    """Linear between the knots, and exponential outside them. `values` is [..., knot]."""
+    """Linear between the knots, and exponential outside them. From `values`, [..., knot], to [..., x], with a peak of 1."""
     weights = np.array([np.interp(x, knots, unit) for unit in np.eye(len(knots))])
     first_ratio = 1 + (values[..., 1:2] / values[..., :1] - 1) / max(knots[1] - knots[0], 1)
     below = first_ratio ** np.minimum(x - knots[0], 0)
@@ -24,9 +27,10 @@ def piecewise(xp: Any, x: Array, knots: Array, values: Array, decline: Array) ->
 
 def index_response(xp: Any, biomass: Array, power: Array, contraction: Array, contracts_below: Array) -> Array:
     """What an index is proportional to, under hyperstability or hyperdepletion and range contraction."""
-    return biomass**power / (contraction + (1 - contraction) * xp.minimum(biomass / contracts_below, 1))
+    occupied = contraction + (1 - contraction) * xp.minimum(biomass / contracts_below, 1)
+    return biomass**power / occupied
 
 
 def log_catchability(xp: Any, log_index: Array, log_response: Array, used: Array) -> Array:
-    """The value that best fits an index, over the years (the last axis) that `used` marks."""
+    """The mean log residual, which is the value that best fits an index, over the years (the last axis) that `used` marks."""
     return xp.sum(used * (log_index - log_response), axis=-1) / xp.maximum(xp.sum(used, axis=-1), 1)

@@ -20,6 +20,10 @@ from mse.settings.schema import Count, NonNegative, Positive, Range, Schema, Sha
 from mse.settings.stock_schema import AgeChangeSpec, CaughtStockSpec, SurveySpec
 from mse.settings.table_files import LengthsFile
 
+HIGHEST_HARVEST_RATE = 0.95
+HIGHEST_F = 3.0  # it leaves about as many fish as that harvest rate does
+_PULSE_TIMES = {"start": 0.0, "pope": 0.5}
+
 
 class CurveSpec(Schema):
     """Selectivity, retention or maturity: logistic, domed, piecewise linear, or knife-edged with only a `minimum`."""
@@ -108,8 +112,19 @@ class AgeSurveySpec(FittedSurveySpec):
     """If false, selectivity shapes the length compositions but not the index."""
     timing: Annotated[float, Field(ge=0, lt=1)] = 0
     """The share of the year gone when the survey is made."""
+    fishing_before: Share | None = None
+    """The share of the year's fishing that comes before the survey. The default follows `timing`: the same share with
+    Baranov catches, and all or none of a pulse, or half of one at the same moment in mid-year."""
     lengths: LengthsSpec | None = None
     """The survey's length compositions."""
+
+    @model_validator(mode="after")
+    def _after_the_start(self) -> Self:
+        if self.fishing_before and not self.timing:
+            raise ValueError(
+                "no fishing comes before the start of the year. Give `timing`, or remove `fishing_before`."
+            )
+        return self
 
 
 class BlockSpec(Schema):
@@ -118,7 +133,7 @@ class BlockSpec(Schema):
     selectivity: CurveSpec | None = None
     """Vulnerability to being killed."""
     retention: CurveSpec | None = None
-    """The share of killed fish that is landed. It shapes landed lengths and MSY; `kill_ratio` sets the amount."""
+    """The share of killed fish that is landed. The stock's `discards` says whether it also sets the amount discarded."""
     offset: float | None = None
     """In place of `selectivity`: vulnerability is the retention curve moved this much younger or smaller.
     A falling limb of that curve then shapes vulnerability only."""
@@ -148,12 +163,13 @@ class CohortStockSpec(CaughtStockSpec):
     """The stock-recruit curve and past cohort strengths."""
     depletion: PositiveParameter | None = None
     """Spawning biomass in `status_year` over unfished. Each draw's `r0` is then solved for, and nothing is fitted."""
-    initial_depletion: PositiveParameter = fixed(1)
-    """Spawning biomass in the first year over unfished, before `initial_strengths`."""
+    initial_depletion: PositiveParameter | None = None
+    """Spawning biomass in the first year over unfished, before `initial_strengths`. The default is that of the
+    equilibrium under `initial_harvest_rate`."""
     initial_harvest_rate: ShareParameter = fixed(0)
-    """The harvest rate that shaped the first year's ages."""
-    max_harvest_rate: Positive = 0.95
-    """The highest harvest rate or, with Baranov catches, the highest F."""
+    """The harvest rate, or F, before the first year."""
+    max_harvest_rate: Positive | None = None
+    """The highest harvest rate, by default 0.95; or with Baranov catches the highest F, by default 3."""
     status_year: int | None = None
     """The year of `ssb` and `depletion` in the estimates. The default is the last."""
     starts: Annotated[Count, Field(le=100)] = 1
@@ -166,6 +182,16 @@ class CohortStockSpec(CaughtStockSpec):
         if self.recruitment.estimate and self.recruitment.sd == 0:
             raise ValueError("cohort strengths cannot be estimated with an sd of 0. Set `recruitment.sd`.")
         return self
+
+    @property
+    def highest_rate(self) -> float:
+        return self.max_harvest_rate or HIGHEST_HARVEST_RATE
+
+    @property
+    def starts_fished(self) -> bool:
+        """Whether the first year's depletion follows from the fishing before it."""
+        rate = self.initial_harvest_rate
+        return self.initial_depletion is None and (not rate.fixed or rate.initial > 0)
 
 
 class AgeStockSpec(CohortStockSpec):
@@ -194,6 +220,9 @@ class AgeStockSpec(CohortStockSpec):
     """The sd of future noise, in logs, on the numbers that reach each age after the first."""
     fishery: Annotated[dict[str, BlockSpec], Field(min_length=1)]
     """Time blocks of the fishery's curves."""
+    discards: Literal["retention", "kill_ratio"] | None = None
+    """Whether the fish that `retention` does not keep die on top of the catch, or `kill_ratio` alone sets the amount.
+    The default is `kill_ratio` if that is not 1 in some year of the history, and otherwise `retention`."""
     catch_lengths: LengthsSpec | None = None
     """Length compositions of the retained catch."""
     surveys: dict[str, AgeSurveySpec] = {}
@@ -209,8 +238,10 @@ class AgeStockSpec(CohortStockSpec):
         low, high = self.length_range
         if not 1 <= (high - low) / self.length_step <= limits.LENGTH_CLASSES:
             raise ValueError(f"there must be 2 to {limits.LENGTH_CLASSES} length classes. Change `length_step`.")
-        if self.catch_equation != "baranov" and self.max_harvest_rate >= 1:
+        if self.catch_equation != "baranov" and self.highest_rate >= 1:
             raise ValueError("`max_harvest_rate` is a share of the stock. Set it under 1.")
+        if self.discards == "retention" and not any(block.retention for block in self.fishery.values()):
+            raise ValueError("no block of `fishery` has a `retention` curve. Give one, or remove `discards`.")
         if self.f_ages and self.catch_equation != "baranov":
             raise ValueError('`f_ages` averages F, and a pulse has none. Set catch_equation = "baranov".')
         if self.f_ages and not first <= self.f_ages[0] <= self.f_ages[1] <= last:
@@ -235,4 +266,16 @@ class AgeStockSpec(CohortStockSpec):
             return self.fishing_before_spawning
         if self.catch_equation == "baranov":
             return self.spawning_time
-        return float(self.spawning_time > (0.5 if self.catch_equation == "pope" else 0))
+        return float(self.spawning_time > _PULSE_TIMES[self.catch_equation])
+
+    def fished_before(self, survey: AgeSurveySpec) -> float:
+        """The share of the year's fishing that comes before a survey."""
+        if survey.fishing_before is not None:
+            return survey.fishing_before
+        if self.catch_equation == "baranov" or survey.timing == _PULSE_TIMES[self.catch_equation]:
+            return survey.timing
+        return float(survey.timing > _PULSE_TIMES[self.catch_equation])
+
+    @property
+    def highest_rate(self) -> float:
+        return self.max_harvest_rate or (HIGHEST_F if self.catch_equation == "baranov" else HIGHEST_HARVEST_RATE)

@@ -42,6 +42,9 @@ class FutureSpec(Schema):
     method: Literal["lognormal", "blocks", "residuals", "table"] = "lognormal"
     """An autocorrelated lognormal series; runs of past years, or single ones, resampled for all stocks together; or
     multipliers from a table."""
+    carry_over: bool = True
+    """An autocorrelated series goes on from the last cohort that the history knows, and the first projected cohort is
+    random if the history does not know it. If false, the series starts afresh, after that cohort."""
     correction: Literal["mean", "history", "none"] | None = None
     """Scale the multipliers to a mean of 1 (lognormal's default), as the history does (resampling's default), or not."""
     sd: dict[str, NonNegative] = {}
@@ -117,7 +120,7 @@ class UnitsSpec(Schema):
 
 class ConditioningSpec(Schema):
     method: Literal["mode", "normal", "nuts"] | None = None
-    """Draw about the mode by the delta method; draw normal parameters and rerun the history; or sample with NUTS.
+    """Draw histories about the mode that end at the delta method's biomass; or from plain normal parameters; or by NUTS.
     The default is `mode`, but `nuts` for a production model."""
     chains: Annotated[int, Field(ge=2, le=64)] = 4
     """NUTS chains."""

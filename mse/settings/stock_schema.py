@@ -28,6 +28,8 @@ class SurveySpec(Schema):
     """Whether the survey goes on in the future."""
     autocorrelation: Correlation = 0
     """Lag-1 correlation of future errors."""
+    carry_over: bool = True
+    """Autocorrelated errors go on from the last residual of the history. If false, they start afresh."""
     bias_correction: bool = False
     """Give future errors a mean of 1. Otherwise their median is 1, as in a fit."""
     every: Count = 1
@@ -49,6 +51,8 @@ class ReferenceSpec(Schema):
     """The limit reference point, as a share of the reference biomass."""
     upper: Positive = 0.8
     """The upper stock reference, likewise."""
+    follows_biology: bool = False
+    """Unfished biomass, B_MSY and the points based on them follow each projected year's biology and fishery."""
 
     @model_validator(mode="after")
     def _years_given(self) -> Self:
@@ -84,12 +88,20 @@ class AssessmentErrorSpec(Schema):
 class StockSpec(Schema):
     kill_ratio: Yearly = {0: 1.0}
     """Killed catch over retained catch: a number, or values that hold from each year on, `{ 1951 = 1.2, 1986 = 2 }`."""
+    msy_yield: Literal["landed", "before_kill_ratio"] = "landed"
+    """MSY is what the loop lands at U_MSY; or the yield that any retention curve keeps, whatever `kill_ratio` says."""
     catch_share: Range | None = None
     """The stock's share of a mixed catch, uniform between two values each year. One stock may take the rest."""
     reference: ReferenceSpec = ReferenceSpec()
     """Biomass reference points."""
     assessment_error: AssessmentErrorSpec = AssessmentErrorSpec()
     """The error of the `shortcut` assessment."""
+
+    @property
+    def msy_kill_ratio(self) -> float:
+        """What a sustained yield is divided by: the kill ratio that holds for ever."""
+        is_landed = self.msy_yield == "landed" and self.kill_ratio
+        return self.kill_ratio[max(self.kill_ratio)] if is_landed else 1.0
 
 
 class CaughtStockSpec(StockSpec):

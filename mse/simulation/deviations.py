@@ -12,16 +12,28 @@ from mse.base.arrays import Array, by_year
 from mse.simulation.streams import Streams
 
 _MOST_ATTEMPTS = 5000
+_FIRST_COHORT = "first cohort"  # names its random numbers
 
 
 class Deviations(Protocol):
     def generate(self, streams: Streams, years: int, draws: Array) -> Array:
         """[year, stock, replicate], given each replicate's draw. A year's multiplier acts on what arrives at its end."""
 
+    def first_cohort(self, streams: Streams, draws: Array) -> Array:
+        """[stock, replicate], for what is there at the start of the first year. It serves where the history is silent."""
+
+
+@dataclass(frozen=True)
+class Start:
+    """The distribution of the first cohort's log deviation, in sds, given the history. Each is [stock, draw]."""
+
+    mean: Array
+    sd: Array  # 0 where the history knows that cohort, and 1 where it knows none
+
 
 @dataclass(frozen=True)
 class Lognormal:
-    """A stationary AR(1) in logs that meets its sds, autocorrelations and cross-correlation exactly."""
+    """An AR(1) in logs whose stationary state meets its sds, autocorrelations and cross-correlation exactly."""
 
     stocks: tuple[str, ...]
     sd: Array  # [stock, draw]
@@ -29,6 +41,7 @@ class Lognormal:
     autocorrelation: Array  # [stock], or [stock, draw]
     correlation: float
     clip: float | None = None  # in sds; it narrows the series a little
+    start: Start | None = None  # without it, the series is stationary from its first year
 
     def factors(self) -> tuple[Array, Array]:
         """Cholesky factors of the first year's and the innovations' covariances. They exist if the moments can be met.
@@ -41,16 +54,32 @@ class Lognormal:
         return np.moveaxis(np.linalg.cholesky(stationary), 0, -1), np.moveaxis(np.linalg.cholesky(innovations), 0, -1)
 
     def generate(self, streams: Streams, years: int, draws: Array) -> Array:
-        first, later = self.factors()
+        stationary, innovations = self.factors()
         carried = self._carried
         if carried.shape[1] > 1:
-            carried, later = carried[:, draws], later[..., draws]
+            carried = carried[:, draws]
+            innovations = innovations[..., draws]
         shocks = np.stack([streams.normal(years, "recruitment", stock) for stock in self.stocks], axis=1)
         series = np.empty_like(shocks)
-        for t in range(years):  # not a matrix product, whose rounding would depend on the number of replicates
-            series[t] = sum((later if t else first)[:, j] * shocks[t, j] for j in range(len(self.stocks)))
-            if t:
-                series[t] += carried * series[t - 1]
+        if self.start is None or not carried.any():
+            series[0] = _correlated(stationary if self.start is None else innovations, shocks[0])
+        else:
+            series[0] = _correlated(innovations, shocks[0]) + carried * self._first_deviation(streams, draws)
+        for t in range(1, years):
+            series[t] = _correlated(innovations, shocks[t]) + carried * series[t - 1]
+        return self._multipliers(series, draws)
+
+    def first_cohort(self, streams: Streams, draws: Array) -> Array:
+        return self._multipliers(self._first_deviation(streams, draws), draws)
+
+    def _first_deviation(self, streams: Streams, draws: Array) -> Array:
+        """In sds, [stock, replicate]."""
+        stationary, _ = self.factors()
+        shocks = np.concatenate([streams.normal(1, _FIRST_COHORT, stock) for stock in self.stocks])
+        noise = _correlated(stationary, shocks)
+        return noise if self.start is None else self.start.mean[:, draws] + self.start.sd[:, draws] * noise
+
+    def _multipliers(self, series: Array, draws: Array) -> Array:
         if self.clip is not None:
             series = np.clip(series, -self.clip, self.clip)
         return np.exp(self.log_mean[:, draws] + self.sd[:, draws] * series)
@@ -59,6 +88,11 @@ class Lognormal:
     def _carried(self) -> Array:
         """The autocorrelation, [stock, draw or 1]."""
         return self.autocorrelation.reshape(len(self.stocks), -1)
+
+
+def _correlated(factor: Array, shocks: Array) -> Array:
+    """[stock, replicate]. It is not a matrix product, whose rounding would depend on the number of replicates."""
+    return np.asarray(sum(factor[:, j] * shock for j, shock in enumerate(shocks)))
 
 
 class TooFewYears(Exception):
@@ -70,6 +104,10 @@ class Given:
     """Multipliers from a table."""
 
     multipliers: Array  # [year, stock, draw]
+    first: Array  # [stock, draw]
+
+    def first_cohort(self, streams: Streams, draws: Array) -> Array:
+        return self.first[:, draws]
 
     def generate(self, streams: Streams, years: int, draws: Array) -> Array:
         if len(self.multipliers) < years - 1:
@@ -86,6 +124,9 @@ class Smoothed:
     stocks: tuple[str, ...]
     bandwidth: Array  # [stock, draw], in logs
 
+    def first_cohort(self, streams: Streams, draws: Array) -> Array:
+        return self.generate(streams.of(_FIRST_COHORT), 1, draws)[0]
+
     def generate(self, streams: Streams, years: int, draws: Array) -> Array:
         noise = np.stack([streams.normal(years, "recruitment", stock) for stock in self.stocks], axis=1)
         return self.resampled.generate(streams, years, draws) * np.exp(self.bandwidth[:, draws] * noise)
@@ -97,6 +138,10 @@ class Changed:
 
     usual: Deviations
     factors: tuple[dict[int, float], ...]  # by stock; each holds from that projected year on
+
+    def first_cohort(self, streams: Streams, draws: Array) -> Array:
+        """It arrived before any change."""
+        return self.usual.first_cohort(streams, draws)
 
     def generate(self, streams: Streams, years: int, draws: Array) -> Array:
         factors = np.column_stack([by_year(own, np.arange(years)) for own in self.factors])
@@ -148,6 +193,9 @@ class Blocks:
 
     multipliers: Array  # [stock, draw or 1, past year]
     rules: BlockRules
+
+    def first_cohort(self, streams: Streams, draws: Array) -> Array:
+        return self.generate(streams.of(_FIRST_COHORT), 1, draws)[0]
 
     def generate(self, streams: Streams, years: int, draws: Array) -> Array:
         chosen = choose_years(self.rules, streams, years)

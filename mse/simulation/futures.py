@@ -8,7 +8,7 @@ import numpy as np
 
 from mse.base.arrays import Array, read_only, take
 from mse.management.declarations import Truth
-from mse.population.interface import FIRST_GROUP, SPAWNING
+from mse.population.interface import FIRST_GROUP, SPAWNING, Dynamics
 from mse.simulation.implementation import Fishery
 from mse.simulation.model import OperatingModel
 from mse.simulation.observation import Observer
@@ -31,8 +31,8 @@ class Futures:
 
         deviations = model.deviations.generate(streams, years, draws)
         self.populations = [
-            stock.dynamics.project(list(model.past_indices), deviations[:, s], streams.of(name))
-            for s, (name, stock) in enumerate(zip(model.stocks, self.stocks, strict=True))
+            dynamics.project(list(model.past_indices), deviations[:, s], streams.of(name))
+            for s, (name, dynamics) in enumerate(zip(model.stocks, self._first_states(streams, draws), strict=True))
         ]
         rows = first_size_row(model) + (FIRST_GROUP + len(model.size_groups) if model.has_lengths else 0)
         self.sums = np.zeros((years + 1, len(self.stocks), rows, self.replicates))
@@ -55,21 +55,20 @@ class Futures:
     @cached_property
     def points(self) -> dict[str, Array]:
         """The reference points of biomass, by the names that metrics use."""
-        named = {"b0": self.b0, "b_msy": self.b_msy}
-        references = [stock.reference for stock in self.stocks]
-        b_ref = [named[r.basis][s] if isinstance(r.basis, str) else r.basis for s, r in enumerate(references)]
-        return named | {
-            "b_ref": self._by_stock(b_ref),
-            "lrp": self._by_stock([basis * r.limit for basis, r in zip(b_ref, references, strict=True)]),
-            "usr": self._by_stock([basis * r.upper for basis, r in zip(b_ref, references, strict=True)]),
-        }
+        return self._points(self.b0, self.b_msy)
 
     @cached_property
     def yearly_points(self) -> dict[str, Array]:
         """The same in each projected year and the one after the last, [year, stock, replicate]."""
-        return {
-            name: np.broadcast_to(point, (len(self.years) + 1, *point.shape)) for name, point in self.points.items()
-        }
+        years = len(self.years) + 1
+        if not any(stock.reference.follows_biology for stock in self.stocks):
+            return {name: np.broadcast_to(point, (years, *point.shape)) for name, point in self.points.items()}
+        b0 = np.tile(self.b0, (years, 1, 1))
+        b_msy = np.tile(self.b_msy, (years, 1, 1))
+        for s, stock in enumerate(self.stocks):
+            if stock.reference.follows_biology:
+                b0[:, s], b_msy[:, s] = stock.dynamics.yearly_biomasses(years)
+        return self._points(b0, b_msy)
 
     def truth(self, t: int) -> Truth:
         """The state of this year, which the populations must have reached."""
@@ -79,7 +78,31 @@ class Futures:
             taken = [population.catch_at(own) for population, own in zip(self.populations, rates, strict=True)]
             return np.array(taken) / self.fishery.kill_ratio[t]
 
-        return Truth(read_only(self.sums[t, :, SPAWNING]), self.b0, self.b_msy, self.u_msy[t], catch_at)
+        points = self.yearly_points
+        return Truth(read_only(self.sums[t, :, SPAWNING]), points["b0"][t], points["b_msy"][t], self.u_msy[t], catch_at)
+
+    def _first_states(self, streams: Streams, draws: Array) -> list[Dynamics]:
+        """Each stock's dynamics, with a first cohort of each replicate's own where the history does not know it."""
+        states = [stock.dynamics for stock in self.stocks]
+        if any(stock.replaced_cohort is not None for stock in self.stocks):
+            cohorts = self.model.deviations.first_cohort(streams, draws)
+            for s, stock in enumerate(self.stocks):
+                if stock.replaced_cohort is not None:
+                    states[s] = stock.dynamics.with_first_cohort(cohorts[s] / stock.replaced_cohort)
+        return states
+
+    def _points(self, b0: Array, b_msy: Array) -> dict[str, Array]:
+        """Every reference point, from these two. Each is [..., stock, replicate]."""
+        points = {"b0": b0, "b_msy": b_msy}
+        references = [stock.reference for stock in self.stocks]
+        b_ref = np.empty(b0.shape)
+        for s, reference in enumerate(references):
+            basis = reference.basis
+            b_ref[..., s, :] = points[basis][..., s, :] if isinstance(basis, str) else basis
+        points["b_ref"] = b_ref
+        points["lrp"] = b_ref * np.array([[reference.limit] for reference in references])
+        points["usr"] = b_ref * np.array([[reference.upper] for reference in references])
+        return {name: read_only(point) for name, point in points.items()}
 
     def _by_stock(self, arrays: list[Array]) -> Array:
         return read_only(np.stack([array + np.zeros(self.replicates) for array in arrays], axis=-2))

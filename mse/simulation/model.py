@@ -23,7 +23,9 @@ class Survey:
     contraction: Array
     contracts_below: Array  # a biomass
     past: Array | None = None  # [draw, year]: the past index without error, where no real one was given
+    last_error: Array | None = None  # in sds: that of the year `last_made`, if future errors go on from it
     timing: float = 0
+    carry_over: bool = True  # whether future errors go on from past ones
     autocorrelation: float = 0
     bias_correction: bool = False
     every: int = 1
@@ -38,6 +40,7 @@ class Reference:
     basis: Array | str  # the reference biomass of each draw, or "b0" or "b_msy"
     limit: float
     upper: float
+    follows_biology: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ class Stock:
     assessment_error: AssessmentError = field(default_factory=AssessmentError)
     last_rate: Array | None = None  # [draw]: F or the harvest rate in the last year of the history
     past_recruits: Array | None = None  # [draw, year], to the end of the history
+    replaced_cohort: Array | None = None  # [draw]: the first cohort's multiplier, if each replicate draws its own
 
 
 @dataclass(frozen=True)

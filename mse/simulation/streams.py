@@ -13,6 +13,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mse.base.arrays import Array
+from mse.base.deferred import deferred
+
+ndtri = deferred("scipy.special", "ndtri")
 
 _PAGE = 8  # numbers that one replicate takes at a time; Philox makes four for each count
 
@@ -39,17 +42,25 @@ class Streams:
         return ((np.ascontiguousarray(np.concatenate(pages)[:count]) >> 12) + 0.5) / 2.0**52
 
     def normal(self, count: int, *name: str | int) -> Array:
-        from scipy.special import ndtri
-
+        """[count, replicate], standard normal."""
         return ndtri(self.uniform(count, *name))
 
     def choice(self, options: int, count: int, *name: str | int) -> Array:
         """Whole numbers from 0 up to `options`, [count, replicate]."""
         return (self.uniform(count, *name) * options).astype(np.int64)
 
-    def autocorrelated(self, years: int, correlation: float, *name: str | int) -> Array:
-        """A standard normal AR(1) series [year, replicate], stationary from its first year."""
+    def autocorrelated(
+        self, years: int, correlation: float, *name: str | int, after: tuple[Array, int] | None = None
+    ) -> Array:
+        """A standard normal AR(1) series, [year, replicate].
+
+        It is stationary from its first year, unless it comes `after` a known value, that many years before.
+        """
         series = self.normal(years, *name)
+        if after is not None and correlation:
+            known, gap = after
+            carried = correlation**gap
+            series[0] = carried * known + np.sqrt(1 - carried**2) * series[0]
         for t in range(1, years if correlation else 0):
             series[t] = correlation * series[t - 1] + np.sqrt(1 - correlation**2) * series[t]
         return series

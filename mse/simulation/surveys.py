@@ -40,9 +40,10 @@ class Surveys:
             indices[row, self.start - len(model.past_catch) : self.start] = model.past_indices[name][..., None]
             for s, (stock_name, stock) in enumerate(zip(model.stocks, stocks, strict=True)):
                 if survey := stock.surveys.get(name):
-                    self.scale[:, row, s] = survey.catchability * _errors(survey, streams, years, name, stock_name)
+                    noise = _future_noise(survey, streams, years, name, stock_name)
+                    self.scale[:, row, s] = survey.catchability * _errors(survey, noise, streams, years, name)
                     if survey.past is not None:
-                        past = _simulated_past(survey, streams, years[0], name, stock_name)
+                        past = _simulated_past(survey, noise[0], streams, years[0], name, stock_name)
                         indices[row, self.start - len(past) : self.start, s] = past
                     made.append(
                         _Index(row, s, survey, bool(np.all(survey.power == 1) and np.all(survey.contraction == 1)))
@@ -71,16 +72,26 @@ class Surveys:
         self.indices[index.row, self.start + t, index.stock] = biomass * self.scale[t, index.row, index.stock]
 
 
-def _simulated_past(survey: Survey, streams: Streams, first_projected: int, name: str, stock: str) -> Array:
-    """The index of a survey that has no real history, [year, replicate]."""
+def _future_noise(survey: Survey, streams: Streams, years: Array, name: str, stock: str) -> Array:
+    """Standard normal AR(1) errors, [year, replicate], that go on from the last real survey's."""
+    after = None if survey.last_error is None else (survey.last_error, int(years[0]) - survey.last_made)
+    return streams.autocorrelated(len(years), survey.autocorrelation, "index", name, stock, after=after)
+
+
+def _simulated_past(
+    survey: Survey, next_noise: Array, streams: Streams, next_year: int, name: str, stock: str
+) -> Array:
+    """The index of a survey that has no real history, [year, replicate]. Its errors run back from the future's first."""
     assert survey.past is not None
-    backwards = first_projected - np.arange(1, survey.past.shape[1] + 1)
-    return survey.past.T * _errors(survey, streams, backwards, f"{name} in the past", stock)[::-1]
+    backwards = next_year - np.arange(1, survey.past.shape[1] + 1)
+    name = f"{name} in the past"
+    after = (next_noise, 1) if survey.carry_over else None
+    noise = streams.autocorrelated(len(backwards), survey.autocorrelation, "index", name, stock, after=after)
+    return survey.past.T * _errors(survey, noise, streams, backwards, name)[::-1]
 
 
-def _errors(survey: Survey, streams: Streams, years: Array, name: str, stock: str) -> Array:
-    """Lognormal AR(1) multipliers of the index, [year, replicate], with NaN where no survey is made."""
-    noise = streams.autocorrelated(len(years), survey.autocorrelation, "index", name, stock)
+def _errors(survey: Survey, noise: Array, streams: Streams, years: Array, name: str) -> Array:
+    """Lognormal multipliers of the index, [year, replicate], with NaN where no survey is made."""
     errors = np.exp(survey.sd * noise - survey.bias_correction * survey.sd**2 / 2)
     off_year = (years - survey.last_made) % survey.every != 0
     errors[off_year | np.isin(years, survey.missed_years)] = np.nan

@@ -3,7 +3,7 @@ import pytest
 from toy import model_of, project
 
 import mse
-from mse.population.biomass import delay_step
+from mse.population.biomass import Growth, delay_step
 
 STOCK = {
     "kind": "delay_difference",
@@ -32,7 +32,7 @@ def test_a_step_equals_following_every_age():
     state = (numbers @ weights, numbers.sum())
     for alive, recruits in np.random.default_rng(1).uniform(0.4, 0.9, (20, 2)):
         numbers = np.concatenate([[recruits], alive * numbers[:-1]])
-        state = delay_step(*state, alive, recruits, (0.2, 0.9, 0.3))
+        state = delay_step(*state, alive, recruits, Growth(0.2, 0.9, 0.3))
     assert state == pytest.approx((numbers @ weights, numbers.sum()))
 
 

@@ -32,7 +32,10 @@ def test_smoothing_adds_silvermans_variance(tmp_path):
 
 def test_each_draw_has_its_own_autocorrelation(tmp_path):
     curves = {"replicate": [1, 2], "autocorrelation": [0.8, -0.3], "sd": [0.3, 0.6]}
-    imported = Imported(tmp_path, files={"curves": curves}, recruitment=CURVE | {"table": {"file": "curves.csv"}})
+    recruitment = CURVE | {"table": {"file": "curves.csv"}}
+    imported = Imported(
+        tmp_path, model={"future": {"carry_over": False}}, files={"curves": curves}, recruitment=recruitment
+    )
     logs = np.log(imported.deviations(3, 20_000))
     for draw in (0, 1):
         own = logs[:, draw::2]

@@ -83,7 +83,14 @@ def test_gaps_in_a_real_index_leave_the_projected_one_alone(toy, made):
 
 
 def test_index_errors_have_their_stated_moments(toy):
-    survey = {"sd": 0.5, "autocorrelation": 0.6, "bias_correction": True, "catchability": 2, "missed_chance": 0.2}
+    survey = {
+        "carry_over": False,
+        "sd": 0.5,
+        "autocorrelation": 0.6,
+        "bias_correction": True,
+        "catchability": 2,
+        "missed_chance": 0.2,
+    }
     projection = toy.project(stock={"surveys": {"trawl": survey}}, replicates=range(4000))
     errors = projection.trajectories().index["trawl"][:, 0] / projection.futures.sums[:-1, 0, 2] / 2
     both = np.isfinite(errors[1:] * errors[:-1])

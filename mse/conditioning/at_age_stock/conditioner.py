@@ -14,7 +14,7 @@ from mse.conditioning.at_age_stock import approximate, checks, history
 from mse.conditioning.at_age_stock.biology import Biologies
 from mse.conditioning.at_age_stock.curves import Recruitment, fitted_recruitment, stated_recruitment
 from mse.conditioning.changes import periods, recruitment_factors
-from mse.conditioning.conditioned import ConditionedStock, Setting, Strengths
+from mse.conditioning.conditioned import ConditionedStock, FirstCohort, Setting, Strengths
 from mse.conditioning.past_data import PastData, read_catch, read_indices
 from mse.conditioning.replicates import cycled, draws_of_rows
 from mse.conditioning.surveys import future_survey
@@ -60,7 +60,9 @@ class AtAgeConditioner:
 
     def assess(self, peels: int) -> Assessment:
         stock = self.stock()
-        stated = stated_assessment(stock.past.years, stock.dynamics, stock.spawning, stock.recruits, stock.warnings)
+        stated = stated_assessment(
+            stock.past.years, stock.dynamics, stock.spawning, stock.recruits, stock.warnings, self.spec.msy_kill_ratio
+        )
         return replace(stated, diagnostics={"largest relative difference of the replay": self._replay_gap})
 
     def replay(self) -> tuple[Array, Array]:
@@ -130,8 +132,9 @@ class AtAgeConditioner:
             table, abundance = self.errors.draw(draws, generator)
             curve = replace(curve, r0=curve.r0 * abundance, b0=curve.b0 * abundance)
         rate = history.overall_f(table.flat("fishing_mortality"), self.biologies.ages, self.spec.f_ages)
+        dynamics = self._dynamics(table, curve, picks)
         return ConditionedStock(
-            dynamics=self._dynamics(table, curve, picks),
+            dynamics=dynamics,
             draws=draws,
             past=self.past,
             spawning=cycled(history.spawning_biomass(table), draws),
@@ -141,8 +144,15 @@ class AtAgeConditioner:
             warnings=self._warnings(),
             recruits=cycled(table.recruits, draws),
             recruitment_factors=recruitment_factors(self.periods),
-            first_recruits_on_curve=not self._first_recruits_known,
+            first_cohort=self._first_cohort(table, dynamics),
         )
+
+    def _first_cohort(self, table: AtAge, dynamics: AgeDynamics) -> FirstCohort:
+        spawning = history.spawning_biomass(table)
+        if self._first_recruits_known:
+            return FirstCohort(dynamics.first_multiplier(spawning), "known")
+        expected = dynamics.recruitment.recruits(spawning[:, -1 - self.lag], np.ones(1))
+        return FirstCohort(np.ones(1), "curve", table.recruits[:, -1] / (expected + TINY))
 
     @cached_property
     def _source(self) -> AgeDynamics:
@@ -209,7 +219,7 @@ class AtAgeConditioner:
             if not spec.projected:
                 continue
             per_fish = table.flat(spec.per_fish)
-            met = table.flat("numbers") * life.survival(np, True, mortality, fishing, spec.timing)
+            met = table.flat("numbers") * life.survival(np, True, mortality * spec.timing, fishing * spec.timing)
             per_recruit = np.sum(unfished * np.exp(-mortality[:, 0] * spec.timing) * per_fish[:, 0], axis=1)
             surveys[name] = future_survey(
                 spec,

@@ -10,7 +10,7 @@ import numpy as np
 from mse.base.arrays import NUMPY, Array
 from mse.conditioning.assessment import Assessment, with_medians
 from mse.conditioning.cache import Fit, cached
-from mse.conditioning.conditioned import ConditionedStock, Setting, Strengths
+from mse.conditioning.conditioned import ConditionedStock, FirstCohort, Setting, Strengths
 from mse.conditioning.production.model import Production
 from mse.conditioning.production.problem import ProductionProblem
 from mse.conditioning.surveys import future_survey
@@ -41,6 +41,7 @@ class ProductionConditioner:
         log_correction = model.log_correction[:, 0]
         next_error = np.exp(process_sd * self._fit.arrays["next_error"] + log_correction)
         biomass = k * model.expected[:, -1] * next_error
+        last_error = np.exp(model.errors[:, -1] + log_correction) if model.errors.size else None
         shape = model.p["shape"][:, 0]
         # Earlier periods of a survey are on another scale, so procedures see only its last.
         last_periods = {period.survey: period.index for period in self.problem.periods}
@@ -52,6 +53,7 @@ class ProductionConditioner:
             rate=self.past.killed / model.biomass,
             surveys=self._future_surveys(),
             strengths=Strengths(process_sd, self.past.years[1:], np.exp(model.errors), log_correction),
+            first_cohort=FirstCohort(next_error, "drawn", last_error),
             warnings=self._fit.warnings,
         )
 
@@ -67,7 +69,9 @@ class ProductionConditioner:
             "depletion": model.depletion[:, -1],
             "b_over_bmsy": b_over_bmsy[:, -1],
             "f_over_fmsy": f_over_fmsy[:, -1],
-            "replacement_yield": np.maximum(model.growth[:, -1], 0) * model.p["k"][:, 0],
+            "replacement_yield": np.maximum(model.growth[:, -1], 0)
+            * model.p["k"][:, 0]
+            / self.problem.spec.msy_kill_ratio,
         }
         for i, period in enumerate(self.problem.periods):
             quantities[f"q_{period.label}"] = self._fit.arrays["q"][:, i]
@@ -139,7 +143,7 @@ class ProductionConditioner:
         columns = {
             "r": model.r,
             "k": p["k"],
-            "msy": model.r * model.b_msy / p["shape"],
+            "msy": model.r * model.b_msy / p["shape"] / self.problem.spec.msy_kill_ratio,
             "b_msy": model.b_msy,
             "shape": p["shape"],
             "initial_depletion": p["initial_depletion"],

@@ -12,7 +12,7 @@ import numpy as np
 from mse.base.arrays import Array, Backend
 from mse.conditioning.parameter_set import Values
 from mse.conditioning.structured.harvest import Fished, harvest, repeated
-from mse.conditioning.structured.model import CohortModel, CurveShape, Past, SurveyShape
+from mse.conditioning.structured.model import NEAR_ZERO, CohortModel, CurveShape, Past, SurveyShape
 from mse.population import life_history as life
 from mse.population.selectivity import logistic, piecewise
 
@@ -40,6 +40,8 @@ class Shape:
     initial_ages: tuple[int, ...]
     fished_first: bool = False  # whether any fishing comes before spawning
     f_ages: tuple[int, int] | None = None
+    discards_by_age: bool = False  # whether catches count only the fish that are retained
+    starts_fished: bool = False
 
     @property
     def baranov(self) -> bool:
@@ -64,29 +66,34 @@ def _once(method: Callable[..., T]) -> Callable[..., T]:
 
     @functools.wraps(method)
     def remembered(model: AgeModel, *arguments: Hashable) -> T:
-        if (method, arguments) not in model._known:
-            model._known[method, arguments] = method(model, *arguments)
-        return model._known[method, arguments]
+        if (method, arguments) not in model.remembered:
+            model.remembered[method, arguments] = method(model, *arguments)
+        return model.remembered[method, arguments]
 
     return remembered
 
 
 class AgeModel(CohortModel):
+    """Numbers at age, with lengths that are normal about a von Bertalanffy curve. `elapsed` is a share of the year."""
+
     shape: Shape
 
     def __init__(self, backend: Backend, shape: Shape, p: Values) -> None:
         super().__init__(backend, shape, p)
         self.ages = np.arange(shape.ages[0], shape.ages[1] + 1.0)
         self.classes = np.array(shape.classes)
-        self._known: dict[Any, Any] = {}
+        self.remembered: dict[Any, Any] = {}  # by `_once`
         self.class_weight = self.weight(self.classes)[..., None, :]
-        unchanged = p["growth.linf"] / self._length(0.5 if shape.ages[0] == 0 else 0, 1)
-        self.mortality = p["mortality"] * p["mortality_factor"] * unchanged ** p["lorenzen"]
+        usual_length = self._length(0.5 if shape.ages[0] == 0 else 0, factor=1)
+        lorenzen = (p["growth.linf"] / usual_length) ** p["lorenzen"]
+        self.mortality = p["mortality"] * p["mortality_factor"] * lorenzen
         self.mature = self.curve(shape.maturity)
+        self.b0 = p["recruitment.r0"] * self.xp.sum(self.unfished() * self.fecundity(), axis=-1, keepdims=True)
 
     def curve(self, shape: CurveShape, shift: Any = 0.0, falling: bool = True) -> Array:
         """[..., age, 1] for a curve by age; [..., 1, length] for one by length."""
-        xp, x = self.xp, self.classes if shape.by_length else self.ages
+        xp = self.xp
+        x = self.classes if shape.by_length else self.ages
 
         def value(key: str) -> Array:
             return self.p[f"{shape.name}.{key}"]
@@ -119,13 +126,16 @@ class AgeModel(CohortModel):
         return mature * self.xp.exp(-self.mortality * self.p["spawning_time"]) * (self.ages > 0)
 
     def retention(self, block: BlockShape) -> Array:
+        """The share of killed fish that is landed, shaped as by `curve`."""
         if block.retention is None:
             return self.xp.ones((1, 1))
         return self.curve(block.retention, falling=block.selectivity != block.retention)
 
     @_once
     def gear(self, block: BlockShape) -> Gear:
-        xp, name = self.xp, f"fishery.{block.name}"
+        """What one block of the fishery takes of each age, and what those fish weigh."""
+        xp = self.xp
+        name = f"fishery.{block.name}"
         elapsed = 0 if self.shape.equation == "start" else 0.5
         selected = self.curve(block.selectivity, self.p[f"{name}.offset"])
         retained = self.retention(block)
@@ -133,20 +143,19 @@ class AgeModel(CohortModel):
         lengths = self.key(elapsed)
         weight = self.weight(self._length(elapsed))
         if block.selectivity.by_length:
-            lengths = lengths * selected / (share[..., None] + 1e-100)
+            lengths = lengths * selected / (share[..., None] + NEAR_ZERO)
             weight = xp.sum(lengths * self.class_weight, axis=-1)
         kept = retained[..., 0]
         if retained.shape[-1] > 1:
-            kept = xp.sum(lengths * retained * self.class_weight, -1) / (
-                xp.sum(lengths * self.class_weight, -1) + 1e-100
-            )
+            by_weight = lengths * self.class_weight
+            kept = xp.sum(by_weight * retained, axis=-1) / (xp.sum(by_weight, axis=-1) + NEAR_ZERO)
         # Pope's pulse comes after half a year. Baranov's catch equation has its own deaths, but the sizes need these.
         until = xp.exp(-self.mortality * elapsed)
         weight = weight if self.shape.baranov else weight * until
         vulnerability = share * (self.ages >= self.p[f"{name}.min_age"])
         if self.shape.f_ages:
             averaged = (self.ages >= self.shape.f_ages[0]) & (self.ages <= self.shape.f_ages[1])
-            vulnerability = vulnerability / (xp.mean(vulnerability[..., averaged], axis=-1, keepdims=True) + 1e-100)
+            vulnerability = vulnerability / (xp.mean(vulnerability[..., averaged], axis=-1, keepdims=True) + NEAR_ZERO)
         return Gear(vulnerability, weight, weight * kept, lengths * until[..., None], retained)
 
     @_once
@@ -156,7 +165,9 @@ class AgeModel(CohortModel):
     @_once
     def survey_weight(self, survey: SurveyShape) -> Array:
         """What a fish of each age adds to the survey's biomass."""
-        xp, p, name = self.xp, self.p, f"surveys.{survey.name}"
+        xp = self.xp
+        p = self.p
+        name = f"surveys.{survey.name}"
         counted = xp.where(p[f"{name}.selective_index"][..., None] > 0, self.selected_by(survey), 1.0)
         counted = counted * xp.where(p[f"{name}.mature"][..., None] > 0, self.mature, 1.0)
         if not survey.by_length:
@@ -165,57 +176,76 @@ class AgeModel(CohortModel):
         return xp.sum(counted * large * self.key(survey.timing) * self.class_weight, axis=-1)
 
     def history(self) -> Past:
-        xp, p, shape = self.xp, self.p, self.shape
+        xp = self.xp
+        shape = self.shape
+        lag = shape.ages[0]
         gears = [self.gear(block) for block in shape.blocks]
-        vulnerability = self.by_year([gear.vulnerability for gear in gears])
-        fecundity, r0, lag = self.fecundity(), p["recruitment.r0"], shape.ages[0]
-        b0 = r0 * xp.sum(self.unfished() * fecundity, axis=-1, keepdims=True)
-        fishing = vulnerability[0] * p["initial_harvest_rate"]
-        numbers = life.survivorship(xp, life.survival(xp, shape.baranov, self.mortality, fishing))
-        numbers = numbers * p["initial_depletion"] * b0 / self._spawning(numbers, fishing)
-        placed = np.equal.outer(shape.initial_ages, self.ages) * 1.0
-        numbers = numbers * (1 + (p["recruitment.initial_strengths"] * self.correction - 1) @ placed)
-        catch_weight = self.by_year([gear.catch_weight for gear in gears])
+        vulnerabilities = self.by_year([gear.vulnerability for gear in gears])
+        weights = self.by_year([gear.landed_weight if shape.discards_by_age else gear.catch_weight for gear in gears])
 
         def year(state: tuple[Array, ...], given: tuple[Array, ...]) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
-            n, *earlier = state
-            wanted, v, w, multiplier = given
+            numbers, *earlier = state  # with the spawning biomass of the years whose young have yet to recruit
+            wanted, vulnerability, weight, multiplier = given
             if shape.fished_first and not lag:
-                n = self._born_after_fishing(n, v, w, wanted, b0)
-            rate, killed = self._harvest(n, v, w, wanted)
-            spawning = self._spawning(n, v * rate)
-            alive = n * life.survival(xp, shape.baranov, self.mortality, v * rate)
+                numbers = self._born_after_fishing(numbers, vulnerability, weight, wanted)
+            rate, killed = self._harvest(numbers, vulnerability, weight, wanted)
+            fishing = vulnerability * rate
+            spawning = self._spawning(numbers, fishing)
+            alive = numbers * life.survival(xp, shape.baranov, self.mortality, fishing)
             older = xp.concatenate([alive[..., :-2], alive[..., -2:-1] + alive[..., -1:]], axis=-1)
-            latest = spawning if lag else xp.sum(older * fecundity[..., 1:], axis=-1, keepdims=True)
-            parents, *earlier = *earlier, latest
-            recruits = self.recruits(parents, b0) * multiplier
-            recruits, _ = xp.broadcast_arrays(recruits, older[..., :1])
-            older = xp.broadcast_to(older, (*recruits.shape[:-1], older.shape[-1]))
-            next_numbers = xp.concatenate([recruits, older], axis=-1)
-            return (next_numbers, *earlier), (n, spawning, rate[..., 0], killed[..., 0])
+            latest = spawning if lag else xp.sum(older * self.fecundity()[..., 1:], axis=-1, keepdims=True)
+            parents, *waiting = *earlier, latest
+            next_numbers = self._with_recruits(self.recruits(parents) * multiplier, older)
+            return (next_numbers, *waiting), (numbers, spawning, rate[..., 0], killed[..., 0])
 
-        start = (numbers, *[p["initial_depletion"] * b0] * max(lag - 1, 0))
-        (last, *_), (past, spawning, rate, killed) = self.backend.scan(
-            year, start, (p["killed"], vulnerability, catch_weight, self.multipliers())
-        )
+        first_spawning = self.initial_depletion() * self.b0
+        start = (self._first_numbers(first_spawning), *[first_spawning] * max(lag - 1, 0))
+        yearly = (self.p["killed"], vulnerabilities, weights, self.multipliers())
+        (last, *_), (past, spawning, rate, killed) = self.backend.scan(year, start, yearly)
         spawning = self.with_last(spawning, self._spawning(last, 0))[..., 0]
-        return Past(self.with_last(past, last), spawning, rate, killed, p["killed"], b0)
+        return Past(self.with_last(past, last), spawning, rate, killed, self.p["killed"], self.b0)
+
+    def initial_spr(self) -> Array:
+        _, spawning = self._initial_per_recruit()
+        return spawning * self.p["recruitment.r0"] / self.b0
+
+    @_once
+    def _initial_per_recruit(self) -> tuple[Array, Array]:
+        """Equilibrium numbers at age and spawning biomass for one recruit, under the fishing before the first year."""
+        vulnerability = self._of_blocks([self.gear(block).vulnerability for block in self.shape.blocks])
+        fishing = vulnerability[self.p["block"][0]] * self.p["initial_harvest_rate"]
+        numbers = life.survivorship(self.xp, life.survival(self.xp, self.shape.baranov, self.mortality, fishing))
+        return numbers, self._spawning(numbers, fishing)
+
+    def _first_numbers(self, spawning: Array) -> Array:
+        """Those equilibrium ages at this spawning biomass, and then with any `initial_strengths`."""
+        per_recruit, spawning_per_recruit = self._initial_per_recruit()
+        numbers = per_recruit * spawning / spawning_per_recruit
+        if self.shape.fished_first and not self.shape.ages[0]:  # a year starts with the young of all spawners
+            from_all = self.recruits(self._spawning(numbers, 0)) / (self.recruits(spawning) + NEAR_ZERO)
+            numbers = numbers * self.xp.where(self.ages == 0, from_all, 1)
+        placed = np.equal.outer(self.shape.initial_ages, self.ages) * 1.0
+        return numbers * (1 + (self.p["recruitment.initial_strengths"] * self.correction - 1) @ placed)
+
+    def _with_recruits(self, recruits: Array, older: Array) -> Array:
+        """Numbers at every age. Either part may be one that all draws share."""
+        recruits, _ = self.xp.broadcast_arrays(recruits, older[..., :1])
+        older = self.xp.broadcast_to(older, (*recruits.shape[:-1], older.shape[-1]))
+        return self.xp.concatenate([recruits, older], axis=-1)
 
     def _spawning(self, numbers: Array, fishing: Any) -> Array:
         """Spawning biomass, [..., 1], from the numbers at the start of a year and its fishing at age."""
         if self.shape.fished_first:
-            numbers = numbers * life.survival(self.xp, self.shape.baranov, np.zeros(1), fishing, self.p["fished_first"])
+            numbers = numbers * life.escaping_share(self.xp, self.shape.baranov, fishing * self.p["fished_first"])
         return self.xp.sum(numbers * self.fecundity(), axis=-1, keepdims=True)
 
-    def _born_after_fishing(
-        self, numbers: Array, vulnerability: Array, weight: Array, wanted: Array, b0: Array
-    ) -> Array:
+    def _born_after_fishing(self, numbers: Array, vulnerability: Array, weight: Array, wanted: Array) -> Array:
         """The numbers, with age 0 from the spawners that escape this year's fishing, rather than from them all."""
-        from_all = self.recruits(self._spawning(numbers, 0), b0)
+        from_all = self.recruits(self._spawning(numbers, 0))
 
         def closer(born: Array) -> Array:
             rate, _ = self._harvest(born, vulnerability, weight, wanted)
-            share = self.recruits(self._spawning(numbers, vulnerability * rate), b0) / (from_all + 1e-100)
+            share = self.recruits(self._spawning(numbers, vulnerability * rate)) / (from_all + NEAR_ZERO)
             return numbers * self.xp.where(self.ages == 0, share, 1)
 
         return repeated(self.backend, closer, numbers, _SPAWNING_ROUNDS)
@@ -230,7 +260,8 @@ class AgeModel(CohortModel):
         if not survey.timing:
             return past.numbers[:-1]
         fishing = self.by_year([self.gear(block).vulnerability for block in self.shape.blocks]) * past.rate[..., None]
-        return past.numbers[:-1] * life.survival(self.xp, self.shape.baranov, self.mortality, fishing, survey.timing)
+        escaping = life.escaping_share(self.xp, self.shape.baranov, fishing * survey.fishing_before)
+        return past.numbers[:-1] * self.xp.exp(-self.mortality * survey.timing) * escaping
 
     def survey_biomass(self, survey: SurveyShape, past: Past) -> Array:
         return self.xp.moveaxis(self.xp.sum(self.met_by(survey, past) * self.survey_weight(survey), axis=-1), 0, -1)
@@ -252,16 +283,22 @@ class AgeModel(CohortModel):
         return self.xp.sum(alive * self.survey_weight(survey), axis=-1, keepdims=True)
 
     def by_year(self, of_blocks: list[Array]) -> Array:
-        return self.xp.stack(self.xp.broadcast_arrays(*of_blocks))[self.p["block"]]
+        """Each year's own, [year, ..., age], from one for each block of the fishery."""
+        return self._of_blocks(of_blocks)[self.p["block"]]
+
+    def _of_blocks(self, arrays: list[Array]) -> Array:
+        return self.xp.stack(self.xp.broadcast_arrays(*arrays))
 
     def _harvest(self, numbers: Array, vulnerability: Array, weight: Array, wanted: Array) -> tuple[Array, Array]:
         fished = Fished(numbers, self.mortality, vulnerability, weight)
         return harvest(self.backend, self.shape.baranov, fished, wanted, self.p["max_harvest_rate"])
 
     def _length(self, elapsed: float, factor: Any = None) -> Array:
+        """Mean length at age. `factor` multiplies it, in place of that of any future change."""
         p = self.p
         linf = p["growth.linf"] * (p["length_factor"] if factor is None else factor)
         return life.length_at_age(self.xp, self.ages + elapsed, linf, p["growth.k"], p["growth.t0"])
 
     def _at_age(self, curve: Array, elapsed: float) -> Array:
+        """A curve by age or by length, as its mean at each age."""
         return curve[..., 0] if curve.shape[-1] == 1 else self.xp.sum(curve * self.key(elapsed), axis=-1)

@@ -13,7 +13,9 @@ from mse.settings.model_schema import SizesSpec
 
 
 def schedule(spec: AgeStockSpec, shape: Shape, p: Values, changes: list[ChangeSpec], sizes: SizesSpec) -> Schedule:
-    block, changed = shape.blocks[-1], dict(p)
+    """The biology and fishery of the end of the history, under these changes in order."""
+    block = shape.blocks[-1]
+    changed = dict(p)
     for change in changes:
         if change.fishery is not None:
             block = next(other for other in shape.blocks if other.name == change.fishery)
@@ -24,7 +26,9 @@ def schedule(spec: AgeStockSpec, shape: Shape, p: Values, changes: list[ChangeSp
             changed[factor] = changed[factor] * getattr(change, factor)
         changed["growth.weight_scale"] = changed["growth.weight_scale"] * change.weight_factor
     model = AgeModel(NUMPY, shape, changed)
-    gear, lengths = model.gear(block), model.classes
+    gear = model.gear(block)
+    lengths = model.classes
+    by_retention = shape.discards_by_age or spec.msy_yield == "before_kill_ratio"
     groups = [(lengths >= group.min) & (lengths <= group.max) for group in sizes.groups.values()]
     surveys = [survey for survey in shape.surveys if spec.surveys[survey.name].projected]
     sizes_at_age = gear.lengths @ np.array([lengths**0, lengths, lengths**2, *groups]).T
@@ -33,8 +37,9 @@ def schedule(spec: AgeStockSpec, shape: Shape, p: Values, changes: list[ChangeSp
         fecundity=model.fecundity(),
         vulnerability=gear.vulnerability,
         catch_weight=gear.catch_weight,
-        landed_weight=gear.landed_weight,
+        landed_weight=gear.landed_weight if by_retention else gear.catch_weight,
         surveys={survey.name: model.survey_weight(survey) for survey in surveys},
+        fishing_before_surveys={survey.name: survey.fishing_before for survey in surveys},
         sizes=sizes_at_age.swapaxes(1, 2),
         fishing_before_spawning=np.full((1, len(model.ages)), spec.fished_first) if shape.fished_first else None,
     )

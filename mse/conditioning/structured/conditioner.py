@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from mse.base.arrays import NUMPY, Array
+from mse.base.deferred import deferred
 from mse.conditioning.assessment import Assessment, LengthFit, status_quantities
 from mse.conditioning.cache import Fit, cached
 from mse.conditioning.conditioned import ConditionedStock, Setting
@@ -14,48 +15,47 @@ from mse.conditioning.structured.age_model import AgeModel
 from mse.conditioning.structured.data import fit_inputs
 from mse.conditioning.structured.draws import from_priors, rerun
 from mse.conditioning.structured.handover import hand_over, survey_of
-from mse.conditioning.structured.likelihood import Comparison, lengths_name
+from mse.conditioning.structured.likelihood import Comparison, index_sd, lengths_name
 from mse.conditioning.structured.problem import Draws, Problem
 from mse.conditioning.surveys import scatter_catchability
 from mse.population.equilibrium import replacement_yield
 
+# These import JAX, which a stated stock and a cached fit do without.
+fit = deferred("mse.conditioning.structured.fit", "fit")
+peeled_biomass = deferred("mse.conditioning.structured.fit", "peeled_biomass")
+
 
 class CohortConditioner:
+    """`conditioned.Conditioner` describes its public methods."""
+
     def __init__(self, problem: Problem, setting: Setting) -> None:
-        self.problem, self.setting = problem, setting
-        self.past = self.problem.past
-        self.shape, self.data = fit_inputs(self.problem)
-        self.fits = bool(len(self.problem.parameters.free) and (self.shape.indices or self.shape.lengths))
+        self.problem = problem
+        self.setting = setting
+        self.past = problem.past
+        self.shape, self.data = fit_inputs(problem)
+        self.fits = bool(len(problem.parameters.free) and (self.shape.indices or self.shape.lengths))
         if self.fits and problem.spec.depletion:
             cure = "Give `recruitment.r0` a start instead, or remove lengths and set fit = false in each survey."
             raise problem.where("depletion").error("a stated depletion leaves nothing to fit", cure)
 
     def stock(self) -> ConditionedStock:
-        return hand_over(self.problem, self._draws, self._best, self.setting.sizes, self._fit.warnings)
+        return hand_over(self.problem, self._draws, self._best, self.setting.sizes, self._warnings)
 
     def assess(self, peels: int) -> Assessment:
-        problem, draws = self.problem, self._draws
+        draws = self._draws
         best = np.median(draws["parameters"], axis=0) if self._best is None else self._best
         comparison = Comparison(NUMPY, self.shape, self.data, best)
         drawn = self._quantities(draws)
-        drawn |= self._with_error_of_q(drawn) if self.fits else {}
-        estimates = self._quantities(rerun(problem, best[None])[0]) if self.fits else drawn
-        model, years = comparison.model, problem.past.years
-        indices, lengths = {}, {}
-        for survey in problem.shape.surveys:
-            if problem.surveys[survey.name].index:
-                biomass = model.survey_biomass(survey, comparison.past)
-                predicted = survey_of(
-                    problem, model, survey, {f"survey.{survey.name}": biomass[None]}
-                ).catchability * model.response(survey, biomass)
-                label = survey.name if survey in self.shape.indices and self.fits else f"{survey.name} (not fitted)"
-                indices[label] = (problem.past.indices[survey.name], predicted)
-        for (source, _), data in zip(self.shape.lengths, self.data.lengths, strict=True):
-            sampled, blank = data.observed.any(axis=1), np.where(data.present @ data.grouping > 0, 1, np.nan)
-            proportions = (blank * data.observed)[sampled], (blank * comparison.proportions(source, data))[sampled]
-            lengths[lengths_name(source)] = LengthFit(data.centres, years[sampled], *proportions)
+        estimates = drawn
+        if self.fits:
+            drawn = drawn | self._with_error_of_q(drawn)
+            at_mode, _ = rerun(self.problem, best[None])
+            estimates = self._quantities(at_mode)
+        warnings = list(self._warnings)
+        if np.median(estimates["replacement_yield"]) == 0:
+            warnings.append("the replacement yield is at its bound of 0: the stock declines even without fishing.")
         return Assessment(
-            years=years,
+            years=self.past.years,
             quantities={name: (float(np.median(estimates[name])), values) for name, values in drawn.items()},
             series={
                 "Spawning biomass": draws["spawning"],
@@ -63,25 +63,47 @@ class CohortConditioner:
                 "Recruits": draws["recruits"],
             },
             best=comparison.past.spawning[:-1],
-            indices=indices,
+            indices=self._index_fits(comparison),
             diagnostics=self._fit.diagnostics,
-            warnings=self._fit.warnings,
-            peels=[self._peel(best, n) for n in range(1, peels + 1) if self.fits],
-            lengths=lengths,
-            curves=_curves(model) if isinstance(model, AgeModel) else {},
+            warnings=warnings,
+            peels=[self._peel(best, years) for years in range(1, peels + 1) if self.fits],
+            lengths=self._length_fits(comparison),
+            curves=_curves(comparison.model) if isinstance(comparison.model, AgeModel) else {},
         )
+
+    def _index_fits(self, comparison: Comparison) -> dict[str, tuple[Array, Array]]:
+        """Each index as observed and as predicted, [year]."""
+        problem = self.problem
+        model = comparison.model
+        fits = {}
+        for survey in problem.shape.surveys:
+            if problem.surveys[survey.name].index:
+                biomass = model.survey_biomass(survey, comparison.past)
+                catchability = survey_of(problem, model, survey, {f"survey.{survey.name}": biomass[None]}).catchability
+                label = survey.name if survey in self.shape.indices and self.fits else f"{survey.name} (not fitted)"
+                fits[label] = (self.past.indices[survey.name], catchability * model.response(survey, biomass))
+        return fits
+
+    def _length_fits(self, comparison: Comparison) -> dict[str, LengthFit]:
+        fits = {}
+        for (source, _), data in zip(self.shape.lengths, self.data.lengths, strict=True):
+            sampled = data.observed.any(axis=1)
+            blank = np.where(data.present @ data.grouping > 0, 1, np.nan)
+            observed = blank * data.observed
+            predicted = blank * comparison.proportions(source, data)
+            years = self.past.years[sampled]
+            fits[lengths_name(source)] = LengthFit(data.centres, years, observed[sampled], predicted[sampled])
+        return fits
+
+    @property
+    def _warnings(self) -> list[str]:
+        return [*self.problem.warnings, *self._fit.warnings]
 
     @cached_property
     def _fit(self) -> Fit:
-        if not self.fits:
-            return cached(self._inputs(), self._from_priors) if self.problem.spec.depletion else self._from_priors()
-
-        def compute() -> Fit:
-            from mse.conditioning.structured.fit import fit
-
-            return fit(self.problem, self.shape, self.data, self.setting)
-
-        return cached(self._inputs(), compute)
+        if self.fits:
+            return cached(self._inputs(), partial(fit, self.problem, self.shape, self.data, self.setting))
+        return cached(self._inputs(), self._from_priors) if self.problem.spec.depletion else self._from_priors()
 
     def _from_priors(self) -> Fit:
         generator = np.random.default_rng(self.setting.seed)
@@ -110,6 +132,7 @@ class CohortConditioner:
         )
 
     def _whole(self, free: Array) -> Array:
+        """Parameter vectors, from the values of the free parameters."""
         vectors = np.tile(self.data.priors.initial, (*free.shape[:-1], 1))
         vectors[..., self.problem.parameters.free] = free
         return vectors
@@ -123,24 +146,27 @@ class CohortConditioner:
         return self._whole(self._fit.arrays["best"]) if self.fits else None
 
     def _peel(self, best: Array, years: int) -> Array:
-        def compute() -> Fit:
-            from mse.conditioning.structured.fit import peeled_biomass
+        """Spawning biomass, [year], fitted without this many last years."""
 
+        def compute() -> Fit:
             return Fit({"spawning": peeled_biomass(self.shape, self.data, best, years)}, {}, [])
 
         return cached((self._inputs(), years), compute).arrays["spawning"]
 
     def _quantities(self, draws: Draws) -> dict[str, Array]:
-        problem, parameters = self.problem, self.problem.parameters
+        """What the table of estimates shows, each [draw]."""
+        problem = self.problem
+        parameters = problem.parameters
+        kill_ratio = problem.spec.msy_kill_ratio
         dynamics = problem.dynamics(draws, self.setting.sizes)
         model = problem.model(draws["parameters"])
         status = problem.status
-        quantities = status_quantities(dynamics, draws["spawning"][:, status])
+        quantities = status_quantities(dynamics, draws["spawning"][:, status], kill_ratio)
         if problem.spec.recruitment.steepness:
             quantities["steepness"] = model.p["recruitment.steepness"][:, 0]
         quantities |= {
             "harvest_rate": draws["rate"][:, status],
-            "replacement_yield": replacement_yield(dynamics.steady(), draws["spawning"][:, -1]),
+            "replacement_yield": replacement_yield(dynamics.steady(), draws["spawning"][:, -1]) / kill_ratio,
         }
         for survey in problem.shape.surveys:
             quantities[self._q_name(survey.name)] = survey_of(problem, model, survey, draws).catchability
@@ -156,16 +182,18 @@ class CohortConditioner:
 
     def _with_error_of_q(self, drawn: dict[str, Array]) -> dict[str, Array]:
         """A draw holds the catchability that fits it best. An interval also needs that estimate's own error."""
-        values, wider = self.problem.values(self._draws["parameters"]), {}
+        values = self.problem.values(self._draws["parameters"])
+        wider = {}
         generator = np.random.default_rng([*self.setting.seed, 1])
         for survey, index in zip(self.shape.indices, self.data.indices, strict=True):
-            name, sd = self._q_name(survey.name), values[f"surveys.{survey.name}.sd"][:, 0]
-            precision = index.used.sum() / np.where(index.sd > 0, index.sd, sd) ** 2
+            name = self._q_name(survey.name)
+            precision = index.used.sum() / index_sd(np, survey, index, values)[:, 0] ** 2
             wider[name] = scatter_catchability(self.problem.surveys[survey.name], drawn[name], precision, generator)
         return wider
 
 
 def _curves(model: AgeModel) -> dict[str, tuple[str, Array, Array]]:
+    """The curves of selectivity and retention that are not flat: what x is, x, and y."""
     curves = {f"survey {s.name}": model.curve(s.selectivity) for s in model.shape.surveys}
     for block in model.shape.blocks:
         prefix = f"fishery.{block.name}"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mse.base.arrays import Array
 from mse.conditioning.changes import recruitment_factors
-from mse.conditioning.conditioned import ConditionedStock, Strengths
+from mse.conditioning.conditioned import ConditionedStock, FirstCohort, Strengths
 from mse.conditioning.structured.model import CohortModel, SurveyShape
 from mse.conditioning.structured.problem import Draws, Problem
 from mse.conditioning.surveys import future_survey
@@ -16,8 +16,8 @@ def hand_over(
     problem: Problem, draws: Draws, best: Array | None, sizes: SizesSpec, warnings: list[str]
 ) -> ConditionedStock:
     """`best` is the fitted parameter vector, if there is one. The future resamples its cohort strengths."""
-    model, dynamics = problem.model(draws["parameters"]), problem.dynamics(draws, sizes)
-    p, count = model.p, len(draws["parameters"])
+    model = problem.model(draws["parameters"])
+    p = model.p
     surveys = {
         s.name: survey_of(problem, model, s, draws) for s in problem.shape.surveys if problem.surveys[s.name].projected
     }
@@ -25,21 +25,38 @@ def hand_over(
     values = (p if best is None else problem.values(best[None]))["recruitment.strengths"]
     strengths = Strengths(sd, problem.birth_years, values, -(sd**2) / 2)
     return ConditionedStock(
-        dynamics=dynamics,
-        draws=count,
+        dynamics=problem.dynamics(draws, sizes),
+        draws=len(draws["parameters"]),
         past=problem.past,
         spawning=draws["spawning"],
         rate=draws["rate"],
         surveys=surveys,
         strengths=strengths,
+        first_cohort=_first_cohort(problem, model),
         warnings=warnings,
         recruits=draws["recruits"],
         recruitment_factors=recruitment_factors(problem.periods),
     )
 
 
+def _first_cohort(problem: Problem, model: CohortModel) -> FirstCohort:
+    """It recruits after the last data, so the history knows it only if the model file states its strength."""
+    multipliers = model.multipliers()[..., 0]  # [year, draw or 1]
+    first = multipliers[-1]
+    if problem.stated_cohorts[-1]:
+        return FirstCohort(first, "known")
+    if problem.spec.recruitment.estimate:
+        return FirstCohort(first, "drawn", multipliers[-2] if len(multipliers) > 1 else None)
+    if not problem.stated_cohorts.any():
+        return FirstCohort(first, "curve")
+    years_since = int(problem.stated_cohorts[::-1].argmax())
+    return FirstCohort(first, "curve", multipliers[-1 - years_since], years_since)
+
+
 def survey_of(problem: Problem, model: CohortModel, survey: SurveyShape, draws: Draws) -> Survey:
-    name, past = survey.name, problem.past
+    """A survey as the loop takes it, with each draw's catchability from that draw's own history."""
+    name = survey.name
+    past = problem.past
     estimated = {key: model.p[f"surveys.{name}.{key}"] for key in ("sd", "power", "contraction")}
     return future_survey(
         problem.surveys[name],

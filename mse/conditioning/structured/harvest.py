@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mse.base.arrays import Array, Backend
+from mse.conditioning.structured.model import NEAR_ZERO
 from mse.population import life_history as life
 
-_NEWTON_STEPS = 8
+_NEWTON_STEPS = 10  # enough for an F of 3
 
 
 class Fished(NamedTuple):
@@ -37,10 +38,10 @@ def harvest(backend: Backend, baranov: bool, stock: Fished, wanted: Array, highe
         alive = xp.exp(-total)
         dying = -xp.expm1(-total) / total
         change = vulnerability * (dying + vulnerability * rate * (alive - dying) / total)
-        slope = xp.sum(numbers * weight * change, axis=-1, keepdims=True) + 1e-100
+        slope = xp.sum(numbers * weight * change, axis=-1, keepdims=True) + NEAR_ZERO
         return xp.minimum(rate + (wanted - killed(rate)) / slope, highest)
 
-    available = xp.sum(numbers * vulnerability * weight, axis=-1, keepdims=True) + 1e-100
+    available = xp.sum(numbers * vulnerability * weight, axis=-1, keepdims=True) + NEAR_ZERO
     rate = xp.minimum(wanted / available, highest)
     if baranov:
         rate = repeated(backend, newton_step, rate, _NEWTON_STEPS)

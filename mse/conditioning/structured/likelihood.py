@@ -5,26 +5,31 @@ from __future__ import annotations
 from typing import Any
 
 from mse.base.arrays import Array, Backend
-from mse.conditioning.parameter_set import penalty, unpack
+from mse.conditioning.parameter_set import Values, unpack
+from mse.conditioning.priors import penalty
 from mse.conditioning.structured.data import FitData, FitShape, IndexData, LengthData
-from mse.conditioning.structured.model import Past, SurveyShape
+from mse.conditioning.structured.model import NEAR_ZERO, Past, SurveyShape
 from mse.population.selectivity import log_catchability
 
 _UNTAKEN_CATCH = 1e4  # without this penalty, a fit can find a small stock that never paid for its catches
+_EXTREME = 0.9  # of the highest harvest rate
 
 
 class Comparison:
     """The model at one parameter vector, beside the data."""
 
     def __init__(self, backend: Backend, shape: FitShape, data: FitData, vector: Array) -> None:
-        self.xp, self.shape, self.data, self.vector = backend.xp, shape, data, vector
+        self.xp = backend.xp
+        self.shape = shape
+        self.data = data
+        self.vector = vector
         self.model = shape.model.model(backend, data.constants | unpack(shape.layout, vector))
         self.past: Past = self.model.history()
 
     def log_index(self, survey: SurveyShape, data: IndexData) -> tuple[Array, Array]:
         """The predicted log index, and the log catchability in it."""
         xp = self.xp
-        logs = xp.log(self.model.response(survey, self.model.survey_biomass(survey, self.past)) + 1e-100)
+        logs = xp.log(self.model.response(survey, self.model.survey_biomass(survey, self.past)) + NEAR_ZERO)
         fitted = log_catchability(xp, data.logs, logs, data.used)
         log_q = xp.where(data.catchability.free, fitted, xp.log(data.catchability.initial))
         return logs + log_q, log_q
@@ -33,15 +38,16 @@ class Comparison:
         """Predicted proportions [year, group], over the cells that were observed."""
         numbers = self.model.survey_lengths(survey, self.past) if survey else self.model.landed_lengths(self.past)
         grouped = (numbers * data.present) @ data.grouping
-        return grouped / (self.xp.sum(grouped, axis=1, keepdims=True) + 1e-100)
+        return grouped / (self.xp.sum(grouped, axis=1, keepdims=True) + NEAR_ZERO)
 
     def terms(self, density: bool = False) -> dict[str, Array]:
         """The parts of minus the log posterior."""
-        xp, wanted = self.xp, self.past.wanted
+        xp = self.xp
+        wanted = self.past.wanted
         terms = {"priors": xp.sum(penalty(xp, self.data.priors, self.vector, density))}
         for survey, index in zip(self.shape.indices, self.data.indices, strict=True):
             predicted, log_q = self.log_index(survey, index)
-            sd = xp.where(index.sd > 0, index.sd, self.model.p[f"surveys.{survey.name}.sd"])
+            sd = index_sd(xp, survey, index, self.model.p)
             terms[f"index {survey.name}"] = xp.sum(index.used * (xp.log(sd) + ((index.logs - predicted) / sd) ** 2 / 2))
             terms["priors"] = terms["priors"] + xp.sum(penalty(xp, index.catchability, xp.exp(log_q)))
         for (source, likelihood), lengths in zip(self.shape.lengths, self.data.lengths, strict=True):
@@ -49,9 +55,14 @@ class Comparison:
             terms[lengths_name(source)] = lengths.weight * _LIKELIHOODS[likelihood](xp, lengths.observed, logs)
         terms["untaken catch"] = _UNTAKEN_CATCH * xp.sum(xp.log((wanted + 1e-30) / (self.past.killed + 1e-30)) ** 2)
         # Eases the fit away from the corner at the highest rate, where there is no gradient to converge on.
-        excess = xp.maximum(self.past.rate / self.model.p["max_harvest_rate"] - 0.9, 0)
+        excess = xp.maximum(self.past.rate / self.model.p["max_harvest_rate"] - _EXTREME, 0)
         terms["extreme harvest rates"] = _UNTAKEN_CATCH * xp.sum(excess**3)
         return terms
+
+
+def index_sd(xp: Any, survey: SurveyShape, index: IndexData, p: Values) -> Array:
+    """The sd of an index in the fit, [..., 1]: its `fit_sd` if it has one, or else the survey's own."""
+    return xp.where(index.sd > 0, index.sd, p[f"surveys.{survey.name}.sd"])
 
 
 def lengths_name(survey: SurveyShape | None) -> str:
@@ -59,13 +70,15 @@ def lengths_name(survey: SurveyShape | None) -> str:
 
 
 def _multinomial(xp: Any, observed: Array, logs: Array) -> Array:
+    """For a sample of one fish a year. Here and below, proportions and their predicted logs are [year, group]."""
     return -xp.sum(observed * logs)
 
 
 def _adjusted_lognormal(xp: Any, observed: Array, logs: Array) -> Array:
     """Punt and Kennedy's (1997), with its sd at the conditional estimate. Cells with no fish are left out."""
     used = observed > 0
-    log_observed, count = xp.log(xp.where(used, observed, 1)), xp.sum(used)
+    log_observed = xp.log(xp.where(used, observed, 1))
+    count = xp.sum(used)
     variance = xp.sum(observed * (log_observed - logs) ** 2) / xp.maximum(count, 1)
     return count * (xp.log(variance + 1e-12) + 1) / 2 - xp.sum(log_observed) / 2
 
@@ -73,7 +86,8 @@ def _adjusted_lognormal(xp: Any, observed: Array, logs: Array) -> Array:
 def _multivariate_logistic(xp: Any, observed: Array, logs: Array) -> Array:
     """Schnute and Richards' (1995), with its sd at the conditional estimate. Cells with no fish are left out."""
     used = observed > 0
-    residuals, cells = used * (xp.log(xp.where(used, observed, 1)) - logs), xp.sum(used, axis=1, keepdims=True)
+    residuals = used * (xp.log(xp.where(used, observed, 1)) - logs)
+    cells = xp.sum(used, axis=1, keepdims=True)
     centred = residuals - used * xp.sum(residuals, axis=1, keepdims=True) / xp.maximum(cells, 1)
     count = xp.sum(xp.maximum(cells - 1, 0))
     return count * (xp.log(xp.sum(centred**2) / xp.maximum(count, 1) + 1e-12) + 1) / 2

@@ -12,12 +12,17 @@ from typing import Any, NamedTuple
 
 from mse.base.arrays import Array, Backend
 from mse.conditioning.parameter_set import Values
-from mse.population.recruitment import CURVES
+from mse.population.recruitment import CURVES, Curve
 from mse.population.selectivity import index_response
+
+NEAR_ZERO = 1e-100  # guards a division or a log. Its square is not zero, so derivatives stay finite
+COLLAPSED = 1e-9  # stands in for the depletion of a stock that cannot replace itself
 
 
 @dataclass(frozen=True)
 class CurveShape:
+    """The form of a curve of selectivity, retention or maturity."""
+
     name: str = ""  # the prefix of its values
     by_length: bool = False
     logistic: bool = False
@@ -30,20 +35,30 @@ class SurveyShape:
     selectivity: CurveShape = CurveShape()
     timing: float = 0
     by_length: bool = False  # whether anything that it counts depends on length
+    fishing_before: float = 0  # the share of the year's fishing
 
 
 class Past(NamedTuple):
+    """A model's history. Catches and biomasses are in the model's unit of biomass."""
+
     numbers: Array  # [year, ..., age], with one more year than the history
     spawning: Array  # [year, ...], likewise
     rate: Array  # [year, ...], like the next two
-    killed: Array
+    killed: Array  # without any discards that go by age
     wanted: Array
     b0: Array  # [..., 1]
 
 
 class CohortModel(ABC):
+    """A stock with cohorts, at the values `p`."""
+
+    b0: Array  # unfished spawning biomass, [..., 1]
+
     def __init__(self, backend: Backend, shape: Any, p: Values) -> None:
-        self.backend, self.xp, self.shape, self.p = backend, backend.xp, shape, p
+        self.backend = backend
+        self.xp = backend.xp
+        self.shape = shape
+        self.p = p
         self.correction = self.xp.exp(-(p["recruitment.sd"] ** 2) / 2)
 
     @abstractmethod
@@ -58,6 +73,17 @@ class CohortModel(ABC):
     def unfished_biomass(self, survey: SurveyShape) -> Array:
         """That the survey would meet, [..., 1]."""
 
+    @abstractmethod
+    def initial_spr(self) -> Array:
+        """Spawning biomass per recruit under the fishing before the first year, over unfished, [..., 1]."""
+
+    def initial_depletion(self) -> Array:
+        """As stated, or else that of the fished equilibrium, [..., 1]."""
+        if not self.shape.starts_fished:
+            return self.p["initial_depletion"]
+        spr = self.initial_spr()
+        return self.xp.maximum(spr * self._stock_recruit().equilibrium(spr), COLLAPSED)
+
     def contracts_below(self, survey: SurveyShape) -> Array:
         """The survey biomass under which the range contracts, [..., 1]."""
         return self.unfished_biomass(survey) * self.p[f"surveys.{survey.name}.contraction_below"]
@@ -68,15 +94,21 @@ class CohortModel(ABC):
         return index_response(self.xp, biomass, power, contraction, self.contracts_below(survey))
 
     def weight(self, length: Array) -> Array:
+        """Of one fish, by the allometric law a L^b."""
         return self.p["growth.weight_scale"] * length ** self.p["growth.weight_power"]
 
-    def recruits(self, parents: Array, b0: Array) -> Array:
-        parameters = (self.p[f"recruitment.{key}"] for key in ("steepness", "shape", "floor"))
-        return self.p["recruitment.r0"] * CURVES[self.shape.curve](self.xp, *parameters).recruits(parents / b0)
+    def recruits(self, parents: Array) -> Array:
+        """On the stock-recruit curve, from this spawning biomass."""
+        return self.p["recruitment.r0"] * self._stock_recruit().recruits(parents / self.b0)
 
     def multipliers(self) -> Array:
         """Of each year's recruits, [year, ..., 1]."""
         return self.xp.moveaxis(self.p["recruitment.strengths"] * self.correction, -1, 0)[..., None]
 
     def with_last(self, past: Array, last: Array) -> Array:
+        """A series, [year, ...], with one more year."""
         return self.xp.concatenate([self.xp.broadcast_to(past, (len(past), *last.shape)), last[None]])
+
+    def _stock_recruit(self) -> Curve:
+        parameters = (self.p[f"recruitment.{key}"] for key in ("steepness", "shape", "floor"))
+        return CURVES[self.shape.curve](self.xp, *parameters)
