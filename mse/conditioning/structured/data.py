@@ -9,15 +9,20 @@ import numpy as np
 
 from mse.base.arrays import Array
 from mse.base.errors import InputError, Place
-from mse.conditioning.parameter_set import Layout, Priors, Values, priors_of
+from mse.conditioning.parameter_set import Layout, Values
+from mse.conditioning.priors import Priors, priors_of
 from mse.conditioning.structured.model import SurveyShape
 from mse.conditioning.structured.problem import Problem
 from mse.settings.age_schema import AgeStockSpec, AgeSurveySpec, FittedSurveySpec, LengthsSpec
 from mse.settings.parameters import Parameter
 
+_ROUNDING = 1e-6  # of a length
+
 
 @dataclass(frozen=True)
 class FitShape:
+    """What changes the form of the objective. Fits of one shape share a compiled function."""
+
     model: Any  # the shape of an age-structured or delay-difference model
     layout: Layout
     indices: tuple[SurveyShape, ...]
@@ -59,6 +64,7 @@ class FitData(NamedTuple):
 
 
 def fit_inputs(problem: Problem) -> tuple[FitShape, FitData]:
+    """The stock's fitted indices and lengths, checked."""
     indices = {}
     lengths: dict[tuple[SurveyShape | None, str], LengthData] = {}
     for shape, (name, survey) in zip(problem.shape.surveys, problem.surveys.items(), strict=True):
@@ -77,35 +83,49 @@ def _index(spec: FittedSurveySpec, index: Array, place: Place) -> IndexData:
     if spec.fit_sd is None and spec.sd.value == 0:
         raise place.error("an index cannot be fitted with an sd of 0", "Give `fit_sd`, or set fit = false.")
     catchability = priors_of([spec.catchability or Parameter(start=1.0)])
-    return IndexData(np.nan_to_num(np.log(index)), ~np.isnan(index) * 1.0, np.array(spec.fit_sd or 0.0), catchability)
+    logs = np.nan_to_num(np.log(index))
+    used = ~np.isnan(index) * 1.0
+    return IndexData(logs, used, np.array(spec.fit_sd or 0.0), catchability)
 
 
 def _lengths(spec: LengthsSpec, problem: Problem, place: Place) -> LengthData:
-    (classes, series), years, own = spec.data.read(), problem.past.years, np.array(problem.shape.classes)
+    """A table of numbers at length, as proportions in the groups that are fitted."""
+    classes, series = spec.data.read()
+    years = problem.past.years
+    modelled = np.array(problem.shape.classes)
     counts = series.over(years[0], years[-1])
-    first, last = classes[0] if spec.first is None else spec.first, classes[-1] if spec.last is None else spec.last
+    first = classes[0] if spec.first is None else spec.first
+    last = classes[-1] if spec.last is None else spec.last
     centres = classes[(classes >= first) & (classes <= last)]
-    inside = own[(own > centres[0] - 1e-6) & (own < centres[-1] + 1e-6)] if len(centres) > 1 else own
-    if len(inside) != len(centres) or not np.allclose(inside, centres):
-        problem_text = (
-            f"the classes fitted, {first:g} to {last:g}, are not the model's, {own[0]:g}, {own[1]:g} to {own[-1]:g}"
-        )
+    if not _are_modelled(centres, modelled):
+        listed = f"{modelled[0]:g}, {modelled[1]:g} to {modelled[-1]:g}"
         cure = "Set the stock's `lengths` and `length_step` to match the table, or narrow `first` and `last`."
-        raise place.error(problem_text, cure)
+        raise place.error(f"the classes fitted, {first:g} to {last:g}, are not the model's, {listed}", cure)
 
     def grouping(lengths: Array) -> Array:
+        """1 where a class counts in a group, [class, group]."""
         pooled = np.clip(lengths, centres[0] if spec.minus_group else None, centres[-1] if spec.plus_group else np.inf)
         return np.isclose(pooled[:, None], centres) * 1.0
 
     observed = np.nan_to_num(counts) @ grouping(classes)
     totals = observed.sum(axis=1, keepdims=True)
     if not totals.any():
-        cure = "Check the table's years, and `first` and `last`."
-        raise InputError(
-            spec.data.file, "", f"no fish of {first:g} to {last:g} is measured in {years[0]}-{years[-1]}", cure
-        )
-    nearest = np.abs(own[:, None] - classes).argmin(axis=1)
+        nothing = f"no fish of {first:g} to {last:g} is measured in {years[0]}-{years[-1]}"
+        raise InputError(spec.data.file, "", nothing, "Check the table's years, and `first` and `last`.")
+    nearest = np.abs(modelled[:, None] - classes).argmin(axis=1)
     present = ~np.isnan(counts[:, nearest]) & (totals > 0)
     return LengthData(
-        observed / np.where(totals > 0, totals, 1), present * 1.0, grouping(own), centres, np.array(spec.weight)
+        observed=observed / np.where(totals > 0, totals, 1),
+        present=present * 1.0,
+        grouping=grouping(modelled),
+        centres=centres,
+        weight=np.array(spec.weight),
     )
+
+
+def _are_modelled(centres: Array, modelled: Array) -> bool:
+    """Whether these are two or more consecutive classes of the model."""
+    if len(centres) < 2:
+        return False
+    inside = modelled[(modelled > centres[0] - _ROUNDING) & (modelled < centres[-1] + _ROUNDING)]
+    return len(inside) == len(centres) and np.allclose(inside, centres)

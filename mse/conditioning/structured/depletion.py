@@ -7,25 +7,39 @@ import numpy as np
 from mse.base.arrays import Array
 from mse.conditioning.structured.problem import Problem
 
-_HALVINGS = 22  # of a range of a million, to a few millionths
+_SMALLEST_STOCK = 0.01  # unfished spawning biomass, over the largest catch
+_RANGE = 1e6  # from that to the largest stock tried
+_HALVINGS = 22  # of that range, to a few millionths
+_TOLERANCE = 0.01  # of the depletion
+_FAR_TOO_SMALL = 20  # in logs, under the smallest stock
 
 
 def at_depletion(problem: Problem, vectors: Array) -> Array:
-    """The vectors with their r0 solved. Where no r0 will do, it is too small for the catches, which rejects the draw."""
-    column, vectors = problem.parameters.labels.index("recruitment.r0"), vectors.copy()
+    """Parameter vectors, [draw, parameter], with their r0 solved by bisection on its log.
 
-    def history(log_r0: Array) -> tuple[Array, Array]:
-        vectors[:, column] = np.exp(log_r0)
-        past = problem.model(vectors).history()
-        return past.b0[:, 0], past.spawning[:-1][problem.status] / past.b0[:, 0]
+    Where no r0 in the range will do, it is made too small for the catches, which rejects the draw.
+    """
+    column = problem.parameters.labels.index("recruitment.r0")
+
+    def with_r0(log_r0: Array) -> Array:
+        changed = vectors.copy()
+        changed[:, column] = np.exp(log_r0)
+        return changed
+
+    def depletion(log_r0: Array) -> Array:
+        past = problem.model(with_r0(log_r0)).history()
+        return past.spawning[:-1][problem.status] / past.b0[:, 0]
 
     wanted = problem.values(vectors)["depletion"][:, 0]
-    smallest = np.log(problem.past.killed.max() / 100 / history(np.zeros(len(vectors)))[0]) + np.zeros(len(vectors))
-    low, high = smallest, smallest + np.log(1e6)
+    zeros = np.zeros(len(vectors))
+    per_recruit = problem.model(with_r0(zeros)).b0[:, 0]
+    smallest = np.log(_SMALLEST_STOCK * problem.past.killed.max() / per_recruit) + zeros
+    low = smallest
+    high = smallest + np.log(_RANGE)
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        above = history(middle)[1] > wanted
-        low, high = np.where(above, low, middle), np.where(above, middle, high)
-    met = np.abs(history(high)[1] / wanted - 1) < 0.01
-    vectors[:, column] = np.exp(np.where(met, high, smallest - 20))
-    return vectors
+        above = depletion(middle) > wanted
+        low = np.where(above, low, middle)
+        high = np.where(above, middle, high)
+    met = np.abs(depletion(high) / wanted - 1) < _TOLERANCE
+    return with_r0(np.where(met, high, smallest - _FAR_TOO_SMALL))
