@@ -76,8 +76,8 @@ class Assessor(Caller):
         for estimate in each:
             if estimate.year > seen.year:
                 raise self.failure(seen, f"gave an estimate for {estimate.year}, after the year of the limit")
-            if {np.shape(estimate.biomass), np.shape(estimate.failed)} - {(), (1,), (replicates,)}:
-                raise self.failure(seen, f"must give `biomass` and `failed` as [replicate] = ({replicates},)")
+            if name := estimate.misshapen(replicates):
+                raise self.failure(seen, f"must give `{name}` for one replicate or as [replicate] = ({replicates},)")
         return each
 
     def failures(self, estimates: Sequence[Estimate]) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 from mse.base.arrays import Array
 
 _BY_REPLICATE = ("biomass", "f", "b0", "b_msy", "f_msy", "failed", "recruits")
-BY_AGE = ("numbers", "mortality", "selectivity", "fecundity", "catch_weight", "landed_weight", "f_before_spawning")
+_BY_AGE = ("numbers", "mortality", "selectivity", "fecundity", "catch_weight", "landed_weight", "f_before_spawning")
 _NEEDED_WITH_NUMBERS = ("mortality", "selectivity", "fecundity", "catch_weight", "recruits")
 
 
@@ -70,15 +70,23 @@ class Estimate:
             return
         if lacking := [name for name in _NEEDED_WITH_NUMBERS if getattr(self, name) is None]:
             raise ValueError(f"an estimate with `numbers` needs {', '.join(lacking)} too")
-        for name in BY_AGE:
+        for name in _BY_AGE:
             table = getattr(self, name)
             if table is not None and (np.ndim(table) not in (1, 2) or len(table) != len(self.numbers)):
                 raise ValueError(f"`{name}` must be [age] or [age, replicate], with {len(self.numbers)} ages")
 
+    def misshapen(self, replicates: int) -> str | None:
+        """The first value whose replicate axis does not fit a block of this size."""
+        for names, age_axes in ((_BY_REPLICATE, 0), (_BY_AGE, 1)):
+            for name in names:
+                if np.shape(getattr(self, name))[age_axes:] not in ((), (1,), (replicates,)):
+                    return name
+        return None
+
     def of_replicate(self, replicate: int) -> Estimate:
         """With no replicate axis."""
         own: dict[str, Any] = {}
-        for names, axes in ((_BY_REPLICATE, 1), (BY_AGE, 2)):
+        for names, axes in ((_BY_REPLICATE, 1), (_BY_AGE, 2)):
             for name in names:
                 value = getattr(self, name)
                 if np.ndim(value) == axes:

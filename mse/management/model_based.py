@@ -14,7 +14,9 @@ from mse.management.estimator import fit_all
 from mse.management.observations import Index, Observations
 from mse.management.ramp import ramp
 from mse.management.series import geometric_mean
+from mse.population.biomass import surplus
 
+_SCHAEFER_SHAPE = np.array(2.0)
 _FREE_SD = 100  # of a log prior that is to have no say
 _SLIGHT = 1e-100  # keeps the log of a stock that was never fished finite
 
@@ -63,10 +65,14 @@ def production(
 
     growth_rates = np.exp(theta[:, 0]).reshape(shape)
     capacities = np.exp(theta[:, 1]).reshape(shape)
-    return [
-        Estimate(year=seen.year, biomass=b0 * depleted, b0=b0, b_msy=b0 / 2, f_msy=growth / 2)
-        for growth, b0, depleted in zip(growth_rates, capacities, depletion, strict=True)
-    ]
+    return [_schaefer(seen.year, *each) for each in zip(growth_rates, capacities, depletion, strict=True)]
+
+
+def _schaefer(year: int, r: Array, k: Array, depletion: Array) -> Estimate:
+    def production_at(biomass: Array) -> Array:
+        return k * surplus(np, biomass / k, r, _SCHAEFER_SHAPE)
+
+    return Estimate(year=year, biomass=k * depletion, b0=k, b_msy=k / 2, f_msy=r / 2, production=production_at)
 
 
 def _catches_to_last_year(seen: Observations) -> Array:
