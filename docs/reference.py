@@ -10,6 +10,8 @@ from pathlib import Path
 from pydantic import BaseModel
 
 import mse
+from mse.authoring.catalogue import data_needed
+from mse.management.assessments import ASSESSMENTS
 from mse.management.checks import CHECKS
 from mse.management.rules import RULES
 from mse.management.steps import STEPS
@@ -104,7 +106,7 @@ def functions(heading, built_in):
         return [
             f"`{name}`",
             ", ".join(parameter(p) + " (optional)" * (p.default is None) for p in own),
-            function.__doc__,
+            function.__doc__ + ("" if heading == "Metrics" else f" Needs {data_needed(function)}."),
         ]
 
     return f"## {heading}", table(
@@ -123,7 +125,13 @@ def page():
     done, parts = [], []
     for schema in (ScenarioSpec, ProcedureSpec, ModelSpec):
         parts += keys(schema, done)
-    for heading, built_in in {"Rules": RULES, "Steps": STEPS, "Checks": CHECKS, "Metrics": METRICS}.items():
+    for heading, built_in in {
+        "Assessments": ASSESSMENTS,
+        "Rules": RULES,
+        "Steps": STEPS,
+        "Checks": CHECKS,
+        "Metrics": METRICS,
+    }.items():
         parts += functions(heading, built_in)
     return "\n\n".join([OPENING.strip(), *parts, *python()]) + "\n"
 

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import inspect
+from collections.abc import Callable
+from typing import Any
 
 from mse.base.errors import InputError, suggest
+from mse.management.assessments import ASSESSMENTS
 from mse.management.checks import CHECKS
 from mse.management.rules import RULES
 from mse.management.steps import STEPS
@@ -13,24 +16,39 @@ from mse.settings.library import Kind, built_in
 from mse.simulation.metrics import METRICS
 
 _FILES: dict[str, Kind] = {"scenarios": "scenarios", "models": "operating_models", "procedures": "procedures"}
-_FUNCTIONS = {"rules": RULES, "steps": STEPS, "checks": CHECKS, "metrics": METRICS}
+_FUNCTIONS = {"assessments": ASSESSMENTS, "rules": RULES, "steps": STEPS, "checks": CHECKS, "metrics": METRICS}
+_DATA = {
+    "catch": "catches",
+    "index": "an index",
+    "lengths": "mean lengths",
+    "sizes": "size groups",
+    "estimate": "an assessment",
+    "truth": "the true state",
+}
 
 
 def catalogue(kind: str | None) -> dict[str, list[tuple[str, str]]]:
-    """For one kind or for all: each name, with the first paragraph of its description."""
+    """For one kind or for all: each name, with the first paragraph of its description and the data that it needs."""
     kinds = [*_FILES, *_FUNCTIONS]
     if kind is not None and kind not in kinds:
         raise InputError("the command line", "", f"there is no kind '{kind}'", suggest(kind, kinds))
-    return {
-        each: [(name, _opening(text)) for name, text in _described(each).items()]
-        for each in ([kind] if kind else kinds)
-    }
+    return {each: list(_described(each).items()) for each in ([kind] if kind else kinds)}
 
 
 def _described(kind: str) -> dict[str, str]:
     if kind in _FILES:
-        return {name: parse_toml(path).get("description", "") for name, path in built_in(_FILES[kind]).items()}
-    return {name: inspect.getdoc(function) or "" for name, function in _FUNCTIONS[kind].items()}
+        files = built_in(_FILES[kind])
+        return {name: _opening(parse_toml(path).get("description", "")) for name, path in files.items()}
+    functions = _FUNCTIONS[kind]
+    openings = {name: _opening(inspect.getdoc(function) or "") for name, function in functions.items()}
+    if kind == "metrics":
+        return openings
+    return {name: f"{opening} Needs {data_needed(functions[name])}." for name, opening in openings.items()}
+
+
+def data_needed(function: Callable[..., Any]) -> str:
+    """In words, for a built-in function of a procedure."""
+    return " and ".join(_DATA[name] for name in getattr(function, "needs", ())) or "no data"
 
 
 def _opening(text: str) -> str:

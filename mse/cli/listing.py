@@ -14,7 +14,7 @@ catalogue = deferred("mse.authoring.catalogue", "catalogue")  # so that `mse --h
 
 def command(
     kind: Annotated[
-        str | None, typer.Argument(help="scenarios, models, procedures, rules, steps, checks or metrics.")
+        str | None, typer.Argument(help="scenarios, models, procedures, assessments, rules, steps, checks or metrics.")
     ] = None,
 ) -> None:
     """Show what is built in."""

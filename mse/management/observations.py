@@ -40,7 +40,7 @@ class Observations:
     estimates: tuple[Estimate, ...] = ()
     """The latest assessment of each stock, if the procedure has one."""
     findings: dict[str, Array]
-    """What the rule worked out at its last decision, for steps and checks to read: "status", "biomass", "f"."""
+    """What the rule worked out at its last decision, for steps and checks to read: "status", "biomass", "f", "index"."""
     has_decided: bool = True
     """False in the years before the procedure's first decision."""
     memory: dict[str, Any]

@@ -1,20 +1,27 @@
-"""Built-in harvest control rules. Each returns a limit [stock, replicate], or one for the whole fishery."""
+"""The table of built-in harvest control rules, and the simplest of them.
+
+Each returns a limit [stock, replicate], or one for the whole fishery. J is the recent index over its reference mean.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from annotated_types import Ge
 
 from mse.base.arrays import Array
-from mse.management.declarations import Amount, Count, Positive, Span, Truth, perfect_information
+from mse.management.data_limited_rules import average_catch, dcac, gb_slope, gb_target, length_target
+from mse.management.declarations import Amount, Count, Positive, Span, Truth, by_name, needs, perfect_information
+from mse.management.f_rules import escapement, f_target, forty_ten
+from mse.management.ices_rules import chr, index_harvest_rate, rb, rfb, two_over_three
 from mse.management.model_based import production_model
-from mse.management.observations import Index, Observations
+from mse.management.observations import Index, Mean, Observations
 from mse.management.ramp import ramp
+from mse.management.series import log_slope
 
 
+@needs("index")
 def index_ratio(
     seen: Observations,
     *,
@@ -26,17 +33,23 @@ def index_ratio(
     index: Index = None,
     years: Count = 3,
     reference_years: Span | None = None,
+    mean: Mean = "geometric",
 ) -> Array:
     """A line in J, the recent index over its reference mean, less a squared penalty when J is under the threshold."""
-    excess = seen.recent_mean(index, years) / seen.reference_mean(index, reference_years) - threshold
-    return np.maximum(intercept + gain * slope * excess - penalty * np.minimum(excess, 0) ** 2, 0)
+    ratio = seen.recent_mean(index, years, mean=mean) / seen.reference_mean(index, reference_years, mean=mean)
+    seen.findings["index"] = ratio
+    excess = ratio - threshold
+    shortfall = np.minimum(excess, 0)
+    return np.maximum(intercept + gain * slope * excess - penalty * shortfall**2, 0)
 
 
+@needs()
 def constant_catch(seen: Observations, *, catch: Amount | None = None) -> Array:
     """The same catch every year. The default is the last limit of the history."""
-    return seen.as_limit(seen.limit_in(seen.last_historical_year) if catch is None else catch)
+    return seen.limit_in(seen.last_historical_year) if catch is None else seen.as_limit(catch)
 
 
+@needs("index")
 def index_target(
     seen: Observations,
     *,
@@ -45,23 +58,24 @@ def index_target(
     index: Index = None,
     years: Count = 3,
     reference_years: Span | None = None,
+    mean: Mean = "geometric",
 ) -> Array:
-    """Moves the last limit up or down as the recent index is over or under a multiple of its reference mean."""
-    ratio = seen.recent_mean(index, years) / (target * seen.reference_mean(index, reference_years))
-    return seen.by_stock(seen.last_limit) * np.maximum(1 + gain * (ratio - 1), 0)
+    """Moves the last limit with the index: last limit × (1 + gain × (J / target - 1))."""
+    ratio = seen.recent_mean(index, years, mean=mean) / seen.reference_mean(index, reference_years, mean=mean)
+    seen.findings.update(index=ratio, status=ratio / target)
+    return seen.by_stock(seen.last_limit) * np.maximum(1 + gain * (ratio / target - 1), 0)
 
 
+@needs("index")
 def index_slope(
     seen: Observations, *, gain: Amount = 1, index: Index = None, years: Annotated[int, Ge(2)] = 5
 ) -> Array:
     """Moves the last limit with the trend of the log index. With under two recent surveys, the limit stays."""
-    logs = np.log(np.maximum(seen.index(index)[-years:], 1e-300))
-    time = np.where(np.isnan(logs), np.nan, np.arange(len(logs))[:, None, None])
-    time -= np.nansum(time, axis=0) / np.maximum(np.sum(~np.isnan(time), axis=0), 1)
-    trend = np.nansum(time * logs, axis=0) / np.maximum(np.nansum(time**2, axis=0), 1e-9)
+    trend = log_slope(seen.index_so_far(index)[-years:])
     return seen.by_stock(seen.last_limit) * np.maximum(1 + gain * trend, 0)
 
 
+@needs("index")
 def hockey_stick(
     seen: Observations,
     *,
@@ -72,35 +86,61 @@ def hockey_stick(
     index: Index = None,
     years: Count = 3,
     reference_years: Span | None = None,
+    mean: Mean = "geometric",
 ) -> Array:
     """A harvest rate on the surveyed biomass, falling to zero as J goes from `upper` to `lower`."""
-    recent = seen.recent_mean(index, years)
-    return (
-        harvest_rate * ramp(recent / seen.reference_mean(index, reference_years), lower, upper) * recent / catchability
-    )
+    recent = seen.recent_mean(index, years, mean=mean)
+    ratio = recent / seen.reference_mean(index, reference_years, mean=mean)
+    biomass = recent / catchability
+    seen.findings.update(index=ratio, biomass=biomass, status=ratio / upper)
+    return harvest_rate * ramp(ratio, lower, upper) * biomass
 
 
+@needs()
 def no_fishing(seen: Observations) -> Array:
     """No catch at all."""
     return np.zeros_like(seen.previous_limit)
 
 
 @perfect_information
+@needs("truth")
 def perfect_umsy(seen: Observations, truth: Truth, *, fraction: Amount = 1) -> Array:
     """Fishes each stock at a fraction of its true U_MSY, with perfect information."""
     return truth.catch_at(fraction * truth.u_msy)
 
 
 @perfect_information
+@needs("truth")
 def constant_effort(seen: Observations, truth: Truth, *, harvest_rate: Amount) -> Array:
     """The same true harvest rate, or F, every year."""
     return truth.catch_at(harvest_rate)
 
 
-RULES: dict[str, Callable[..., Any]] = {
-    rule.__name__: rule
-    for rule in (
-        index_ratio, constant_catch, index_target, index_slope, hockey_stick, production_model, no_fishing,
-        perfect_umsy, constant_effort,
-    )
-}  # fmt: skip
+RULES = by_name(
+    # On catches alone
+    no_fishing,
+    constant_catch,
+    average_catch,
+    dcac,
+    # On an index, or lengths
+    index_ratio,
+    index_target,
+    index_slope,
+    hockey_stick,
+    index_harvest_rate,
+    gb_target,
+    gb_slope,
+    length_target,
+    rfb,
+    rb,
+    chr,
+    two_over_three,
+    # On an assessment
+    f_target,
+    forty_ten,
+    escapement,
+    production_model,
+    # On the truth
+    perfect_umsy,
+    constant_effort,
+)

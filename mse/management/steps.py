@@ -14,7 +14,7 @@ from mse.base.arrays import Array
 from mse.management.declarations import Amount, Count, Share, Span, by_name, every_year, in_season, needs
 from mse.management.observations import Index, Mean, Observations
 
-Finding = Literal["status", "biomass", "f"]
+Finding = Literal["status", "biomass", "f", "index"]
 
 
 @every_year
@@ -128,7 +128,7 @@ def table(
     *,
     thresholds: Annotated[list[Amount], MinLen(1)],
     factors: Annotated[list[Amount], MinLen(1)],
-    of: Literal["index", "status", "biomass", "f"] = "index",
+    of: Finding = "index",
     index: Index = None,
     years: Count = 3,
     reference_years: Span | None = None,
