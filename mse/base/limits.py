@@ -16,3 +16,4 @@ AT_AGE_CELLS = 20_000_000  # draws × years × sexes × ages of another assessme
 R_NESTING = 100  # of lists within lists, in R's text format
 RICKER_STEEPNESS = 100
 LOG_STANDARD_ERROR = 10
+FLEETS = 100

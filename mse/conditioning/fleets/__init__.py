@@ -1,0 +1,1 @@
+"""A model file's fleets into those of an operating model."""
