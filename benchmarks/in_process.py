@@ -1,5 +1,6 @@
 """Timings that need the package's internals."""
 
+import itertools
 import runpy
 import time
 from pathlib import Path
@@ -7,12 +8,15 @@ from pathlib import Path
 import numpy as np
 
 import mse
+from mse.analysis.criteria import Criteria
+from mse.analysis.ranking import rank
+from mse.analysis.summary import summarise
+from mse.analysis.tuning.variants import Variants
+from mse.batch.evaluator import Evaluator
 from mse.batch.preparing import prepare
 from mse.batch.progress import Progress
-from mse.batch.runner import run_into
 from mse.batch.workers import Workers
 from mse.population.kernels import advance
-from mse.report.tables import write_summaries
 from mse.simulation.futures import Futures
 from mse.simulation.streams import Streams
 
@@ -43,7 +47,7 @@ def kernels(replicates=1000, years=40):
 
     def compiled():
         for s, population in enumerate(futures.populations):
-            population.start(futures.sums[0, s])
+            population.start(futures.sums[0, s], futures.observer.lengths.rows)
             deaths, measures = population.now.deaths, population.now.measures(population.rows)
             for _ in range(years):
                 advance(population.numbers, rate, recruits, deaths, population.classes, measures, population.sums)
@@ -59,26 +63,18 @@ def kernels(replicates=1000, years=40):
     return least(compiled, 100) / work, least(plain, 5) / work
 
 
-class Stopwatch(Progress):
-    def __init__(self):
-        super().__init__()
-        self.marks = []
+def what_if():
+    """Seconds to evaluate one changed procedure under the six core models, when their futures are at hand."""
+    scenario = mse.load("redfish").internal
+    scenario = scenario.select(list(scenario.core), ["MP14"])
+    evaluator = Evaluator(scenario, prepare(scenario, Progress()), Workers(1), keeps_futures=True)
+    variants, caps = Variants(scenario, "MP14"), itertools.count(20)
 
-    def stage(self, description, total=0):
-        self.marks.append((description.lower(), time.process_time()))
+    def changed():
+        evaluation = evaluator.evaluate({"changed": variants.build({"steps.cap.maximum": next(caps)}).procedure})
+        rank(evaluation, summarise(evaluation), Criteria.of(evaluation))
 
-
-def stages(folder):
-    """CPU seconds of the redfish study by stage, without the interpreter's start and its imports."""
-    watch = Stopwatch()
-    watch.stage("reading the study")
-    folder.mkdir()
-    path = run_into(folder, mse.load("redfish").internal, Workers(1), watch)
-    watch.stage("summaries and ranking")
-    write_summaries(mse.Results(path), folder)
-    watch.stage("")
-    names, times = zip(*watch.marks, strict=True)
-    return dict(zip(names[:-1], np.diff(times), strict=True))
+    return least(changed, 10)
 
 
 def own_rule(folder):

@@ -1,102 +1,118 @@
 """Times the package, and prints the tables of docs/performance.md.
 
-    python benchmarks/run.py [SECTION ...]
+    python -m benchmarks.run [SECTION ...] [--against COMMIT] [--assessment FILE]
 
-It needs the `dev` extra and a quiet machine. Times on different machines or days cannot be compared; ratios within a run can.
+It needs the `dev` extra, a git clone and a quiet machine. Times on different machines or days cannot be compared, but ratios
+within a run can. The first run of each version, which fills its caches, is always made.
 """
 
+import argparse
 import os
 import platform
-import sys
 import tempfile
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 
-import in_process
-from commands import Command, quickest
-
 import mse
+from benchmarks import in_process
+from benchmarks.commands import ROOT, Version, quickest
+from benchmarks.made_up import write_assessment
 
 REPLICATES, YEARS, STOCKS = 1000, 40, 2
 STUDY = ("run", "redfish", "--no-report")
+FIRST_RELEASE = "8c7515d"
 
 
-def study(folder):
+def against(ours, theirs):
+    return f"{ours:.1f} s against {theirs:.1f} s: {ours / theirs:.2f}"
+
+
+def study(now, before, options):
     loaded = mse.load("redfish")
     work = len(loaded.models) * len(loaded.procedures) * REPLICATES * YEARS * STOCKS
-    (kernel, plain), alone = in_process.kernels(), quickest(folder, *STUDY, "--workers", 1)
-    both = quickest(folder, *STUDY, "--workers", 2)
-    yield "Bare kernel, for a stock, replicate and year", f"{1e9 * kernel:.0f} ns"
-    yield "Plain NumPy reference, likewise", f"{1e9 * plain:.0f} ns, {plain / kernel:.0f} times the kernel"
-    yield "Bare kernel, for the study's work", f"{kernel * work:.1f} s"
-    for name, run in (("1 worker", alone), ("2 workers", both)):
-        ratio = run.cpu / (kernel * work)
-        yield f"Whole study, {name}", f"{run.wall:.1f} s wall; {run.cpu:.1f} s CPU, {ratio:.1f} times the kernel"
-    yield "Its `results.h5`", f"{(both.out / 'results.h5').stat().st_size / 1e6:.0f} MB"
-    report = Command(folder, "report", both.out)
-    yield "Its report", f"{report.wall:.1f} s, {(report.out / 'report.html').stat().st_size / 1e6:.1f} MB"
-
-
-def stages(folder):
-    seconds = in_process.stages(folder / "stages")
-    return [(f"1 worker: {name}", f"{t:.1f} s, {t / sum(seconds.values()):.0%}") for name, t in seconds.items()]
-
-
-def scaling(folder):
-    small = quickest(folder, *STUDY, "--workers", 2)
-    alone, both = (Command(folder, *STUDY, "--replicates", 10 * REPLICATES, "--workers", n) for n in (1, 2))
+    kernel, plain = in_process.kernels()
+    ours, theirs = quickest([now, before], *STUDY, "--workers", 2)
+    yield "The study without its report, 2 workers", against(ours.wall, theirs.wall)
+    yield "Its CPU time", f"{against(ours.cpu, theirs.cpu)}; {ours.cpu / (kernel * work):.1f} times the bare kernel's"
+    again = [
+        min(each.time(*STUDY, out=run.out).wall for _ in range(3)) for each, run in ((now, ours), (before, theirs))
+    ]
+    yield "The same again, with nothing changed", against(*again)
+    yield "One changed procedure on the six core models, in memory", f"{in_process.what_if():.2f} s"
     yield (
-        "10,000 replicates, 2 workers against 1",
-        f"{both.wall:.0f} s against {alone.wall:.0f} s: {alone.wall / both.wall:.2f} times as fast",
+        "Bare kernel, for a stock, replicate and year",
+        f"{1e9 * kernel:.0f} ns, or {kernel * work:.1f} s for the study",
     )
-    yield "10,000 replicates against 1,000", f"{both.wall / small.wall:.1f} times the time"
+    yield "Plain NumPy reference, likewise", f"{1e9 * plain:.0f} ns, {plain / kernel:.0f} times the kernel"
+    yield "Its `results.h5`", f"{(ours.out / 'results.h5').stat().st_size / 1e6:.0f} MB"
+    report, old_report = now.time("report", ours.out), before.time("report", theirs.out)
+    size = (report.out / "report.html").stat().st_size / 1e6
+    yield "Its report", f"{against(report.wall, old_report.wall)}; {size:.1f} MB"
+
+
+def imported(now, before, options):
+    source = options.assessment or write_assessment(now.scratch / "at_age.csv")
+    gains = [round(0.05 * step, 2) for step in range(1, 41)]
+    walls = []
+    for version in (now, before):
+        folder = version.time("import", source.resolve(), *([] if options.assessment else ["--steepness", 0.7])).out
+        (folder / "grid.toml").write_text(f'rule = {{ function = "index_target", gain = {gains} }}', encoding="utf-8")
+        command = ("run", folder, "--procedures", folder / "grid.toml", "--no-report", "--workers", 1)
+        walls.append(quickest([version], *command)[0].wall)
+    yield "An imported stock of 42 classes: 40 procedures × 1,000 replicates × 30 years, 1 worker", against(*walls)
+
+
+def scaling(now, before, options):
+    small, large = (now.time(*STUDY, "--replicates", count, "--workers", 2) for count in (REPLICATES, 10 * REPLICATES))
+    yield "10,000 replicates against 1,000", f"{large.wall / small.wall:.1f} times the time"
     yield (
         "Peak memory of all processes, at 1,000 and 10,000",
-        f"{small.memory / 1e9:.2f} and {both.memory / 1e9:.2f} GB",
+        f"{small.memory / 1e9:.2f} and {large.memory / 1e9:.2f} GB",
     )
 
 
-def plugins(folder):
-    own, built_in = in_process.own_rule(folder)
+def plugins(now, before, options):
+    own, built_in = in_process.own_rule(now.new_folder())
     yield "A user's NumPy rule over the same rule built in", f"{own / built_in:.2f}"
 
 
-def others(folder):
-    for name, arguments in {
-        "Sweep of 1,000 procedures × 200 replicates": ("run", "redfish-sweep", "--no-report"),
-        "Model-based rule, 1,000 replicates × 40 yearly fits": (
-            "run",
-            "shrimp-3lno",
-            "--no-report",
-            "--models",
-            "run-2",
-            "--procedures",
-            "assessed",
-        ),
-        "Every rebuilding strategy for perch, 1,000 replicates": ("rebuild", "perch/mode", "--no-report"),
-    }.items():
-        yield name, f"{quickest(folder, *arguments, tries=2).wall:.1f} s"
-    yield "`mse --help`", f"{quickest(None, '--help').wall:.2f} s"
+def others(now, before, options):
+    jobs = {
+        "A sweep of 1,000 procedures × 200 replicates": "run redfish-sweep",
+        "A model-based rule: 1,000 replicates × 40 yearly fits": "run shrimp-3lno --models run-2 --procedures assessed",
+        "Every rebuilding strategy for perch, 1,000 replicates": "rebuild perch/mode",
+    }
+    for name, command in jobs.items():
+        yield name, f"{quickest([now], *command.split(), '--no-report', tries=2)[0].wall:.1f} s"
+    yield "`mse --help`", f"{min(now.time('--help', out=None).wall for _ in range(3)):.2f} s"
 
 
-def first_run(folder):
-    empty = {"MSE_CACHE": str(folder / "fits"), "NUMBA_CACHE_DIR": str(folder / "code")}
-    yield (
-        "First `mse run redfish`, with compiling, fits and report",
-        f"{Command(folder, 'run', 'redfish', env=empty).wall:.0f} s",
+SECTIONS = {section.__name__: section for section in (study, imported, scaling, plugins, others)}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"any of: {', '.join(SECTIONS)}")
+    parser.add_argument("--against", default=FIRST_RELEASE, metavar="COMMIT", help="the commit to compare with")
+    parser.add_argument("--assessment", type=Path, metavar="FILE", help="to import, in place of a made-up one")
+    options = parser.parse_args()
+    if unknown := set(options.sections) - set(SECTIONS):
+        parser.error(f"there is no section '{unknown.pop()}'")
+
+    print(
+        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}; against {options.against}\n"
     )
-
-
-SECTIONS = {section.__name__: section for section in (study, stages, scaling, plugins, others, first_run)}
-
-if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(SECTIONS):
-        sys.exit(f"There is no section '{unknown.pop()}'. Choose from: {', '.join(SECTIONS)}.")
-    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     print("| Measure | Result |\n| --- | --- |")
     with tempfile.TemporaryDirectory() as scratch:
-        Command(Path(scratch), *STUDY, "--replicates", 2)  # fills the caches of fits and compiled code
-        for name in sys.argv[1:] or SECTIONS:
-            for measure, result in SECTIONS[name](Path(scratch)):
+        now, before = Version(ROOT, Path(scratch)), Version.of_commit(options.against, Path(scratch))
+        os.environ["MSE_CACHE"] = str(now.caches / "fits")
+        first_runs = [version.time("run", "redfish").wall for version in (now, before)]
+        print(f"| The first run, with compiling, every fit and the report | {against(*first_runs)} |", flush=True)
+        for name in options.sections or SECTIONS:
+            for measure, result in SECTIONS[name](now, before, options):
                 print(f"| {measure} | {result} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

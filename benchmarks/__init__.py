@@ -1,0 +1,1 @@
+"""Timings of the package. Each section yields (measure, result) rows for docs/performance.md."""
