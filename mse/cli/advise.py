@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import json
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,8 +17,17 @@ from mse.cli.shared import Scenario, print_caveats, print_table
 def command(
     scenario: Scenario,
     procedure: Annotated[str, typer.Option(metavar="P", help="The adopted procedure.")],
-    data: Annotated[Path, typer.Option(metavar="FILE", help="The real data: a year, and each stock's index.")],
     year: Annotated[int, typer.Option(metavar="Y", help="The year that the limit is for.")],
+    data: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The real data: a year, and each stock's index.")
+    ] = None,
+    assessment: Annotated[
+        list[str] | None, typer.Option(metavar="FILE", help="A real assessment, or STOCK=FILE for each of several.")
+    ] = None,
+    lengths: Annotated[Path | None, typer.Option(metavar="FILE", help="Length frequencies of the catch.")] = None,
+    smallest_length: Annotated[
+        float | None, typer.Option(metavar="L", help="The first length class that counts.")
+    ] = None,
     results: Annotated[Path | None, typer.Option(metavar="FILE", help="The study's results, for its bands.")] = None,
     last_limit: Annotated[float | None, typer.Option(help="Last year's limit, if the data do not give it.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write advice.html here.")] = None,
@@ -38,14 +48,28 @@ def command(
         out=out,
         sheet=sheet,
         confirm=confirm or (),
+        assessment=_files_by_stock(assessment or []),
+        lengths=lengths,
+        smallest_length=smallest_length,
     )
     if as_json:
         print(json.dumps(dataclasses.asdict(advice), indent=2))
         return
     _print_limit(advice)
+    _print_options(advice)
     _print_checks(advice)
     _print_revisions(advice)
     print_caveats(advice.notes)
+
+
+def _files_by_stock(arguments: list[str]) -> dict[str, list[str]]:
+    """Each is a path, or STOCK=PATH."""
+    files: dict[str, list[str]] = {}
+    for argument in arguments:
+        is_named = "=" in argument and not os.path.exists(argument)  # noqa: PTH110 (pathlib raises for a long name)
+        stock, path = argument.split("=", 1) if is_named else ("", argument)
+        files.setdefault(stock, []).append(path)
+    return files
 
 
 def _print_limit(advice: mse.Advice) -> None:
@@ -59,6 +83,21 @@ def _print_limit(advice: mse.Advice) -> None:
     print_table(("stock", "index ratio"), ratios)
     print()
     print_table(("after", "limit"), [(step["step"], step["limit"]) for step in advice.steps])
+
+
+def _print_options(advice: mse.Advice) -> None:
+    if not advice.catch_options:
+        return
+    print(f"\nCatch options for {advice.year}, in {advice.units}:")
+    biomasses = (f"SSB {advice.year}", f"SSB {advice.year + 1}")
+    rows = [
+        [
+            *(option[key] for key in ("stock", "basis", "f", "catch", "landings", "biomass", "next_biomass")),
+            *("" if option[key] is None else f"{option[key]:+.0%}" for key in ("biomass_change", "limit_change")),
+        ]
+        for option in advice.catch_options
+    ]
+    print_table(("stock", "basis", "F", "catch", "landings", *biomasses, "SSB change", "catch change"), rows)
 
 
 def _print_checks(advice: mse.Advice) -> None:

@@ -98,7 +98,7 @@ class _Needs(NamedTuple):
             index = [index or ""]
         return cls(
             place=plugin.place,
-            surveys=tuple(index) if isinstance(index, list) else (),
+            surveys=tuple(index) if isinstance(index, list | dict) else (),
             size=size if isinstance(size, str) else None,
             lengths="lengths" in getattr(plugin.target, "needs", ()),
         )

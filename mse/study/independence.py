@@ -71,9 +71,10 @@ def simulated(model: OperatingModel, years: int, procedure: Procedure, metrics: 
 
 
 def answers_of(manager: Manager) -> Iterator[Answer]:
-    """Of each stage and check, year by year."""
+    """Of each stage and check, year by year. What a built-in rule makes of an estimate is put down to the assessment."""
     procedure = manager.procedure
-    stages = (procedure.rule, *procedure.steps)
+    first = procedure.assessment if procedure.assessment and is_built_in(procedure.rule.plugin) else procedure.rule
+    stages = (first, *procedure.steps)
     for t, limits in enumerate(manager.stages):
         for stage, limit in zip(stages, limits, strict=False):
             yield Answer(stage.plugin, limit)

@@ -9,6 +9,7 @@ import numpy as np
 from mse.base.arrays import Array
 from mse.conditioning.operating_model import share_ranges
 from mse.conditioning.past_data import PastData
+from mse.conditioning.reporting import reported_catch
 from mse.management.record import Record
 from mse.settings.model_schema import ModelSpec
 from mse.simulation.model import catch_shares
@@ -31,8 +32,8 @@ def past_record(model: ModelSpec, pasts: Mapping[str, PastData], first: int, las
 
     catch = empty()
     indices = {name: empty() for name in survey_names(model)}
-    for s, past in enumerate(pasts.values()):
-        catch[past.years - first, s] = past.catch[:, None]
+    for s, (stock, past) in enumerate(pasts.items()):
+        catch[past.years - first, s] = reported_catch(model, stock, past)[:, None]
         for name in indices.keys() & past.indices.keys():
             indices[name][past.years - first, s] = past.indices[name][:, None]
     return Record(
@@ -45,4 +46,10 @@ def past_record(model: ModelSpec, pasts: Mapping[str, PastData], first: int, las
         mean_length=empty(),
         length_spread=empty(),
         size_shares={name: np.full((years, replicates), np.nan) for name in model.sizes.groups},
+        late_surveys=frozenset(
+            name
+            for stock in model.stocks.values()
+            for name, survey in stock.surveys.items()
+            if getattr(survey, "timing", 0)
+        ),
     )

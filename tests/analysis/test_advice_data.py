@@ -113,3 +113,22 @@ def test_results_from_before_an_edit_are_refused(study, clean, file, old, new, r
     (study / file).write_text((study / file).read_text().replace(old, new))
     with pytest.raises(mse.InputError, match=reason):
         mse.advise(study, OWN_RULE, clean, 2026, results=results)
+
+
+def test_length_frequencies_give_the_mean_and_spread_from_a_smallest_class(study, clean):
+    checks = {name: {"function": name, "below": 1} for name in ("mean_length", "length_spread")}
+    scenario = mse.load(study).with_procedure("sized", extends="follow-trend", checks=checks)
+    long = pd.DataFrame({"year": 2025, "gear": list("aaab"), "length": [20, 40, 60, 60], "count": [9, 2, 1, 1]})
+    wide = pd.DataFrame({"year": [2025], 20: 9, 40: 2, 60: 2})
+    for lengths in (long, wide):
+        advice = mse.advise(scenario, "sized", clean, 2026, lengths=lengths, smallest_length=40)
+        assert [check["stocks"]["cod"]["value"] for check in advice.checks[-2:]] == pytest.approx([50, 10])
+    with pytest.raises(mse.InputError, match="in mm, but the model's are in cm"):
+        mse.advise(scenario, "sized", clean, 2026, lengths=long.rename(columns={"length": "length (mm)"}))
+
+
+def test_landings_stand_for_the_catch_and_past_advice_for_the_limits(study, clean):
+    table = clean.rename(columns={"catch_cod": "landings"}).assign(discards=clean["catch_cod"] / 3, advice=600)
+    advice = mse.advise(study, OWN_RULE, table, 2026)
+    assert (advice.catch_limit, advice.last_limit, advice.revisions) == (CLEAN_LIMIT, 600, [])
+    assert "In 2023-2025, discards were 25.0% of the catch of cod." in advice.notes

@@ -74,3 +74,9 @@ def test_a_rule_that_mixes_replicates_runs_with_a_caveat(toy):
     with pytest.warns(mse.InputWarning, match="mixes replicates"):
         results = toy.run(procedure=OWN_RULE, code=MIXES)
     assert "mixes replicates" in results.caveats[0]
+
+
+def test_an_assessment_that_mixes_replicates_is_named(toy):
+    code = "def guess(seen):\n    return [mse.Estimate(year=seen.year, biomass=seen.recent_mean().mean())] * 2"
+    procedure = {"assessment": {"function": "own.py:guess"}, "rule": {"function": "f_target", "target": 0.02}}
+    assert "own.py:guess gives a replicate another" in warnings_of(toy.scenario(procedure=procedure, code=code))

@@ -2,43 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
-from mse.analysis.advice.data import DataReader
-from mse.analysis.advice.findings import TRIGGERED, Advice, check_finding, finite
+from mse.analysis.advice.assessment import RealAssessment, files_by_stock
+from mse.analysis.advice.findings import LAST_LIMIT_NAMES, TRIGGERED, Advice, check_finding, finite
 from mse.analysis.advice.history import Doubt, settle, spans
+from mse.analysis.advice.indices import IndexUse
+from mse.analysis.advice.options import option_rows
+from mse.analysis.advice.reading import given_series
 from mse.analysis.advice.record import RealData
+from mse.analysis.advice.request import Request
 from mse.analysis.advice.tested import require_tested, simulated_bands
 from mse.base import limits
 from mse.base.arrays import Array
-from mse.base.errors import InputError
-from mse.conditioning.operating_model import conditioners, last_limits
+from mse.base.errors import InputError, Place
+from mse.conditioning.operating_model import condition, conditioners, last_limits
+from mse.management.estimate import Estimate
 from mse.management.manager import Manager
 from mse.management.record import Record
 from mse.management.replay import replay
+from mse.population.interface import Dynamics
 from mse.settings.plugins import PluginFailure
-from mse.store.reader import ResultsFile
 from mse.study.past_record import survey_names
 from mse.study.scenario import Scenario
-from mse.tables.table import Table
+from mse.tables.series import Series
 
-_RECENT_YEARS = 3  # of the index ratio, for a rule that has no `years`
 _SAME_LIMIT = 1e-3  # relative
-
-
-@dataclass(frozen=True)
-class Request:
-    """What the user gives for one year's advice."""
-
-    procedure: str
-    table: Table
-    year: int
-    results: ResultsFile | None = None
-    last_limit: float | None = None
-    confirmed: Collection[int] = ()  # years whose surprising values are right
 
 
 class Adviser:
@@ -59,12 +50,16 @@ class Adviser:
         self._require_possible()
 
         self.surveys = survey_names(self.model.spec)
-        self.main = self._main_survey()
-        given = DataReader(self.model.spec, self.surveys, self.main, self.notes).read(request.table)
+        self.index_use = IndexUse(self.procedure, self.surveys)
+        self.main = self.index_use.main
+        given = given_series(request, self.model.spec, self.surveys, self.main, self.notes)
         self.data = RealData(self.model.spec, pasts, given, self.year)
         self.actual_limits = self.data.limits(request.last_limit)
         self._require_index()
         settle(self.data.doubts(self.actual_limits), request.confirmed, self.notes)
+
+        self.estimates = self._real_estimates() if request.assessments else []
+        self._require_estimates()
 
         if self.results is not None:
             require_tested(self.results, self.scenario, self.name, self.start, self.notes)
@@ -79,6 +74,7 @@ class Adviser:
         stages = manager.stages[-1, :, :, 0].sum(axis=1).tolist()
         limit = manager.limits[-1, :, 0]
         by_stock = dict(zip(self.stocks, limit.tolist(), strict=True)) if self.procedure.by_stock else None
+        source = self._last_limit_source()
         return Advice(
             procedure=self.name,
             year=self.year,
@@ -87,13 +83,15 @@ class Adviser:
             catch_limit_by_stock=by_stock,
             allowed_catch=stages[-1],
             last_limit=float(manager.limits[-2].sum()),
-            last_limit_source=self._last_limit_source(),
-            index_ratio=self._index_ratios(),
+            last_limit_source=source,
+            index_ratio=self.index_use.ratios(manager.look(self.year - self.start)),
             steps=[{"step": name, "limit": at} for name, at in zip(self.procedure.stage_names, stages, strict=True)],
             exceptional_circumstances=[check["name"] for check in checks if check["status"] == TRIGGERED],
             checks=checks,
             checklist=self.scenario.spec.checklist,
             revisions=[revision for each in self.data.comparisons for revision in each.revisions()],
+            catch_options=list(option_rows(manager, LAST_LIMIT_NAMES[source])) if self._decides(self.year) else [],
+            findings={name: self._by_stock(values) for name, values in manager.findings.items()},
             notes=list(dict.fromkeys(self._all_notes())),
         )
 
@@ -105,32 +103,73 @@ class Adviser:
             problem = f"the procedure does not cover {self.year}"
             raise InputError("the options", "year", problem, f"Give {self.start} or later.")
 
-    def _main_survey(self) -> str | None:
-        """The one that the rule reads. None if it reads several."""
-        index = self.procedure.rule.plugin.parameters.get("index")
-        if index:
-            return index if isinstance(index, str) else None
-        return next(iter(self.surveys), None)
+    def _decides(self, year: int) -> bool:
+        return self.procedure.decides(year, self.start)
+
+    def _by_stock(self, values: Array) -> dict[str, float | None]:
+        return dict(zip(self.stocks, map(finite, np.broadcast_to(values, (len(self.stocks), 1))[:, 0]), strict=True))
 
     def _require_index(self) -> None:
         """A stock that the table forgets would be advised on from the last survey of the model's history."""
-        if self.year - self.procedure.lag < self.start or "index" not in self.procedure.rule.plugin.arguments:
+        if self.year - self.procedure.lag < self.start or self.request.assessments:
             return
-        index = self.procedure.rule.plugin.parameters.get("index")
-        for survey in index if isinstance(index, list) else filter(None, [self.main]):
+        for survey in self.index_use.needed:
             for stock, spec in self.model.spec.stocks.items():
                 if survey in spec.surveys and (survey, stock) not in self.data.given:
                     problem = f"there is no {survey} index of {stock}"
-                    raise InputError(self.request.table.path, "", problem, f"Give each stock's {survey}.")
+                    raise InputError(self.request.source, "", problem, f"Give each stock's {survey}.")
+
+    def _real_estimates(self) -> list[Estimate]:
+        """Of each stock, in place of what the procedure's own assessment would give."""
+        place = Place("the options", "assessment")
+        if self.procedure.assessment is None:
+            raise place.error(f"{self.name} has no assessment stage, so it would not be read", "Leave it out.")
+        if not self._decides(self.year):
+            raise place.error(
+                f"{self.name} makes no decision for {self.year}, so it would not be read", "Leave it out."
+            )
+        tested = self._tested_stocks()
+        estimates = []
+        for s, (stock, paths) in enumerate(files_by_stock(self.request.assessments, self.stocks).items()):
+            assessment = RealAssessment(paths, stock, self.model.spec, self.procedure, self.year)
+            catch = Series(self.data.years, self.data.record.catch[:, s, 0])
+            settle(assessment.doubts(catch), self.request.confirmed, self.notes)
+            estimates.append(assessment.estimate(tested.get(stock)))
+            self.notes += assessment.notes()
+        return estimates
+
+    def _tested_stocks(self) -> dict[str, Dynamics]:
+        """For their reference points. A rule that is stated in plain F and amounts needs none, and so no fit."""
+        settings = self.procedure.rule.plugin.arguments
+        if (settings.get("f_in"), settings.get("biomass_in")) == ("f", "amount"):
+            return {}
+        self.notes.append("F_MSY is the base model's median. So are B0 and B_MSY, unless the assessment gives them.")
+        return {name: stock.dynamics for name, stock in condition(self.model.spec, self.model.document).stocks.items()}
+
+    def _require_estimates(self) -> None:
+        """A shortcut stands for a real assessment, and cannot be redone for earlier years."""
+        if not self.procedure.assesses_truth:
+            return
+        if self._decides(self.year) and not self.estimates:
+            problem = "this stands for a real assessment, and none is given"
+            raise self.entry.document.place("assessment").error(problem, "Name its file with --assessment.")
+        unknown = [
+            year for year in range(self.start, self.year) if self._decides(year) and year not in self.actual_limits
+        ]
+        if unknown:
+            problem = f"the limits of {spans(unknown)} came from assessments of their own, and are not given"
+            cure = "Give them in a column `catch_limit` of the data or, for last year's, with --last-limit."
+            raise InputError(self.request.source, "", problem, cure)
 
     def _replay(self, record: Record) -> Manager:
         years = self.year - self.start + 1
+        estimates = {self.year: self.estimates}
         try:
-            return replay(self.procedure, record, years, self._first_limit(), self.bands, self.actual_limits)
+            return replay(self.procedure, record, years, self._first_limit(), self.bands, self.actual_limits, estimates)
         except PluginFailure as failure:
             problem = f"{self.name} cannot be run on these data: {failure}"
             cure = "Give each stock's series that it reads, for the years that the model lacks."
-            raise InputError(self.request.table.path, "", problem, cure) from None
+            raise InputError(self.request.source, "", problem, cure) from None
 
     def _first_limit(self) -> Array:
         """The limit of the last year of the history, [stock, 1]."""
@@ -154,21 +193,6 @@ class Adviser:
             return "procedure"
         return "catch" if self.model.spec.implementation.last_limit is None else "model"
 
-    def _recent_years(self) -> int:
-        years = self.procedure.rule.plugin.arguments.get("years")
-        return years if isinstance(years, int) else _RECENT_YEARS
-
-    def _index_ratios(self) -> dict[str, float | None]:
-        if not self.surveys:
-            return dict.fromkeys(self.stocks)
-        arguments = self.procedure.rule.plugin.arguments
-        index = arguments.get("index")
-        seen = self.manager.look(self.year - self.start)
-        with np.errstate(all="ignore"):
-            recent = seen.recent_mean(index, self._recent_years())
-            ratios = recent / seen.reference_mean(index, arguments.get("reference_years"))
-        return dict(zip(self.stocks, map(finite, ratios[:, 0]), strict=True))
-
     def _all_notes(self) -> Iterator[str]:
         yield from self.notes
         yield from self.data.notes(last_year_seen=self.year - self.procedure.lag)
@@ -178,20 +202,15 @@ class Adviser:
             yield "Last year's limit was not given, so it is what the procedure would have set on these data."
         if source == "catch":
             yield "Last year's limit was not given, so last year's catch stands in for it. If there was one, give it."
-        if (self.year - self.start) % self.procedure.interval:
+        if not self._decides(self.year):
             yield "This is not a decision year, so the last decision stands."
         if self.model.spec.caveat:
             yield self.model.spec.caveat
 
     def _missing_data(self) -> Iterator[str]:
         seen = self.manager.look(self.year - self.start)
-        if self.surveys:
-            recent = slice(-self._recent_years(), None)
-            index = seen.index(self.procedure.rule.plugin.arguments.get("index"))[..., 0]
-            for stock, series in zip(self.stocks, index.T, strict=True):
-                missing = seen.years[recent][np.isnan(series[recent])]
-                if len(missing) and not np.isnan(series).all():
-                    yield f"The index of {stock} has no value for {spans(missing)}."
+        if not self.estimates:
+            yield from self.index_use.gaps(seen)
         lacks_catch = np.isnan(self.data.record.catch[: len(seen.years)]).any(axis=(1, 2))
         if len(supposed := seen.years[lacks_catch & (seen.years >= self.start)]):
             yield f"For {spans(supposed)}, a catch that is not given is taken to be what was allowed."

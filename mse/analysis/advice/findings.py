@@ -17,7 +17,7 @@ CLEAR = "clear"
 _GRAVEST_FIRST = (TRIGGERED, NOT_ASSESSED, NOT_IN_FORCE, CLEAR)
 
 # What to call the amount that this year's limit builds on, by where it came from.
-_LAST_LIMIT_NAMES = {
+LAST_LIMIT_NAMES = {
     "given": "Last year's limit",
     "model": "Last year's limit, as the model states it",
     "procedure": "What the procedure would have set last year",
@@ -53,11 +53,16 @@ class Advice:
     """`given`; stated in the `model`; what the `procedure` would have set; or last year's `catch`, for want of a limit."""
     revisions: list[dict[str, Any]] = field(default_factory=list)
     """Each past value that differs from the model's: its `series`, `stock` and `year`, as `tested` and as `given`."""
+    catch_options: list[dict[str, Any]] = field(default_factory=list)
+    """With an assessment, by `stock` and `basis`: the `f`, `catch`, `landings`, spawning `biomass` and `next_biomass`, and
+    the `biomass_change` and `limit_change` as shares."""
+    findings: dict[str, dict[str, float | None]] = field(default_factory=dict)
+    """What the rule worked out, such as its `status` or `f`, by stock."""
 
     @property
     def last_limit_name(self) -> str:
         """What `last_limit` is, in words."""
-        return _LAST_LIMIT_NAMES[self.last_limit_source]
+        return LAST_LIMIT_NAMES[self.last_limit_source]
 
 
 def check_finding(manager: Manager, position: int, year: int) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from mse.authoring.checking.trials import ProcedureTrials
 from mse.base.errors import InputError, InputWarning, collected, distinct
 from mse.batch.runner import SAMPLES
+from mse.conditioning.cache import NotCached, without_fitting
 from mse.conditioning.conditioned import Conditioner
 from mse.conditioning.operating_model import condition, conditioners
 from mse.settings.documents import Document, parse_toml, read_document
@@ -85,7 +86,9 @@ def _is_model(path: Path) -> bool:
 
 
 def _without_fitting(entry: ModelEntry, stocks: dict[str, Conditioner]) -> OperatingModel | None:
-    """None if the model would have to be fitted."""
-    if any(stock.fits for stock in stocks.values()):
+    """None if the model needs a fit that is not in the cache."""
+    try:
+        with without_fitting():
+            return condition(entry.spec, entry.document, stocks).model
+    except NotCached:
         return None
-    return condition(entry.spec, entry.document, stocks).model

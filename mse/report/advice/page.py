@@ -79,7 +79,7 @@ def _caveats(adviser: Adviser) -> list[str]:
 def write_advice_page(adviser: Adviser, advice: Advice, folder: Path) -> Path:
     """Write `advice.html` and its figures, whose docstrings are their captions, and return the page's path."""
     pictures = []
-    if adviser.surveys:
+    if adviser.surveys and not adviser.estimates:
         pictures.append((save_figure(indices(adviser), folder, "advice-indices"), indices.__doc__))
     with_values = [check for check, values in enumerate(adviser.manager.watch.values) if not np.isnan(values).all()]
     if with_values:
