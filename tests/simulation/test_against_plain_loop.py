@@ -34,7 +34,7 @@ def random_stocks(chance):
             "maturity": {"minimum": 3},
             "fishery": {"all": {"selectivity": {"minimum": 2}}},
             "recruitment": {"r0": 4 * catch, "steepness": 0.7, "sd": 0},
-            "catch_equation": "baranov" if timing else chance.choice(["start", "pope", "baranov"]),
+            "catch_equation": chance.choice(["start", "pope", "baranov"]),
             "max_harvest_rate": plain_loop.HIGHEST_RATE,
             "kill_ratio": chance.choice([1, 1.3]),
             "catch_share": [share, share],
