@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from mse.base.arrays import Array, by_year
+from mse.base.arrays import TINY, Array, by_year
 from mse.management.estimate import Estimate
-from mse.management.series import geometric_mean
 from mse.population.age_population import AgePopulation
 from mse.population.age_structure import AgeStructure
 from mse.population.biomass import ProductionDynamics, surplus
@@ -25,7 +24,7 @@ class TrueStates:
         self.rates = rates
         self.first_year = int(futures.years[0])
         self.numbers: list[list[Array]] = [[] for _ in futures.stocks]  # by stock and year: [class, replicate]
-        self.recruits = [_past_recruits(stock, self.first_year, futures.replicates) for stock in futures.stocks]
+        self.recruits = [Recruitments(stock, self.first_year) for stock in futures.stocks]
 
     def keep(self, t: int) -> None:
         """Note the numbers at the start of this year."""
@@ -33,7 +32,7 @@ class TrueStates:
             if isinstance(population, AgePopulation):
                 numbers = np.array(population.numbers_at_age().T, order="C")
                 self.numbers[s].append(numbers)
-                self.recruits[s][self.first_year + t] = numbers[:: population.ages].sum(axis=0)
+                self.recruits[s].add(numbers[:: population.ages].sum(axis=0))
 
     def with_error(self, stock: int, year: int, recruit_years: range, recruits: float | None) -> Estimate:
         """A stock at the start of a projected year, with the model's assessment error on its abundance."""
@@ -51,18 +50,35 @@ class TrueStates:
         }
         dynamics = own.dynamics
         if isinstance(dynamics, AgeStructure):
-            assumed = self._mean_recruits(stock, recruit_years, year) * error if recruits is None else recruits
+            known_years = range(recruit_years.start, min(recruit_years.stop, year + 1))
+            assumed = self.recruits[stock].geometric_mean(known_years) * error if recruits is None else recruits
             return estimate_at_age(dynamics, t, self.numbers[stock][t] * error, recruits=assumed, **known)
         if isinstance(dynamics, ProductionDynamics):
             known["production"] = lambda b: dynamics.b0 * surplus(np, b / dynamics.b0, dynamics.r, dynamics.shape)
         return Estimate(biomass=futures.sums[t, stock, SPAWNING] * error, **known)
 
-    def _mean_recruits(self, stock: int, years: range, last_known: int) -> Array:
-        """The geometric mean over those of these years that are known by now, [replicate]."""
-        series = [recruits for year, recruits in self.recruits[stock].items() if year in years and year <= last_known]
-        if not series:
-            raise ValueError(f"no recruitment from {years.start} to {years.stop - 1} is known in {last_known}")
-        return geometric_mean(np.array(series))
+
+class Recruitments:
+    """A stock's recruits from the start of its history, kept as running sums of their logs."""
+
+    def __init__(self, stock: Stock, first_projected: int) -> None:
+        past = () if stock.past_recruits is None else stock.past_recruits.T
+        self.first_year = first_projected - len(past)
+        self.sums_before = [np.zeros(1)]  # by year
+        for recruits in past:
+            self.add(recruits)
+
+    def add(self, recruits: Array) -> None:
+        """Those of the next year, [replicate]."""
+        self.sums_before.append(self.sums_before[-1] + np.log(recruits + TINY))
+
+    def geometric_mean(self, years: range) -> Array:
+        """Over those of these years that the stock has, [replicate]."""
+        start = max(years.start - self.first_year, 0)
+        stop = years.stop - self.first_year
+        if stop <= start:
+            raise ValueError(f"none of the years of `recruits_from` is known. The recruits start in {self.first_year}")
+        return np.exp((self.sums_before[stop] - self.sums_before[start]) / (stop - start))
 
 
 def estimate_at_age(dynamics: AgeStructure, t: int, numbers: Array, **known: Any) -> Estimate:
@@ -84,12 +100,3 @@ def estimate_at_age(dynamics: AgeStructure, t: int, numbers: Array, **known: Any
         max_f=dynamics.max_rate,
         **known,
     )
-
-
-def _past_recruits(stock: Stock, first_projected: int, replicates: int) -> dict[int, Array]:
-    """By year of the history, [replicate]."""
-    if stock.past_recruits is None:
-        return {}
-    years = range(first_projected - stock.past_recruits.shape[1], first_projected)
-    series = np.broadcast_to(stock.past_recruits.T, (len(years), replicates))
-    return dict(zip(years, series, strict=True))
