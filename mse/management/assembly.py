@@ -41,7 +41,7 @@ def build_procedure(document: Document) -> Procedure:
         interval=spec.interval,
         first_decision=spec.first_decision,
         reopening=None if spec.reopen_at is None else Reopening(spec.reopen_at, document.place("reopen_at")),
-        assessment=assessment and Stage("assessment", assessment),
+        assessment=Stage("assessment", assessment) if assessment else None,
         fallback=spec.assessment.fallback if spec.assessment else "hold",
         description=spec.description,
     )

@@ -48,7 +48,7 @@ class Manager:
         self.estimates: tuple[Estimate, ...] = ()
         self.findings: dict[str, Array] = {}
 
-        self.assessor = procedure.assessment and Assessor(procedure.assessment, record.stocks, replicates)
+        self.assessor = Assessor(procedure.assessment, record.stocks, replicates) if procedure.assessment else None
         self.rule = Caller(procedure.rule, record.stocks, replicates, "the rule")
         self.steps = [Caller(step, record.stocks, replicates) for step in procedure.steps]
         self.in_season = [Caller(step, record.stocks, replicates) for step in procedure.in_season]
@@ -126,7 +126,7 @@ class Manager:
             self.rule.memory["failed"] = failed  # for the check that counts them
             fallback = seen.by_stock(seen.previous_limit) if self.procedure.fallback == "hold" else 0.0
             if not self.procedure.by_stock and answer.shape != failed.shape:
-                failed = failed.any(axis=0)  # one answer for the whole fishery rests on every stock
+                failed = np.atleast_2d(failed.any(axis=0))  # one answer for the whole fishery rests on every stock
             answer = np.where(failed, fallback, seen.by_stock(answer))
         self._set(limit, answer, self.rule, seen)
 

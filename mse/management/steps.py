@@ -218,7 +218,7 @@ def _is_below(seen: Observations, limit: Array, finding: str, trigger: float) ->
     if not seen.has_decided:
         return np.zeros(limit.shape, dtype=bool)
     below = _finding(seen, finding) < trigger
-    return below if len(limit) > 1 else below.any(axis=0, keepdims=True)
+    return below if len(limit) > 1 else np.atleast_2d(below.any(axis=0))
 
 
 STEPS = by_name(

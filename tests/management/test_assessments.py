@@ -9,6 +9,7 @@ from toy import QUIET, model_of
 
 import mse
 from mse.management.forecast import catch_options
+from mse.management.replay import replay
 from mse.population.biomass import ProductionDynamics
 from mse.settings.plugins import PluginFailure
 from mse.simulation.futures import Futures
@@ -178,3 +179,16 @@ def test_an_unusable_estimate_is_explained(toy, answer, message):
     procedure = with_rule({"assessment": {"function": "own.py:fit"}}, function="f_target", target=0.1)
     with pytest.raises(PluginFailure, match=message):
         toy.simulate(procedure=procedure, code=f"def fit(seen):\n    return {answer}")
+
+
+def test_a_real_assessment_takes_the_place_of_the_shortcut(toy):
+    procedure = with_rule(SHORTCUT, function="f_target", target=0.25) | {"steps": {"relative_change": {"most": 0.1}}}
+    projection = toy.project(procedure=procedure, replicates=range(1))
+    estimate = mse.Estimate(year=2012, biomass=1850, f=0.4, recruits=800, **AT_AGE)
+    arguments = (projection.manager.procedure, projection.futures.observer.record, 3, np.full((2, 1), 100.0), {})
+    actual = {2011: np.full((2, 1), 150.0), 2012: np.full((2, 1), 200.0)}
+
+    stages = replay(*arguments, actual, {2013: [estimate] * 2}).stages[-1, :, 0, 0]
+    np.testing.assert_allclose(stages, [catch_options(estimate, 2013, f=[0.25])[0].catch, 220])
+    with pytest.raises(PluginFailure, match="real assessment"):
+        replay(*arguments, actual)

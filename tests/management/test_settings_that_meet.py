@@ -5,6 +5,7 @@ import pytest
 from toy import QUIET
 
 import mse
+from mse.management.replay import replay
 from mse.settings.plugins import PluginFailure
 
 pytestmark = pytest.mark.filterwarnings("ignore::mse.InputWarning")
@@ -165,3 +166,11 @@ def test_small_fish_are_sampled_from_the_catch_that_the_limits_by_stock_would_ta
     projection = toy.project(stock=QUIET, model=model, procedure=procedure)
     sampled = projection.futures.observer.record.size_shares["small"][-12:]
     np.testing.assert_allclose(sampled, projection.trajectories().size_share["small"])
+
+
+def test_a_limit_that_was_really_set_stands_until_a_dated_step_or_a_decision(toy):
+    procedure = constant(50, interval=5, steps={"fixed": {"start": 2014, "catches": [70]}})
+    projection = toy.project(procedure=procedure, replicates=range(1))
+    record = projection.futures.observer.record
+    manager = replay(projection.manager.procedure, record, 6, np.ones((2, 1)), {}, {2011: np.array([[45.0]])})
+    assert manager.limits[1:].ravel().tolist() == [45, 45, 45, 70, 50, 50]
