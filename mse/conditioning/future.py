@@ -62,7 +62,7 @@ def _start(series: Lognormal, spec: FutureSpec, stocks: dict[str, ConditionedSto
             known, years = cohort.multiplier, 0
         if known is None:
             continue
-        known = cycled(known, mean.shape[1])
+        known = cycled(known, len(mean[s]))
         usable = (known > 0) & (series.sd[s] > 0)  # a cohort of no fish has no log to go on from
         deviation = np.log(np.where(usable, known, 1)) - series.log_mean[s]
         carried = usable * series.autocorrelation[s] ** years

@@ -15,7 +15,7 @@ from mse.population.interface import Dynamics
 from mse.settings.model_schema import ModelSpec
 from mse.simulation.model import catch_shares
 
-_FAR_SHARE = 3  # a stock's share of a mixed catch may be this many times its share of the fish without a warning
+_FAR_SHARE = 4  # a stock's share of a mixed catch may be this many times its share of the fish without a warning
 
 
 def with_warnings(spec: ModelSpec, name: str, stocks: dict[str, ConditionedStock]) -> ConditionedStock:
