@@ -1,11 +1,14 @@
-"""Finds a posterior mode with exact derivatives, and says whether it is one."""
+"""Finds a posterior mode with exact gradients, and says whether it is one.
+
+Hessians are differences of those gradients wherever that is accurate, since exact ones take three times as long to compile.
+"""
 
 from __future__ import annotations
 
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -30,6 +33,10 @@ _FLAT = 1e-3  # along a parameter at its bound
 _UNDETERMINED = 1e-4  # an sd of 100
 
 _NEAR_BOUND = 5  # on the unbounded scale: under 1% of the way from one bound to the other
+_FORWARD_STEP = 1e-7
+_CENTRAL_STEP = 1e-6
+_ASYMMETRY = 1e-3  # that differences may show, relative to the curvature
+_BEND = 2e-2  # likewise, between forward and backward ones. The error of their mean is about its square
 _ROUNDS = 12
 _STEPS_PER_ROUND = 400
 _DIRECTIONS_AT_ONCE = 12
@@ -84,8 +91,28 @@ class Objective:
         directions[np.arange(len(self.free)), self.free] = 1
         return directions
 
+    def rough_hessian(self, z: Array, gradient: Array) -> Array:
+        """By forward differences from the gradient at z, which is enough to steer a search."""
+        rows = (self._gradients_beside(z, _FORWARD_STEP) - gradient) / _FORWARD_STEP
+        return (rows + rows.T) / 2
+
     def hessian(self, z: Array) -> Array:
-        """The exact second derivatives, made symmetric."""
+        """By central differences or, if these show an error that matters in any direction, exactly."""
+        _, gradient = self(z)
+        forward = (self._gradients_beside(z, _CENTRAL_STEP) - gradient) / _CENTRAL_STEP
+        backward = (gradient - self._gradients_beside(z, -_CENTRAL_STEP)) / _CENTRAL_STEP
+        rows = (forward + backward) / 2
+        hessian = (rows + rows.T) / 2
+        scale = _whitening(hessian, _UNDETERMINED)
+
+        def relative(difference: Array) -> float:
+            return float(np.abs(scale.T @ difference @ scale).max(initial=0))
+
+        is_accurate = relative(rows - rows.T) < _ASYMMETRY and relative(forward - backward) < _BEND
+        return hessian if is_accurate else self.exact_hessian(z)
+
+    def exact_hessian(self, z: Array) -> Array:
+        """By automatic differentiation, made symmetric."""
         rows = np.asarray(_hessian_products(self.function, self.shape, self.data, z, self.directions()))
         hessian = np.nan_to_num(rows[: len(self.free), self.free])
         return (hessian + hessian.T) / 2
@@ -95,6 +122,10 @@ class Objective:
         moved = z.copy()
         moved[self.free] += step
         return moved
+
+    def _gradients_beside(self, z: Array, step: float) -> Array:
+        """After this step of each free parameter in turn, [free, free]."""
+        return np.array([self(self.moved(z, own))[1] for own in step * np.eye(len(self.free))])
 
 
 @dataclass(frozen=True)
@@ -113,7 +144,7 @@ class Mode:
 
 
 def descend(objective: Objective, z: Array) -> Mode:
-    """Minimise from z by rounds of BFGS, each in coordinates that make the exact Hessian at its start the identity."""
+    """Minimise from z by rounds of BFGS, each in coordinates that make the Hessian at its start the identity."""
     mode = _evaluated(objective, z)
     for _ in range(_ROUNDS):
         if mode.remaining < _CONVERGED:
@@ -127,7 +158,7 @@ def descend(objective: Objective, z: Array) -> Mode:
 
 def _evaluated(objective: Objective, z: Array) -> Mode:
     value, gradient = objective(z)
-    return Mode(z, value, gradient, objective.hessian(z))
+    return Mode(z, value, gradient, objective.rough_hessian(z, gradient))
 
 
 def _round_of_bfgs(objective: Objective, start: Mode) -> Array | None:
@@ -153,6 +184,7 @@ def spread(objective: Objective, mode: Mode, labels: Sequence[str], place: Place
     names = [labels[i] for i in objective.free]
     if not np.isfinite(mode.value):
         raise place.error("the fit failed: the objective is not finite", "Check the start values and the units.")
+    mode = replace(mode, hessian=objective.hessian(mode.z))
     at_bound = _at_bound(objective, mode)
     inside = np.flatnonzero(~at_bound)
     hessian = mode.hessian[np.ix_(inside, inside)]

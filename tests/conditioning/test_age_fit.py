@@ -58,6 +58,20 @@ def test_each_draw_is_one_history_that_the_future_continues(toy, method):
         assert np.median(first / stock.spawning[:, -1]) == pytest.approx(best[-1] / best[-2], abs=0.1)
 
 
+@pytest.mark.parametrize("stiffness", [1, 1e5])
+def test_the_hessian_is_right_whether_or_not_differences_will_do(stiffness):
+    from mse.conditioning.jax_backend import JAX
+    from mse.conditioning.mode import Objective
+    from mse.conditioning.priors import priors_of
+    from mse.settings.parameters import Parameter
+
+    def function(shape, data, z):
+        return JAX.xp.exp(data * z[0] + z[1]) / data + data * z[0] ** 2 + z[1] ** 2
+
+    objective = Objective(function, None, float(stiffness), priors_of([Parameter(start=1.0)] * 2))
+    np.testing.assert_allclose(objective.hessian(np.zeros(2)), [[3 * stiffness, 1], [1, 2 + 1 / stiffness]], rtol=2e-4)
+
+
 def test_a_peel_equals_a_fit_to_the_shorter_history(toy):
     write_stock(toy.folder, 2)
     assessment = conditioner(toy.folder / "fit.toml").assess(1)
