@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import mse
+from mse.formats.registry import read_assessment
 
 M = 0.2
 SELECTIVITY = np.array([0.2, 0.6, 1, 1])
@@ -82,3 +83,14 @@ def test_what_an_assessment_cannot_serve_is_refused(study, tmp_path):
     ]:
         with pytest.raises(mse.InputError, match=message):
             mse.advise(study, procedure, None, year, assessment=assessment)
+
+
+def test_an_option_repeats_stock_synthesis_own_forecast_of_hake(outside, tmp_path):
+    report = outside / "stock_synthesis_reports/pacific_hake.sso.gz"
+    theirs = read_assessment([report]).forecast
+    mse.import_assessment(report, tmp_path)
+    advice = mse.advise(
+        tmp_path, "ices/msy", None, int(theirs.years[0]), assessment=report, last_limit=theirs.killed[0]
+    )
+    (ours,) = (option for option in advice.catch_options if option["basis"] == "Last year's limit")
+    assert [ours["biomass"], ours["next_biomass"]] == pytest.approx(theirs.spawning[:2], rel=1e-4)

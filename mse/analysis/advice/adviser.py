@@ -212,7 +212,8 @@ class Adviser:
         if not self.estimates:
             yield from self.index_use.gaps(seen)
         lacks_catch = np.isnan(self.data.record.catch[: len(seen.years)]).any(axis=(1, 2))
-        if len(supposed := seen.years[lacks_catch & (seen.years >= self.start)]):
+        supposed = seen.years[lacks_catch & (seen.years >= self.start)]
+        if len(supposed) and not self.estimates:
             yield f"For {spans(supposed)}, a catch that is not given is taken to be what was allowed."
         for step in self.procedure.in_season:
             size = step.plugin.parameters.get("size")

@@ -109,6 +109,11 @@ class RealAssessment:
             f"the model, and was {self._last_f():.3g} in {self.year - 1}. The forecast's biology and selectivity are "
             f"{biology}, and its recruitment is {self._recruits():.4g}, {recruits}."
         )
+        if between := range(self.year, self.advice_year):
+            to_limits = self.procedure.rule.plugin.arguments.get("intermediate") == "limit"
+            yield f"The forecast fishes {spans(between)} {'to the limit' if to_limits else 'at status quo F'}."
+        if self.counted == "landed_weight":
+            yield f"The limits and catches of {self.stock} count landings. Discards come on top, and F includes them."
         if self.year < self.advice_year - max(self.procedure.lag, 1):
             yield f"{name} is older than those that the procedure was tested with."
         if self.table.draws > 1:

@@ -62,8 +62,8 @@ class _Options:
             "stock": self.name,
             "basis": basis if is_reached else f"{basis} (out of reach)",
             **option._asdict(),
-            "biomass_change": option.next_biomass / option.biomass - 1 if option.biomass else None,
-            "limit_change": option.catch / last_limit - 1 if last_limit else None,
+            "biomass_change": _change(option.biomass, option.next_biomass),
+            "limit_change": _change(last_limit, option.catch),
         }
 
     def _rates(self) -> dict[str, float]:
@@ -91,3 +91,10 @@ class _Options:
     def _share(self, limit: Any) -> float:
         """This stock's part of a limit."""
         return float(self.seen.by_stock(limit)[self.stock, 0])
+
+
+def _change(before: float, after: float) -> float | None:
+    """As a share. The solver's rounding is no change."""
+    if not before:
+        return None
+    return 0.0 if np.isclose(before, after) else after / before - 1

@@ -35,13 +35,17 @@ _MOST = {
     "fraction": 5,
     "factor": 10,
     "times": 10,
+    "multiplier": 10,
+    "f_cap": 5,
+    "forty_ten.target": 3,
+    "two_over_three.most": 3,
 }
 _AMOUNTS = {"absolute_change.most", "catch", "catches", "cap", "maximum", "minimum", "amount"}  # of catch
 _FAR_FROM_CATCH = 100  # times outside all the past catches
 _RATIO_CHECKS = {"ratio"}
 _MOST_RATIO = 10
 _CHANCES = {"reaches", "below_umsy", "limit_reaches", "stable_limit", "risk", "kobe_green"}  # and those named share_...
-_MOST_BIOMASS_RATIO = 10
+_RATIOS = {"mean_biomass", "lowest_biomass", "average_variation", "catch_variation"}
 # A rule's catchability may differ from the model's by these factors: if it was left at 1, and if it was stated.
 _LEFT_CATCHABILITY = 1.5
 _STATED_CATCHABILITY = 10
@@ -99,8 +103,8 @@ def objective_slips(scenario: Scenario) -> Iterator[InputWarning]:
         function = getattr(plugin.target, "__name__", "") if plugin and is_built_in(plugin) else ""
         if function in _CHANCES or function.startswith("share_"):
             most = 1
-        elif function in ("mean_biomass", "lowest_biomass", "average_variation"):
-            most = _MOST_BIOMASS_RATIO
+        elif function in _RATIOS:
+            most = _MOST_RATIO
         else:
             continue
         for key, threshold in (("at_least", objective.at_least), ("at_most", objective.at_most)):
