@@ -49,6 +49,12 @@ class AgeStructure:
     discards_by_age: bool = False  # limits count the landed weight, and the rest of the catch weight is discarded
     survival_sd: Array | None = None  # [draw, class]: of lognormal noise, with a median of 1, on the survivors
 
+    @property
+    def is_random(self) -> bool:
+        """Whether its biology, selectivity or survival is drawn anew each year."""
+        is_resampled = any(each.biology_years or each.selectivity_years for each in self.schedules.values())
+        return is_resampled or self.survival_sd is not None
+
     def schedule_start(self, year: int) -> int:
         """The key of the schedule that holds in a projected year."""
         return max(start for start in self.schedules if start <= year)

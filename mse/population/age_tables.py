@@ -14,7 +14,7 @@ from mse.population.age_structure import AgeStructure, Schedule
 from mse.population.interface import FIRST_SURVEY, SPAWNING, VULNERABLE, Chance
 from mse.population.kernels import Classes, Deaths, Measures, Weights
 
-_MOST_KEPT = 4_000_000  # years × replicates × classes of random tables that are kept for the next procedure
+MOST_KEPT = 5_000_000  # years × replicates × classes of random tables that are kept for the next procedure
 
 
 def deaths_of(schedule: Schedule, baranov: bool) -> Deaths:
@@ -86,7 +86,7 @@ class FutureTables:
         self.surveys = surveys
         self.replicates = replicates
         self.chance = chance
-        self._kept_years = _MOST_KEPT // (replicates * stock.numbers.shape[1])
+        self._kept_years = MOST_KEPT // (replicates * stock.numbers.shape[1])
         self._by_year: dict[int, YearTables] = {}
         self._noise: dict[int, Array] = {}
 
@@ -153,4 +153,6 @@ def _resampled(schedule: Schedule, year: int, chance: Chance) -> Schedule:
 def _picked(options: Sequence[Array], chosen: Array) -> Array:
     """Each replicate's row of the option that it chose. An option's first axis is the replicate, or 1."""
     stacked = np.stack(np.broadcast_arrays(*options))
+    if (stacked == stacked[0]).all():  # as M often is; a table that all replicates share is quicker
+        return options[0]
     return stacked[chosen, np.minimum(np.arange(len(chosen)), stacked.shape[1] - 1)]
