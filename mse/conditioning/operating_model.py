@@ -139,7 +139,8 @@ def _common_draws(spec: ModelSpec, stocks: dict[str, ConditionedStock]) -> int:
 
 def _stock(spec: StockSpec, stock: ConditionedStock, draws: int, new_cohort: bool) -> Stock:
     years = stock.past.years
-    basis: Array | str = spec.reference.basis
+    stated = spec.reference.basis
+    basis: Array | str = stated if isinstance(stated, str) else np.array([stated])
     if span := spec.reference.years:
         basis = stock.spawning[:, (years >= span[0]) & (years <= span[1])].mean(axis=1)
     reference = Reference(basis, spec.reference.limit, spec.reference.upper, spec.reference.follows_biology)

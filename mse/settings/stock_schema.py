@@ -43,8 +43,8 @@ class SurveySpec(Schema):
 
 
 class ReferenceSpec(Schema):
-    basis: Literal["b_msy", "b0", "years"] = "b_msy"
-    """What the reference biomass is: B_MSY, unfished biomass, or the mean over `years`."""
+    basis: Literal["b_msy", "b0", "years"] | Positive = "b_msy"
+    """What the reference biomass is: B_MSY, unfished biomass, the mean over `years`, or an amount."""
     years: Span | None = None
     """The first and last years of that mean."""
     limit: Positive = 0.4
@@ -58,6 +58,8 @@ class ReferenceSpec(Schema):
     def _years_given(self) -> Self:
         if (self.basis == "years") != (self.years is not None):
             raise ValueError('`years` and basis = "years" go together. Give both or neither.')
+        if not isinstance(self.basis, str) and "limit" not in self.model_fields_set:
+            raise ValueError("a `basis` that is an amount needs `limit`. If it is B_lim itself, set limit = 1.")
         return self
 
 
