@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from mse.api.conditioning import compare, condition
     from mse.api.importing import import_assessment
     from mse.api.rebuilding import rebuild
+    from mse.api.reference import reference
     from mse.api.reporting import export, write_report
     from mse.api.running import run
     from mse.api.starting import init
@@ -50,6 +51,7 @@ __all__ = [
     "perfect_information",
     "prepare",
     "rebuild",
+    "reference",
     "run",
     "tune",
     "write_report",
@@ -64,6 +66,7 @@ _HOMES = {
     "mse.api.running": ["run"],
     "mse.api.conditioning": ["condition", "compare"],
     "mse.api.rebuilding": ["rebuild"],
+    "mse.api.reference": ["reference"],
     "mse.api.tuning": ["tune"],
     "mse.api.advising": ["advise"],
     "mse.api.reporting": ["write_report", "export"],

@@ -17,3 +17,4 @@ R_NESTING = 100  # of lists within lists, in R's text format
 RICKER_STEEPNESS = 100
 LOG_STANDARD_ERROR = 10
 FLEETS = 100
+REFERENCE_VALUES = 40_000_000  # stocks × replicates × pooled years × values of F, for reference points

@@ -11,7 +11,21 @@ import typer
 
 from mse.base.errors import InputError, InputWarning
 from mse.batch.memory import tune_memory
-from mse.cli import advise, check, compare, condition, export, importing, init, listing, rebuild, report, run, tune
+from mse.cli import (
+    advise,
+    check,
+    compare,
+    condition,
+    export,
+    importing,
+    init,
+    listing,
+    rebuild,
+    reference,
+    report,
+    run,
+    tune,
+)
 from mse.version import __version__
 
 _FAILED, _BAD_INPUT, _CTRL_C = 1, 2, 130  # exit statuses
@@ -29,6 +43,7 @@ _COMMANDS = {
     "tune": tune,
     "advise": advise,
     "rebuild": rebuild,
+    "reference": reference,
     "list": listing,
 }
 for _name, _module in _COMMANDS.items():

@@ -1,0 +1,1 @@
+"""The page of reference points by simulation."""
