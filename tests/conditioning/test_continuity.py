@@ -7,7 +7,11 @@ from at_age import CURVE, Imported, history
 from small import DELAY, FISH, Small
 
 from mse.conditioning.cache import Fit
+from mse.conditioning.operating_model import conditioners
+from mse.conditioning.priors import unbounded
 from mse.conditioning.production.conditioner import ProductionConditioner
+from mse.conditioning.structured.about_mode import AboutMode
+from mse.conditioning.structured.draws import rerun
 from mse.study.entries import load_model
 
 MANY = 4000
@@ -152,3 +156,15 @@ def test_index_errors_go_on_from_the_last_residual(tmp_path, last_year, expected
 def test_a_simulated_index_is_one_series_through_history_and_future(tmp_path):
     errors = index_errors(Small(tmp_path, surveys={"s": {"sd": 0.2, "autocorrelation": 0.9}}), 1)
     assert np.corrcoef(errors)[0, 1] == pytest.approx(0.9, abs=0.01)
+
+
+def test_a_draw_that_cannot_end_so_low_is_left_out_or_ends_above(tmp_path):
+    """The first year's catch needs a stock that then recovers beyond the lower of the drawn biomasses."""
+    recruitment = {"r0": {"lognormal": [1000, 0.01]}, "steepness": 0.9}
+    small = Small(tmp_path, catch=1, catch_factor={"2016": 1300, "2017": 1}, recruitment=recruitment)
+    entry = load_model(small.path)[1]
+    problem = conditioners(entry.spec, entry.document)["fish"].problem
+    priors = problem.parameters.priors
+    about = AboutMode(problem, unbounded(priors, priors.initial), np.array([[0.5]]))
+    assert 0.1 < np.isnan(about.anchored(100, np.random.default_rng(1))).any(axis=1).mean() < 0.6
+    assert rerun(problem, about.anchored(100, np.random.default_rng(1), or_above=True))[1].all()

@@ -37,14 +37,18 @@ class AboutMode:
         """Parameter vectors from the plain Laplace approximation, [draw, parameter]."""
         return self._vectors(self.z + self._steps(count, generator) @ self.axes)
 
-    def anchored(self, count: int, generator: np.random.Generator) -> Array:
-        """The same, each rescaled to end at the delta method's biomass. A draw that cannot be is NaN."""
+    def anchored(self, count: int, generator: np.random.Generator, or_above: bool = False) -> Array:
+        """The same, each rescaled to end at the delta method's biomass.
+
+        A draw that cannot be is NaN or, with `or_above`, the smallest stock found that ends higher.
+        """
         steps = self._steps(count, generator)
         wanted = self.biomass * np.exp(steps @ self.gradient)
         points = self.z + steps @ self.axes
         direction = self._direction_of_scale()
-        shifts = self._shifts(points, direction, wanted)
-        return self._vectors(points + np.outer(shifts, direction @ self.axes))
+        shifts = self._shifts(points, direction, wanted, or_above)
+        with np.errstate(invalid="ignore"):
+            return self._vectors(points + np.outer(shifts, direction @ self.axes))
 
     def _steps(self, count: int, generator: np.random.Generator) -> Array:
         return generator.standard_normal((count, len(self.factor))) @ self.factor.T
@@ -65,7 +69,7 @@ class AboutMode:
         direction = next((option for option in options if option.any()), covariance @ self.gradient)
         return direction / (np.abs(direction).max() + TINY)
 
-    def _shifts(self, points: Array, direction: Array, wanted: Array) -> Array:
+    def _shifts(self, points: Array, direction: Array, wanted: Array, or_above: bool) -> Array:
         """How far each point must move to end at its wanted biomass: the secant method, kept within a bracket."""
         count = len(points)
         usual_slope = self.biomass * (direction @ self.gradient) + TINY
@@ -97,7 +101,7 @@ class AboutMode:
             waiting = waiting[~settled]
             if not len(waiting):
                 break
-        shifts[waiting] = np.nan
+        shifts[waiting] = np.where(or_above & np.isfinite(high[waiting]), high[waiting], np.nan)
         return shifts
 
     def _vectors(self, points: Array) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 
 from mse.base.arrays import NUMPY, TINY, Array
 from mse.base.deferred import deferred
+from mse.base.errors import InputError
 from mse.conditioning.cache import Fit
 from mse.conditioning.conditioned import Setting
 from mse.conditioning.jax_backend import JAX
@@ -66,10 +67,11 @@ def fit(problem: Problem, shape: FitShape, data: FitData, setting: Setting) -> F
         if spec.method == "normal":
             draws, share = surviving(problem, partial(about.normal, generator=generator), spec.draws)
         else:
-            propose = partial(about.anchored, generator=generator)
-            draws, share = surviving(problem, propose, spec.draws, later_batch=spec.draws // _BATCHES)
+            draws, share = _anchored_draws(about, spec.draws, generator)
             if share < _FEWEST_SURVIVING:
-                warnings.append(f"only {share:.0%} of the draws about the mode are possible histories. Try nuts.")
+                warnings.append(
+                    f"only {share:.0%} of the draws about the mode can end at their drawn biomass. Try nuts."
+                )
         diagnostics["share of draws that survive"] = share
         warnings += _doubts(draws, about.biomass, spec.method or "mode")
     draws["parameters"] = draws["parameters"][:, objective.free]
@@ -92,6 +94,16 @@ def _minus_log_posterior(shape: FitShape, data: FitData, z: Array) -> Any:
 
 def _objective_of(shape: FitShape, data: FitData) -> Objective:
     return Objective(_minus_log_posterior, shape, jax.device_put(data), data.priors)
+
+
+def _anchored_draws(about: AboutMode, count: int, generator: np.random.Generator) -> tuple[Draws, float]:
+    """With the share that could end at their biomass. If next to none can, they end as near above it as they can."""
+    propose = partial(about.anchored, generator=generator)
+    try:
+        return surviving(about.problem, propose, count, later_batch=count // _BATCHES)
+    except InputError:
+        draws, _ = surviving(about.problem, partial(propose, or_above=True), count)
+        return draws, 0.0
 
 
 def _doubts(draws: Draws, estimate: float, method: str) -> list[str]:
