@@ -98,7 +98,10 @@ class ShapeTask:
                 with contextlib.suppress(PluginFailure):  # a rule that needs more than indices has no such shape
                     bare = replace(procedure, checks=(), in_season=())
                     limits = replay(bare, record, self.years, self.model.last_limit[:, None], {}).limits[1:].sum(axis=1)
-            outcome[name] = {"limits": limits}
+            is_boundless = (
+                limits > np.finfo(np.float32).max
+            )  # a rule that builds on its last limit may grow without end
+            outcome[name] = {"limits": np.where(is_boundless, np.inf, limits)}
         return outcome
 
 

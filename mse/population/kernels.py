@@ -28,7 +28,7 @@ from mse.base.lanes import (
     write,
 )
 
-_SETTLED = 1e-7  # Newton's method squares its error, so after a relative step this small F is right to about 1e-14
+_SETTLED = 1e-12  # after a step of Newton's method, F is off by about the step squared. This is that, as a share of F
 _MOST_STEPS = 1000  # far from the root, a step still raises F by about 1
 
 
@@ -199,14 +199,17 @@ def pulse(wanted: Array, vulnerable: Array, highest: float) -> tuple[Array, Arra
 
 @inlined
 def _pope_rate(numbers: Array, group: int, wanted: Lanes, deaths: Deaths, weight: Array) -> Lanes:
-    """A first guess of F, by Pope's approximation: the catch meets the fish that are alive in the middle of the year."""
+    """A first guess of F, by Pope's approximation, mended so that it is right to the second order in F.
+
+    The catch meets the fish that are alive on average over the year, and each unit of F thins them a little.
+    """
     available = thinning = every_lane(TINY)
     for c in range(numbers.shape[1]):
-        vulnerability = at(deaths.vulnerability, group, c)
-        mid_year = at(numbers, group, c) * (1.0 + at(deaths.natural_survival, group, c)) * 0.5
-        biomass = mid_year * at(weight, group, c) * vulnerability
+        vulnerability, mortality = at(deaths.vulnerability, group, c), smaller(at(deaths.mortality, group, c), 2.0)
+        mean_alive = (1.0 + at(deaths.natural_survival, group, c)) * (0.5 - mortality * mortality * (1 / 24))
+        biomass = at(numbers, group, c) * mean_alive * at(weight, group, c) * vulnerability
         available += biomass
-        thinning += biomass * vulnerability * 0.5
+        thinning += biomass * vulnerability * (0.5 - mortality * (1 / 12))
     return wanted / larger(available - thinning * (wanted / available), TINY)
 
 
@@ -244,7 +247,7 @@ def solve_baranov(numbers: Array, wanted: Array, deaths: Deaths, weight: Array, 
             step = better - rate
             taken = where(unsettled > 0.0, where(highest > better, goal, caught + slope * step), taken)
             rate = where(unsettled > 0.0, better, rate)
-            unsettled = where(larger(step, 0.0 - step) > _SETTLED * rate, unsettled, 0.0)
+            unsettled = where(step * step > _SETTLED * rate, unsettled, 0.0)
             if not in_any_lane(unsettled > 0.0):
                 break
         write(rates, group, rate)

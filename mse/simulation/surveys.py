@@ -48,6 +48,7 @@ class Surveys:
                     made.append(
                         _Index(row, s, survey, bool(np.all(survey.power == 1) and np.all(survey.contraction == 1)))
                     )
+        self.is_made = ~np.isnan(self.scale).all(axis=-1)  # [year, survey, stock], in any replicate
         self.late = [index for index in made if index.survey.timing]
         self.early_and_curved = [index for index in made if not (index.survey.timing or index.is_proportional)]
 
@@ -62,8 +63,9 @@ class Surveys:
     def in_season(self, t: int, stocks: Stocks, rate: Array) -> None:
         """Make the surveys that come after some of the year's deaths."""
         for index in self.late:
-            population = stocks.populations[index.stock]
-            self._make(t, index, population.surveyed(self.names[index.row], rate[index.stock], index.survey.timing))
+            if self.is_made[t, index.row, index.stock]:
+                population = stocks.populations[index.stock]
+                self._make(t, index, population.surveyed(self.names[index.row], rate[index.stock], index.survey.timing))
 
     def _make(self, t: int, index: _Index, biomass: Array) -> None:
         survey = index.survey
