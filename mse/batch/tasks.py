@@ -83,8 +83,10 @@ class ShapeTask:
     years: int
 
     def __call__(self) -> Outcome:
-        observer = Futures(self.model, Streams(0, range(len(RATIOS)), "shapes"), self.years).observer
-        record, past = observer.record, observer.past
+        futures = Futures(self.model, Streams(0, range(len(RATIOS)), "shapes"), self.years)
+        record, past = futures.observer.record, futures.observer.past
+        for series in (record.catch, record.mean_length, record.length_spread):
+            series[:past] = series[:past, :, :1]
         for series in record.indices.values():
             series[:past] = series[:past, :, :1]
             with np.errstate(all="ignore"):
@@ -97,7 +99,7 @@ class ShapeTask:
             if not procedure.sees_truth:
                 with contextlib.suppress(PluginFailure):  # a rule that needs more than indices has no such shape
                     bare = replace(procedure, checks=(), in_season=())
-                    limits = replay(bare, record, self.years, self.model.last_limit[:, None], {}).limits[1:].sum(axis=1)
+                    limits = replay(bare, record, self.years, futures.last_limit[:, :1], {}).limits[1:].sum(axis=1)
             is_boundless = (
                 limits > np.finfo(np.float32).max
             )  # a rule that builds on its last limit may grow without end

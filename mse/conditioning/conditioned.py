@@ -13,7 +13,7 @@ from mse.conditioning.assessment import Assessment
 from mse.conditioning.past_data import PastData, Where
 from mse.population.interface import Dynamics
 from mse.settings.model_schema import ConditioningSpec, FutureSpec, SizesSpec
-from mse.simulation.model import Survey
+from mse.simulation.model import OwnPast, Survey
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,7 @@ class ConditionedStock:
     recruits: Array | None = None  # [draw, year]
     future: FutureSpec | None = None  # how its recruitment varies, if the model file does not say
     recruitment_factors: dict[int, float] = field(default_factory=dict)  # each holds from that projected year on
+    own_past: OwnPast | None = None  # where draws differ in their catches; `past` then has the mean
 
 
 @dataclass(frozen=True)

@@ -120,6 +120,8 @@ def assemble(spec: ModelSpec, stocks: dict[str, ConditionedStock], document: Doc
         implementation=_implementation(spec),
         size_groups=tuple(spec.sizes.groups) if all(s.dynamics.has_lengths for s in stocks.values()) else (),
         length_sample=spec.sizes.sample_size,
+        mean_length_sd=spec.sizes.mean_length_sd,
+        last_limit_is_stated=spec.implementation.last_limit is not None,
         in_order=spec.conditioning.in_order,
     )
 
@@ -154,6 +156,7 @@ def _stock(spec: StockSpec, stock: ConditionedStock, draws: int, new_cohort: boo
         last_rate=stock.rate[:, -1],
         past_recruits=stock.recruits,
         replaced_cohort=stock.first_cohort.multiplier if new_cohort else None,
+        own_past=stock.own_past,
     )
     return own if stock.draws in (1, draws) else take(own, np.arange(draws) % stock.draws)
 

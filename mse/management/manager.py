@@ -58,7 +58,7 @@ class Manager:
         self._reopening = procedure.reopening_limit(record.stocks, record.catch_shares)
         self._before_history_closed: Array | float = 0
         if not self.limits[0].all():
-            history = record.catch[: self.first_year - record.first_year, :, 0]
+            history = record.catch[: self.first_year - record.first_year]
             self._before_history_closed = last_catch_above_zero(history, procedure.by_stock)
         self._standing = self.limits[[0] * (1 + len(self.steps))]  # last year's limit after the rule and each step
         self._has_decided = False

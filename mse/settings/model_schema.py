@@ -109,6 +109,8 @@ class SizesSpec(Schema):
     """Ranges of length whose share of the catch, by number, is followed."""
     sample_size: Count | None = None
     """Fish measured each year. Without it, procedures see the catch's sizes exactly."""
+    mean_length_sd: NonNegative = 0
+    """The sd, in logs, of further error in the mean length. Its median is 1."""
 
 
 class UnitsSpec(Schema):

@@ -39,6 +39,17 @@ class Futures:
         self.true_stocks = Stocks(self.populations, self.sums)
 
     @cached_property
+    def last_catch(self) -> Array:
+        """Retained in the last year of the history, [stock, replicate]."""
+        return self._with_own_last_catch(self.model.past_catch[-1])
+
+    @cached_property
+    def last_limit(self) -> Array:
+        """The limit of that year, [stock, replicate or 1]."""
+        model = self.model
+        return model.last_limit[:, None] if model.last_limit_is_stated else self._with_own_last_catch(model.last_limit)
+
+    @cached_property
     def u_msy(self) -> Array:
         """[year, stock, replicate]"""
         return self._by_stock([stock.dynamics.msy_rates(len(self.years)) for stock in self.stocks])
@@ -103,6 +114,11 @@ class Futures:
         points["lrp"] = b_ref * np.array([[reference.limit] for reference in references])
         points["usr"] = b_ref * np.array([[reference.upper] for reference in references])
         return {name: read_only(point) for name, point in points.items()}
+
+    def _with_own_last_catch(self, shared: Array) -> Array:
+        """A value for each stock, or each replicate's last catch where the stock's draws have their own."""
+        pasts = [stock.own_past for stock in self.stocks]
+        return self._by_stock([shared[s] if past is None else past.catch[:, -1] for s, past in enumerate(pasts)])
 
     def _by_stock(self, arrays: list[Array]) -> Array:
         return read_only(np.stack([array + np.zeros(self.replicates) for array in arrays], axis=-2))

@@ -36,8 +36,8 @@ class Projection:
         """With `years`, it stops early, and has no trajectories. `keep_values` keeps those of the checks."""
         self.futures = futures
         self.years = len(futures.years) if years is None else years
-        record, last_limit = futures.observer.record, futures.model.last_limit[:, None]
-        self.manager = Manager(procedure, record, self.years, last_limit, bands or {}, keep_values)
+        record = futures.observer.record
+        self.manager = Manager(procedure, record, self.years, futures.last_limit, bands or {}, keep_values)
         self.catches = Catch.empty(self.years, len(futures.stocks), futures.replicates)
         self.rate = self.catches.rate
         self.catch = self.catches.retained
@@ -105,7 +105,7 @@ class Projection:
             yearly_points={name: point[:-1] for name, point in futures.yearly_points.items()},
             next_spawning_biomass=read_only(futures.sums[1:, :, SPAWNING]),
             next_points={name: point[1:] for name, point in futures.yearly_points.items()},
-            previous_catch=read_only(_year_before(catches.retained, futures.model.past_catch[-1])),
+            previous_catch=read_only(_year_before(catches.retained, futures.last_catch)),
         )
 
     def stage_totals(self) -> Array:
@@ -124,7 +124,7 @@ class Projection:
 
 
 def _year_before(catch: Array, last_of_history: Array) -> Array:
-    return np.concatenate([np.broadcast_to(last_of_history[:, None], catch[:1].shape), catch[:-1]])
+    return np.concatenate([last_of_history[None], catch[:-1]])
 
 
 def _total(limits: Array) -> Array:

@@ -44,6 +44,15 @@ class Reference:
 
 
 @dataclass(frozen=True)
+class OwnPast:
+    """The past of a stock whose draws each have their own. Arrays are [draw, year], to the end of the history."""
+
+    catch: Array  # retained
+    mean_length: Array | None = None  # of the catch, without error
+    length_spread: Array | None = None
+
+
+@dataclass(frozen=True)
 class Stock:
     dynamics: Dynamics
     surveys: dict[str, Survey]
@@ -54,6 +63,7 @@ class Stock:
     last_rate: Array | None = None  # [draw]: F or the harvest rate in the last year of the history
     past_recruits: Array | None = None  # [draw, year], to the end of the history
     replaced_cohort: Array | None = None  # [draw]: the first cohort's multiplier, if each replicate draws its own
+    own_past: OwnPast | None = None
 
 
 @dataclass(frozen=True)
@@ -61,7 +71,7 @@ class OperatingModel:
     stocks: dict[str, Stock]
     draws: int
     first_year: int  # of the history
-    past_catch: Array  # [year, stock], retained
+    past_catch: Array  # [year, stock], retained; the mean of the draws, for a stock with `own_past`
     past_indices: dict[str, Array]  # [year, stock], with NaN for a year without a survey
     last_limit: Array  # [stock]
     deviations: Deviations
@@ -70,6 +80,8 @@ class OperatingModel:
     length_sample: int | None = None
     in_order: bool = False  # replicate k takes draw k, rather than one at random
     past_reported: Array | None = None  # [year, stock]: the catch as procedures see it, if not `past_catch`
+    last_limit_is_stated: bool = False  # otherwise it is the last catch, which may be a draw's own
+    mean_length_sd: float = 0  # in logs, on top of any sampling error
 
     @property
     def last_year(self) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 
 from mse.base.arrays import Array
 from mse.management.record import Record
-from mse.simulation.model import OperatingModel, Stock
+from mse.simulation.model import OperatingModel, OwnPast, Stock
 from mse.simulation.sizes import GroupSampler, LengthSampler
 from mse.simulation.stocks import Catch, Stocks
 from mse.simulation.streams import Streams
@@ -40,6 +40,9 @@ class Observer:
         reported = model.past_catch if model.past_reported is None else model.past_reported
         self.record.catch[: self.past] = reported[..., None]
         self.measures_lengths = model.has_lengths
+        for s, stock in enumerate(stocks):
+            if stock.own_past is not None:
+                self._record_own_past(s, stock.own_past)
 
     @cached_property
     def assessment_errors(self) -> Array:
@@ -69,6 +72,14 @@ class Observer:
         self.surveys.in_season(t, stocks, catch.rate)
         if self.measures_lengths:
             self.lengths.measure(t, stocks.sums[t], catch.taken, record.mean_length[now], record.length_spread[now])
+
+    def _record_own_past(self, stock: int, past: OwnPast) -> None:
+        years = slice(self.past - past.catch.shape[1], self.past)
+        self.record.catch[years, stock] = past.catch.T
+        if past.mean_length is not None and past.length_spread is not None:
+            name = self.record.stocks[stock]
+            sampled = self.lengths.of_past(name, past.mean_length.T, past.length_spread.T)
+            self.record.mean_length[years, stock], self.record.length_spread[years, stock] = sampled
 
     def _record(self, first_year: int, first_row: int) -> Record:
         model = self.model

@@ -23,16 +23,38 @@ class LengthSampler:
         self.first_row = first_size_row(model)
         self.rows = (self.first_row + LENGTH, self.first_row + LENGTH_SQUARED)  # that nothing else reads
         self.fish = model.length_sample
-        if self.fish:
-            self.mean_noise = np.stack([streams.normal(years, "mean length", s) for s in model.stocks], axis=1)
-            self.spread_noise = np.stack([streams.normal(years, "length spread", s) for s in model.stocks], axis=1)
+        self.sd = model.mean_length_sd
+        self.streams = streams
+        if self.fish or self.sd:
+            self.noise = np.stack([self._noise(years, stock) for stock in model.stocks], axis=2)
 
     def measure(self, t: int, sums: Array, taken: Array, mean: Array, spread: Array) -> None:
         """Fill in `mean` and `spread`, [stock, replicate], from this year's sums. Where nothing was taken, they are NaN."""
         kernels.length_moments(sums, self.first_row, taken, mean, spread)
+        if self.fish or self.sd:
+            self._add_errors(mean, spread, self.noise[:, t])
+
+    def of_past(self, stock: str, mean: Array, spread: Array) -> tuple[Array, Array]:
+        """A stock's past lengths as they were measured, [year, replicate]."""
+        shape = (len(mean), len(self.streams.replicates))
+        mean = np.broadcast_to(mean, shape).copy()
+        spread = np.broadcast_to(spread, shape).copy()
+        if self.fish or self.sd:
+            self._add_errors(mean, spread, self._noise(len(mean), stock, "in the past"))
+        return mean, spread
+
+    def _noise(self, years: int, *name: str) -> Array:
+        """[kind of error, year, replicate]"""
+        kinds = ("mean length", "length spread", "mean length in logs")
+        return np.array([self.streams.normal(years, kind, *name) for kind in kinds])
+
+    def _add_errors(self, mean: Array, spread: Array, noise: Array) -> None:
+        of_mean, of_spread, in_logs = noise
         if self.fish:
-            mean += spread * self.mean_noise[t] / np.sqrt(self.fish)
-            spread *= np.exp(self.spread_noise[t] / np.sqrt(2 * self.fish))
+            mean += spread * of_mean / np.sqrt(self.fish)
+            spread *= np.exp(of_spread / np.sqrt(2 * self.fish))
+        if self.sd:
+            mean *= np.exp(self.sd * in_logs)
 
 
 class GroupSampler:

@@ -11,7 +11,6 @@ import tomli_w
 
 import mse
 from mse.conditioning.operating_model import conditioners
-from mse.population.life_history import caught_share
 from mse.study.entries import load_model
 from validation.cases import Compared
 
@@ -37,25 +36,25 @@ MODEL = {
             "table": {"file": "../data/at_age.csv"},
             "recruitment": {"table": {"file": "../data/recruitment.csv"}},
             "recent_years": 1,
-            "surveys": {"biomass": {"per_fish": "weight", "sd": 0}, "catch": {"per_fish": "yield", "sd": 0}},
+            "surveys": {"biomass": {"per_fish": "weight", "sd": 0}},
         }
     },
 }
-RULES = '''"""The two procedures of the comparison. The past of the survey `catch` is each replicate's own catch."""
+RULES = '''"""The two procedures of the comparison."""
 
 
-def past_mean(seen, survey, last_year):
-    return seen.index(survey)[seen.years <= last_year].mean(axis=0)
+def past_mean(seen, series):
+    return series[seen.years <= seen.last_historical_year].mean(axis=0)
 
 
-def constant(seen, *, last_year: int):
+def constant(seen):
     """The mean past catch."""
-    return past_mean(seen, "catch", last_year)
+    return past_mean(seen, seen.catch)
 
 
-def index(seen, *, last_year: int):
+def index(seen):
     """Twice the mean past catch, times last year's biomass over its past mean."""
-    return 2 * constant(seen, last_year=last_year) * seen.index("biomass")[-1] / past_mean(seen, "biomass", last_year)
+    return 2 * constant(seen) * seen.index()[-1] / past_mean(seen, seen.index())
 '''
 
 
@@ -68,11 +67,8 @@ def compare(data, out):
 def write_study(data, out, projection):
     for folder in ("data", "operating_models", "procedures", "scenarios"):
         (out / folder).mkdir(exist_ok=True)
-    for name in ("recruitment.csv", "future_recruitment.csv"):
+    for name in ("at_age.csv", "recruitment.csv", "future_recruitment.csv"):
         shutil.copyfile(data / name, out / "data" / name)
-    at_age = pd.read_csv(data / "at_age.csv")
-    at_age["yield"] = at_age["weight"] * caught_share(np, True, at_age["mortality"], at_age["fishing_mortality"])
-    at_age.to_csv(out / "data/at_age.csv", index=False)
 
     scenario = {
         "years": projection["year"].nunique(),
@@ -83,7 +79,7 @@ def write_study(data, out, projection):
     }
     documents = {"operating_models/sole.toml": MODEL, "scenarios/sole.toml": scenario}
     for name in PROJECTION_TOLERANCES:
-        rule = {"function": f"rules.py:{name}", "last_year": int(at_age["year"].max())}
+        rule = {"function": f"rules.py:{name}"}
         documents[f"procedures/{name}.toml"] = {"lag": 1, "rule": rule}
     for name, document in documents.items():
         (out / name).write_text(tomli_w.dumps(document), encoding="utf-8")

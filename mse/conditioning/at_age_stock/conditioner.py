@@ -23,7 +23,7 @@ from mse.population import life_history as life
 from mse.population.age_dynamics import AgeDynamics
 from mse.population.recruitment import StockRecruit
 from mse.settings.imported_schema import AtAgeStockSpec
-from mse.simulation.model import Survey
+from mse.simulation.model import OwnPast, Survey
 
 
 class AtAgeConditioner:
@@ -145,7 +145,14 @@ class AtAgeConditioner:
             recruits=cycled(table.recruits, draws),
             recruitment_factors=recruitment_factors(self.periods),
             first_cohort=self._first_cohort(table, dynamics),
+            own_past=self._own_past(picks),
         )
+
+    def _own_past(self, picks: Array) -> OwnPast | None:
+        """Without a stated `catch`, each of the source's draws has the catches that its own F gives."""
+        if len(self._counted) == 1:
+            return None
+        return OwnPast(self._counted[picks] / by_year(self.spec.kill_ratio, self.table.years))
 
     def _first_cohort(self, table: AtAge, dynamics: AgeDynamics) -> FirstCohort:
         spawning = history.spawning_biomass(table)
