@@ -18,3 +18,4 @@ RICKER_STEEPNESS = 100
 LOG_STANDARD_ERROR = 10
 FLEETS = 100
 REFERENCE_VALUES = 40_000_000  # stocks × replicates × pooled years × values of F, for reference points
+DRIVEN_CELLS = 4_000_000  # draws × years of a history that is driven by F

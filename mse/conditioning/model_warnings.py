@@ -89,5 +89,5 @@ def _idle_settings(spec: ModelSpec, name: str, stocks: dict[str, ConditionedStoc
         yield "`future.correlation` is between stocks, so it has no effect on one. Between years, use `autocorrelation`."
     if spec.sizes.model_fields_set and not stock.dynamics.has_lengths:
         yield "`sizes` has no effect, since this kind of stock has no lengths."
-    if spec.conditioning.method and spec.stocks[name].kind in ("at_age", "rebuild"):
+    if spec.conditioning.method and spec.stocks[name].kind in ("at_age", "rebuild", "life_history", "life_table"):
         yield "`conditioning.method` has no effect, since this kind of stock is not fitted."

@@ -14,6 +14,7 @@ from mse.base.arrays import Array, by_year, take
 from mse.base.errors import InputError, collected, raise_all
 from mse.conditioning.at_age_stock import AtAgeConditioner
 from mse.conditioning.conditioned import ConditionedStock, Conditioner, Setting
+from mse.conditioning.driven_by_f.conditioner import DrivenConditioner
 from mse.conditioning.future import draws_first_cohort, future_deviations
 from mse.conditioning.future_table import read_multipliers
 from mse.conditioning.model_warnings import with_warnings
@@ -25,7 +26,7 @@ from mse.conditioning.structured.age_problem import AgeProblem
 from mse.conditioning.structured.conditioner import CohortConditioner
 from mse.conditioning.structured.delay_problem import DelayProblem
 from mse.settings.documents import Document
-from mse.settings.model_schema import AnyStockSpec, ModelSpec
+from mse.settings.model_schema import AnyStockSpec, FutureSpec, ModelSpec
 from mse.settings.references import table_errors
 from mse.settings.stock_schema import StockSpec
 from mse.simulation.implementation_error import AssessmentError, Implementation
@@ -49,7 +50,7 @@ def conditioners(spec: ModelSpec, document: Document) -> dict[str, Conditioner]:
     for name, stock in spec.stocks.items():
         with collected(errors):
             where = partial(document.place, "stocks", name)
-            each[name] = _conditioner(stock, Setting(name, spec.conditioning, spec.sizes, where))
+            each[name] = _conditioner(stock, Setting(name, spec.conditioning, spec.sizes, where), spec.future)
             errors += _history_errors(stock, each[name].past.years, where)
     ends = {name: int(conditioner.past.years[-1]) for name, conditioner in each.items()}
     if len(set(ends.values())) > 1:
@@ -69,7 +70,9 @@ def _history_errors(spec: StockSpec, years: Array, where: Where) -> Iterator[Inp
         yield where("reference", "years").error("these years are outside the history", cure)
 
 
-def _conditioner(spec: AnyStockSpec, setting: Setting) -> Conditioner:
+def _conditioner(spec: AnyStockSpec, setting: Setting, future: FutureSpec) -> Conditioner:
+    if spec.kind == "life_history" or spec.kind == "life_table":
+        return DrivenConditioner(spec, setting, corrected=future.correction != "none")
     if spec.kind == "production":
         return ProductionConditioner(spec, setting)
     if spec.kind == "rebuild":

@@ -256,6 +256,10 @@ class AgeStockSpec(CohortStockSpec):
         return self
 
     @property
+    def has_lengths(self) -> bool:
+        return True
+
+    @property
     def length_range(self) -> list[float]:
         return self.lengths or [self.length_step, 1.5 * self.growth.linf.initial]
 

@@ -9,6 +9,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from mse.base import limits
 from mse.settings.age_schema import AgeStockSpec
 from mse.settings.biomass_schema import DelayStockSpec, ProductionStockSpec
+from mse.settings.driven_schema import LifeHistoryStockSpec, LifeTableStockSpec
 from mse.settings.implementation_schema import ImplementationSpec
 from mse.settings.imported_schema import AtAgeStockSpec, RebuildStockSpec
 from mse.settings.schema import Correlation, Count, NonNegative, Positive, Schema, Span
@@ -24,7 +25,9 @@ AnyStockSpec = Annotated[
     | Annotated[ProductionStockSpec, Tag("<production>")]
     | Annotated[DelayStockSpec, Tag("<delay_difference>")]
     | Annotated[RebuildStockSpec, Tag("<rebuild>")]
-    | Annotated[AtAgeStockSpec, Tag("<at_age>")],
+    | Annotated[AtAgeStockSpec, Tag("<at_age>")]
+    | Annotated[LifeHistoryStockSpec, Tag("<life_history>")]
+    | Annotated[LifeTableStockSpec, Tag("<life_table>")],
     Discriminator(_kind),
 ]
 _OWN_KEYS = {

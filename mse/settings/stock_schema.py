@@ -100,6 +100,11 @@ class StockSpec(Schema):
     """The error of the `shortcut` assessment."""
 
     @property
+    def has_lengths(self) -> bool:
+        """Whether its catch has lengths for procedures to read."""
+        return False
+
+    @property
     def msy_kill_ratio(self) -> float:
         """What a sustained yield is divided by: the kill ratio that holds for ever."""
         is_landed = self.msy_yield == "landed" and self.kill_ratio

@@ -111,7 +111,7 @@ def _unmet_needs(scenario: Scenario, plugins: Iterable[Plugin]) -> Iterator[Inpu
         groups = entry.spec.sizes.groups
         surveys = [label for stock in stocks for label, survey in stock.surveys.items() if survey.projected]
         for needs in all_needs:
-            if (needs.size or needs.lengths) and not all(stock.kind == "age" for stock in stocks):
+            if (needs.size or needs.lengths) and not all(stock.has_lengths for stock in stocks):
                 cure = "Remove it from this study, or use an age-structured model with growth."
                 yield needs.place.error(f"this needs lengths, and model {name} has none", cure)
             elif needs.size and needs.size not in groups:
