@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from mse.base import limits
+from mse.settings.ages_schema import AgesSpec
 from mse.settings.parameters import (
     AnyParameter,
     NonNegativeParameter,
@@ -117,6 +118,8 @@ class AgeSurveySpec(FittedSurveySpec):
     Baranov catches, and all or none of a pulse, or half of one at the same moment in mid-year."""
     lengths: LengthsSpec | None = None
     """The survey's length compositions."""
+    ages: AgesSpec | None = None
+    """The survey's age compositions, or its indices at age."""
 
     @model_validator(mode="after")
     def _after_the_start(self) -> Self:
@@ -225,6 +228,8 @@ class AgeStockSpec(CohortStockSpec):
     The default is `kill_ratio` if that is not 1 in some year of the history, and otherwise `retention`."""
     catch_lengths: LengthsSpec | None = None
     """Length compositions of the retained catch."""
+    catch_ages: AgesSpec | None = None
+    """Age compositions of the retained catch, or its numbers at age."""
     surveys: dict[str, AgeSurveySpec] = {}
     """Indices of biomass."""
     changes: dict[str, ChangeSpec] = {}

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from mse.settings.ages_schema import AgesSpec
 from mse.settings.recruitment_schema import StatedRecruitmentSpec
 from mse.settings.schema import Count, NonNegative, Positive, Schema, Span
 from mse.settings.stock_schema import AgeChangeSpec, StockSpec, SurveySpec
@@ -40,6 +41,8 @@ class AtAgeSurveySpec(StatedSurveySpec):
     """Whether the index is of biomass, and so follows a change's `weight_factor`, rather than of numbers."""
     timing: Annotated[float, Field(ge=0, lt=1)] = 0
     """The share of the year gone when the survey is made."""
+    ages: AgesSpec | None = None
+    """The survey's age compositions, or its indices at age."""
 
 
 class BiologySpec(Schema):
@@ -76,6 +79,8 @@ class AtAgeStockSpec(StockSpec):
     `mse import` writes one."""
     catch: SeriesFile | None = None
     """Retained catch in each of its years. The default is what the table's F gives."""
+    catch_ages: AgesSpec | None = None
+    """Age compositions of all the fish killed, or their numbers at age."""
     limit_counts: Literal["landings", "catch"] = "landings"
     """If the table has `landed_weight`: whether `catch`, limits and MSY count the landings or all that is killed."""
     f_ages: Span | None = None

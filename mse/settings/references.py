@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from mse.base.errors import InputError, InputWarning
+from mse.settings.age_files import AgesFile
 from mse.settings.documents import Document
 from mse.settings.library import built_in_root
 from mse.settings.table_files import LengthsFile, SeriesFile, TableFile
@@ -16,7 +17,9 @@ from mse.tables.cells import fold
 from mse.tables.series import locate
 from mse.tables.units import mass_unit, unit_in
 
-_SERIES = {"catch": "catch", "index": "index", "strengths": "cohort strength"}  # what messages call each key's values
+# What messages call each key's values.
+_SERIES = {"catch": "catch", "index": "index", "strengths": "cohort strength", "sample_size": "sample size"}
+_AGE_DATA = ("ages", "catch_ages")
 _KINDS: dict[str, type[TableFile]] = {**dict.fromkeys(_SERIES, SeriesFile), "data": LengthsFile, "table": TableFile}
 
 
@@ -26,18 +29,19 @@ class Reference(NamedTuple):
     holder: dict[str, Any]  # the table of settings that has the key
 
 
-def references(settings: dict[str, Any]) -> Iterator[Reference]:
-    """Each well-formed reference to a table in a model's settings."""
+def references(settings: dict[str, Any], name: str = "") -> Iterator[Reference]:
+    """Each well-formed reference to a table in a model's settings, or in the part of them with this name."""
     for key, value in settings.items():
         if not isinstance(value, dict):
             continue
         if key in _KINDS and "file" in value:
+            kind = AgesFile if key == "data" and name in _AGE_DATA else _KINDS[key]
             try:
-                source = _KINDS[key].model_validate(value)
+                source = kind.model_validate(value)
             except ValidationError:  # the model's own check names the key
                 continue
             yield Reference(key, source, settings)
-        yield from references(value)
+        yield from references(value, key)
 
 
 def table_errors(document: Document) -> Iterator[InputError]:
@@ -46,7 +50,7 @@ def table_errors(document: Document) -> Iterator[InputError]:
     unit = units.get("biomass", "t") if isinstance(units, dict) else "t"
     for key, source, holder in references(document.data):
         try:
-            if isinstance(source, LengthsFile):
+            if isinstance(source, LengthsFile | AgesFile):
                 source.read()
             elif isinstance(source, SeriesFile):
                 source.read(_SERIES[key], zero=key == "catch")
