@@ -1,7 +1,4 @@
-"""Tables for the validation page, and the files of a study."""
-
-import pandas as pd
-import tomli_w
+"""Tables for the validation page."""
 
 import mse
 from mse.report.page import figures
@@ -28,14 +25,3 @@ def mixing(estimates, stock):
 
 
 MIXING = ["R-hat", "ESS", "Divergent"]
-
-
-def write_files(folder, files):
-    """By their paths within the folder: tables as CSV, dicts as TOML, and text as it is."""
-    for name, content in files.items():
-        path = folder / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if isinstance(content, pd.DataFrame):
-            content.to_csv(path, index=False)
-        else:
-            path.write_text(content if isinstance(content, str) else tomli_w.dumps(content), encoding="utf-8")

@@ -25,6 +25,7 @@ class Strengths:
     values: Array  # [draw or 1, year], before the correction
     log_correction: Array  # [draw or 1]: the history multiplies each by exp of this
     autocorrelation: Array = field(default_factory=lambda: np.zeros(1))  # [draw or 1], at lag 1
+    last_is_provisional: bool = False  # it may be assumed, so it is resampled only if `future.years` includes it
 
 
 @dataclass(frozen=True)

@@ -91,7 +91,8 @@ def _lognormal(spec: FutureSpec, past: dict[str, Strengths], draws: int, documen
 
 
 def _blocks(spec: FutureSpec, past: dict[str, Strengths], draws: int, document: Document) -> Blocks:
-    shared = sorted(set.intersection(*(set(stock.years.tolist()) for stock in past.values())))
+    offered = [own.years[:-1] if own.last_is_provisional and not spec.years else own.years for own in past.values()]
+    shared = sorted(set.intersection(*(set(years.tolist()) for years in offered)))
     years = np.array([year for year in shared if not spec.years or spec.years[0] <= year <= spec.years[1]])
     if len(years) < spec.block or (spec.years and (spec.years[0] < shared[0] or spec.years[1] > shared[-1])):
         cure = f"Choose at least {spec.block} of the years {shared[0]} to {shared[-1]}." if shared else "Use lognormal."

@@ -64,7 +64,7 @@ class FutureSpec(Schema):
     smooth: bool = False
     """Add normal noise to resampled log residuals, with the bandwidth of Silverman's rule."""
     years: Span | None = None
-    """The first and last birth years to resample. The default is all."""
+    """The first and last birth years to resample. The default is all, but the cohort of a table's last numbers without F."""
     block: Count = 1
     """Consecutive years in a run."""
     strong_years: list[int] = []

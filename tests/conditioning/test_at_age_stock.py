@@ -196,3 +196,17 @@ def test_a_bootstrap_gives_each_draw_its_own_curve(tmp_path):
 def test_a_bad_key_or_table_is_named(tmp_path, keys, files, message):
     with pytest.raises(InputError, match=message):
         Imported(tmp_path, files={"t": files}, **keys)
+
+
+def test_the_cohort_of_the_survivors_year_is_resampled_only_if_its_year_is_named(tmp_path):
+    table = history()
+    table["fishing_mortality"] = table["fishing_mortality"].mask(table["year"] == 2025)
+
+    def resampled(**future):
+        return Imported(tmp_path, table, {"future": {"method": "residuals", **future}}).model.deviations.multipliers
+
+    usual = resampled()
+    with_last = resampled(years=[2001, 2024])
+    assert usual.shape[-1] == 23 and np.array_equal(with_last[..., :-1], usual)
+    stock = Imported(tmp_path, table).stock
+    assert with_last[0, :, -1] == pytest.approx(stock.first_cohort.multiplier)

@@ -213,10 +213,16 @@ class AtAgeConditioner:
         return stated * (self.biologies.ages[None] > self.lag) if stated else None
 
     def _strengths(self, table: AtAge, recruitment: Recruitment) -> Strengths:
-        born = len(table.years) - self.lag
+        recruits = table.recruits[:, self.lag :]
+        has_next_cohort = bool(self.lag) and self._first_recruits_known
+        if has_next_cohort and table.survivors is not None:
+            next_cohort = table.survivors[..., 0].sum(axis=1, keepdims=True)
+            recruits = np.hstack([cycled(each, table.draws) for each in (recruits, next_cohort)])
+        born = recruits.shape[1]
         expected = recruitment.curve.recruits(history.spawning_biomass(table)[:, :born].T, np.ones(1)).T
-        values = table.recruits[:, self.lag :] / (expected + TINY)
-        return Strengths(recruitment.sd, table.years[:born], values, np.zeros(1), recruitment.autocorrelation)
+        values = recruits / (expected + TINY)
+        years = table.years[:born]
+        return Strengths(recruitment.sd, years, values, np.zeros(1), recruitment.autocorrelation, has_next_cohort)
 
     def _surveys(self, table: AtAge, curve: StockRecruit) -> dict[str, Survey]:
         mortality, fishing = table.flat("mortality"), table.flat("fishing_mortality")
