@@ -1,5 +1,6 @@
-"""Writes a study of one model as plain files."""
+"""Writes studies as plain files."""
 
+import pandas as pd
 import tomli_w
 
 
@@ -14,10 +15,17 @@ def write_study(out, name, model, procedures, tables):
     }
     documents = {f"operating_models/{name}": model, f"scenarios/{name}": scenario}
     documents |= {f"procedures/{own}": settings for own, settings in procedures.items()}
-    for folder in ("data", "operating_models", "procedures", "scenarios"):
-        (out / folder).mkdir(exist_ok=True)
-    for path, settings in documents.items():
-        (out / f"{path}.toml").write_text(tomli_w.dumps(settings), encoding="utf-8")
-    for own, table in tables.items():
-        table.to_csv(out / f"data/{own}.csv", index=False)
+    write_files(out, {f"{path}.toml": settings for path, settings in documents.items()})
+    write_files(out, {f"data/{own}.csv": table for own, table in tables.items()})
     return out / f"scenarios/{name}.toml"
+
+
+def write_files(folder, files):
+    """By their paths within the folder: tables as CSV, dicts as TOML, and text as it is."""
+    for name, content in files.items():
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if isinstance(content, pd.DataFrame):
+            content.to_csv(path, index=False)
+        else:
+            path.write_text(content if isinstance(content, str) else tomli_w.dumps(content), encoding="utf-8")

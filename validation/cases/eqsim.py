@@ -9,7 +9,7 @@ import pandas as pd
 import mse
 from mse.analysis.reference_points.points import first_crossing
 from validation.cases import Compared
-from validation.layout import write_files
+from validation.studies import write_files
 
 ASSESSMENTS = ("WK17", "WG17", "WG18")
 FILES = (
