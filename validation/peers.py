@@ -1,35 +1,189 @@
-"""Our projection beside another framework's, from the cases of `validation.outside`."""
+"""The sections on other people's published analyses, each written from the compared.csv of a case of `validation.outside`.
 
+A quantity's name is its kind, and then after a comma whatever tells it from others of that kind.
+"""
+
+import importlib
 import tempfile
-from collections import defaultdict
 from pathlib import Path
 
+import pandas as pd
+
+from validation.cases import ns_cod_mse as cod
 from validation.layout import table
 from validation.outside import run_case
 
 
-def section(data):
+def section_from_run(case, data):
     with tempfile.TemporaryDirectory() as folder:
-        compared = run_case("openmse_sole", data / "published" / "openmse_sole", Path(folder))
-    by_quantity = defaultdict(list)
-    for row in compared:
-        by_quantity[row.quantity.partition(",")[0]].append(row)
+        run_case(case, data, Path(folder))
+        return section(case, Path(folder))
 
-    def cells(rows):
-        largest = max(abs(row.ours / row.published - 1) for row in rows)
-        agreeing = sum(row.agrees for row in rows)
-        return [f"{largest:.2%}", f"{rows[0].tolerance / rows[0].published:.0%}", f"{agreeing} of {len(rows)}"]
 
-    rows = [[quantity, *cells(rows)] for quantity, rows in by_quantity.items()]
+def section(case, folder):
+    """A case with no section of its own gets its module's description and a summary."""
+    rows = pd.read_csv(folder / "compared.csv")
+    rows["kind"] = rows["quantity"].str.partition(", ")[0]
+    rows["which"] = rows["quantity"].str.partition(", ")[2]
+    rows["difference"] = rows["ours"] - rows["published"]
+    rows["agrees"] = rows["difference"].abs() <= rows["tolerance"]
+    if case in SECTIONS:
+        return SECTIONS[case](rows)
+    return f"## The case `{case}`\n\n{importlib.import_module(f'validation.cases.{case}').__doc__}\n{summary(rows)}"
+
+
+def summary(rows, by="kind", relative=False):
+    """Ours less the published value, for each kind of quantity. If `relative`, it is a share of the published value."""
+    lines = []
+    for name, own in rows.groupby(by, sort=False):
+        unit = own["published"] if relative else 1
+        differences = (own["difference"] / unit).quantile([0, 0.5, 1])
+        tolerance = (own["tolerance"] / unit).median()
+        shown = [f"{each:+.1%}" if relative else f"{each:+.3f}" for each in differences]
+        allowed = f"{tolerance:.0%}" if relative else f"{tolerance:.3g}"
+        lines.append([name, *shown, allowed, f"{own['agrees'].sum()} of {len(own)}"])
+    return table(["Quantity", "Lowest difference", "Median", "Highest", "Tolerance", "Within it"], lines)
+
+
+def side_by_side(rows, digits=4):
+    def shown(value):
+        return f"{value:,.0f}" if value >= 10**digits else f"{value:.{digits}g}"
+
+    lines = [
+        [row.quantity, f"{shown(row.published)} / {shown(row.ours)}", "yes" if row.agrees else "no"]
+        for row in rows.itertuples()
+    ]
+    return table(["Quantity", "Published / ours", "Within tolerance"], lines)
+
+
+def misses(rows):
+    missed = rows[~rows["agrees"]]
+    return f"These are outside their tolerance:\n\n{side_by_side(missed, 3)}" if len(missed) else "None misses."
+
+
+def openmse_sole(rows):
     return f"""
 ## openMSE's sole
 
-The example sole of openMSE (MSEtool 3.7.6) has 16 replicates, each with its own biology and curve. Each of our replicates
-takes the same values and the same future recruitment, under a rule that follows an index and under a constant catch.
-Spawning biomass is compared in the worst year of each replicate. `python -m validation.outside openmse_sole --data DIR --out
-DIR` writes the study and every figure.
+In the case `openmse_sole`, the example sole of openMSE (MSEtool 3.7.6) has 16 replicates, each with its own biology and curve.
+Each of our replicates takes the same values and the same future recruitment, under a rule that follows an index and under a
+constant catch. Spawning biomass is compared in the worst year of each replicate.
 
-{table(["Quantity", "Largest difference", "Tolerance", "Replicates within it"], rows)}
+{summary(rows, relative=True)}
 
 MSEtool solves for F approximately. The index rule corrects for that each year, and a constant catch does not.
 """
+
+
+def eqsim(rows):
+    is_saithe = rows["kind"].str.startswith("saithe")
+    return f"""
+## EqSim's reference points
+
+The case `eqsim` gives [`mse reference`](reference-points.md) two stocks whose points ICES found with EqSim. Each has 1,000
+bootstrapped curves, resampled biology, 200 years and the source's 40 values of F. North Sea saithe is the example of the R
+package msy 0.1.19. Its F05, F10 and F50 are where the risk reaches those percentages with error in F, and its catch and biomass
+are at F = 0.3077.
+
+{side_by_side(rows[is_saithe])}
+
+Western horse mackerel is from ICES's WKREBUILD repository: three assessments, each under 18 sets of assumptions.
+
+{summary(rows[~is_saithe])}
+
+{misses(rows[~is_saithe])}
+
+The two programs draw different bootstraps and futures. The source reads horse mackerel's F_MSY from a loess smooth of the median
+catch, and we read it from a parabola through the three values about the highest.
+"""
+
+
+def ns_cod_mse(rows):
+    is_risk = rows["kind"].isin(cod.RISKS.values())
+    cells = {source: rows.pivot(index="which", columns="kind", values=source) for source in ("published", "ours")}
+    best = {source: own[own["risk 3"] <= cod.SAFE]["median catch"].idxmax() for source, own in cells.items()}
+    shown = ["F 0.1, trigger 150000", "F 0.31, trigger 150000", best["published"], "F 0.5, trigger 170000"]
+    formats = {"median catch": ",.0f", "median SSB": ",.0f", "risk 3": ".3f", "short-term risk 3": ".3f"}
+    lines = [
+        [
+            cell,
+            *(
+                " / ".join(format(own.loc[cell, kind], form) for own in cells.values())
+                for kind, form in formats.items()
+            ),
+        ]
+        for cell in shown
+    ]
+    return f"""
+## ICES's North Sea cod
+
+The case `ns_cod_mse` repeats rule A of ICES WKNSMSE (2019) in {len(cells["ours"])} cells of F target and trigger, with 1,000
+replicates each. The source refitted SAM every year, from 1,000 draws of the assessment. We have ten such draws, and use the
+shortcut with the authors' own error. Figures are for 2029 to 2038, unless they are short-term (2019 to 2023) or medium-term.
+
+{summary(rows[~is_risk], relative=True)}
+
+{table(["Cell", *formats], lines)}
+
+The risks are reported, and not held to a standard. They are counted against a tolerance of our own, which is the size of the
+risk that ICES allows.
+
+{summary(rows[is_risk])}
+
+The most catch with a long-term risk 3 of at most 5% is at {best["published"]} in the source, and at {best["ours"]} here. Where
+F is high, our medium-term and long-term risks are too low. The likely cause is that the shortcut errs alike at all ages and
+knows the last F, which a real assessment does not. Our short-term risk is too high in every cell. It is mostly that of 2019,
+before any rule acts, so the likely cause is that ten draws are a poor sample of the stock in 2018.
+"""
+
+
+def wklife_mse(rows):
+    rows["rule and history"] = rows["which"].str.rpartition(", ")[0]
+    return f"""
+## ICES WKLIFE's 29 stocks
+
+The case `wklife_mse` repeats Fischer and others (2021): 29 stocks, each a [table at age with a history driven by
+F](models.md#stocks-known-only-by-their-life-history), under three rules after each of two histories, with 500 replicates. The
+rfb rule is the built-in one. The source's 2-over-3 rule has a buffer that follows the true status, so it is a plug-in. The risk
+is the share of 50 years with spawning biomass under B_lim.
+
+{summary(rows[rows["kind"] == "B_lim"], by="rule and history")}
+
+These are the same risk and three others, over all rules and histories:
+
+{summary(rows)}
+
+{misses(rows)}
+
+The likely cause is Monte Carlo error. Where half the replicates collapse, the difference of two such estimates has a standard
+error of about 0.03. Our mean length also differs a little from the source's: it weights each age by its vulnerable numbers, and
+not by its catch, which depends on that year's F.
+"""
+
+
+def ices_cat3_advice(rows):
+    return f"""
+## ICES's advice for plaice
+
+The case `ices_cat3_advice` gives [`mse advise`](advice.md) the data of western Channel plaice, from the worked examples of the R
+package cat3advice. The rules are the built-in ones, and the advice is in tonnes.
+
+{side_by_side(rows, 7)}
+"""
+
+
+def iccat_swordfish_mp(rows):
+    return f"""
+## ICCAT's swordfish procedure
+
+The case `iccat_swordfish_mp` states MCC11, the procedure that ICCAT adopted for North Atlantic swordfish, as a constant catch and
+a table of steps. [`mse advise`](advice.md) applies it to the index of 2024, and to that index as it was revised.
+
+{side_by_side(rows, 7)}
+"""
+
+
+SECTIONS = {
+    write.__name__: write
+    for write in (openmse_sole, eqsim, ns_cod_mse, wklife_mse, ices_cat3_advice, iccat_swordfish_mp)
+}
