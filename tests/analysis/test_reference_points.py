@@ -119,3 +119,23 @@ def test_bad_options_are_refused(tmp_path, option):
     Imported(tmp_path)
     with pytest.raises(mse.InputError, match=next(iter(option))):
         mse.reference(tmp_path / "om.toml", **QUICK | option)
+
+
+@pytest.mark.parametrize("kind", ["age", "delay_difference"])
+def test_a_stock_fished_in_a_pulse_has_its_own_msy(tmp_path, kind):
+    stock = {
+        "kind": kind,
+        "catch": 10,
+        "first_year": 2001,
+        "last_year": 2010,
+        "mortality": 0.3,
+        "kill_ratio": 1.25,
+        "growth": {"linf": 60, "k": 0.3, "weight_scale": 1e-5},
+        "recruitment": {"r0": 1000, "steepness": 0.7},
+    }
+    curves = {"ages": [1, 20], "maturity": {"minimum": 3}, "fishery": {"all": {"selectivity": {"minimum": 3}}}}
+    stock |= curves if kind == "age" else {"recruit_age": 3}
+    (tmp_path / "om.toml").write_text(tomli_w.dumps({"stocks": {"cod": stock}}))
+    expected = mse.condition(tmp_path / "om.toml").set_index("quantity")["estimate"]
+    value = values(mse.reference(tmp_path / "om.toml", **QUICK))
+    assert value[["f_msy", "msy"]].tolist() == pytest.approx(expected[["u_msy", "msy"]].tolist(), rel=0.01)

@@ -72,7 +72,8 @@ class DrivenConditioner:
         stated = stated_assessment(
             self.years, history.dynamics, history.spawning, history.recruits, self._warnings(), kill_ratio
         )
-        return replace(stated, series=stated.series | {"Harvest rate": self.rates.T})
+        series = stated.series | {"Harvest rate": self.rates.T}
+        return replace(stated, series=series, diagnostics={"simulated histories": len(history.spawning)})
 
     def _unfished(self, generator: np.random.Generator) -> Unfished:
         if isinstance(self.spec, LifeTableStockSpec):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -27,6 +28,7 @@ _MEANINGS = {
     "b_trigger": "Under it, F falls in proportion to spawning biomass",
 }
 _MARKS = {"f_msy": ("F_MSY", GREEN, "-"), "f_p05": ("F_p05", ORANGE, "--"), "f_lim": ("F_lim", RED, "-.")}
+_ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": 2, "fontsize": 8}  # a legend
 _RUNS = {
     EXACT: ("Exact F", GREY, ":"),
     WITH_ERROR: ("With error", BLUE, "-"),
@@ -43,14 +45,14 @@ def curves(result: ReferencePoints, stock: str, unit: str) -> Figure:
     _band(catch, of_msy, "catch", f"Catch ({unit})")
     _band(biomass, of_msy, "ssb", f"Spawning biomass ({unit})")
     biomass.axhline(value["b_lim"], color=GREY, linewidth=0.8, label="B_lim")
-    biomass.legend()
+    biomass.legend(**_ABOVE)
 
     for run, rows in result.curves[result.curves["stock"] == stock].groupby("run", sort=False):
         label, colour, line = _RUNS[run]
         risk.plot(rows["f"], rows["risk"], line, color=colour, label=label)
     risk.axhline(PRECAUTIONARY_RISK, color=GREY, linewidth=0.5)
     risk.set(ylabel="Chance of being under B_lim", ylim=(0, 1.02))
-    risk.legend(fontsize=8)
+    risk.legend(**_ABOVE)
 
     if not math.isnan(value["f_msy_lower"] + value["f_msy_upper"]):
         catch.axvspan(value["f_msy_lower"], value["f_msy_upper"], color=GREEN, alpha=0.12, linewidth=0, label="Range")
@@ -60,7 +62,7 @@ def curves(result: ReferencePoints, stock: str, unit: str) -> Figure:
                 axes.axvline(value[name], color=colour, linestyle=line, linewidth=1, label=label)
         axes.set(xlabel="Target F", xlim=(of_msy["f"].min(), of_msy["f"].max()))
     if catch.get_legend_handles_labels()[0]:
-        catch.legend(fontsize=8)
+        catch.legend(**_ABOVE)
     return figure
 
 
