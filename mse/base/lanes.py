@@ -119,6 +119,7 @@ _define([operator.sub], _lanes, lambda builder, a, b: builder.fsub(a, b, flags=_
 _define([operator.mul, operator.imul], _lanes, lambda builder, a, b: builder.fmul(a, b, flags=_FUSED))
 _define([operator.truediv], _lanes, lambda builder, a, b: builder.fdiv(a, b))
 _define([operator.gt], _answers, lambda builder, a, b: builder.fcmp_ordered(">", a, b))
+_define([operator.lt], _answers, lambda builder, a, b: builder.fcmp_ordered("<", a, b))
 
 
 @intrinsic

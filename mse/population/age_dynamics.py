@@ -11,7 +11,7 @@ from mse.base.arrays import TINY, Array
 from mse.base.lanes import in_lanes
 from mse.population import kernels
 from mse.population.age_population import AgePopulation
-from mse.population.age_structure import AgeStructure, Schedule
+from mse.population.age_structure import AgeStructure, Schedule, with_fleets
 from mse.population.age_tables import classes_of, deaths_of, spawning_exposure
 from mse.population.equilibrium import Equilibrium, find_msy, still_rises
 from mse.population.interface import FIRST_SURVEY, SPAWNING, Chance, Msy, Population
@@ -84,6 +84,14 @@ class AgeDynamics(AgeStructure):
         numbers = self.numbers * np.where(self._is_recruit, factor[:, None], 1)
         strength = factor if self.first_strength is None else factor * self.first_strength
         return replace(self, numbers=numbers, first_strength=strength)
+
+    def with_minimum_size(self, length: float) -> AgeDynamics:
+        """With no smaller fish kept by any fleet in the future. The reference points of biomass stay as they are."""
+        schedules = {}
+        for start, schedule in self.schedules.items():
+            assert schedule.fleets is not None
+            schedules[start] = with_fleets(schedule, schedule.fleets.with_minimum_size(length))
+        return replace(self, schedules=schedules)
 
     def project(self, surveys: Sequence[str], deviations: Array, chance: Chance | None = None) -> Population:
         return AgePopulation(self, surveys, deviations, chance)

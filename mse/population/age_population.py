@@ -14,7 +14,7 @@ from mse.population.age_tables import FutureTables, classes_of
 from mse.population.interface import SPAWNING, VULNERABLE, Chance
 
 _ONLY_SPAWNING = frozenset({SPAWNING})
-_SPAWNING_ROUNDS = 8  # each shrinks the error in F by about the share of age 0 in the catch
+SPAWNING_ROUNDS = 8  # each shrinks the error in F by about the share of age 0 in the catch
 
 
 class AgePopulation:
@@ -47,18 +47,18 @@ class AgePopulation:
 
     def catch_at(self, rate: Array) -> Array:
         rate = np.minimum(rate, self.stock.max_rate) + self.zeros
-        if self._recruits_wait_for_fishing():
-            self._recruit_this_year(self._spawning_after(rate))
+        if self.recruits_wait():
+            self.recruit_after(rate)
         if self.stock.baranov:
             return kernels.catch(self.numbers, rate, self.now.deaths, self.now.counted_weight)
         return rate * self.sums[VULNERABLE]
 
     def harvest(self, wanted: Array) -> tuple[Array, Array]:
         rate, taken = self._solve(wanted)
-        if self._recruits_wait_for_fishing():
+        if self.recruits_wait():
             young_are_caught = self.now.schedule.vulnerability[:, :: self.ages].any()
-            for _ in range(_SPAWNING_ROUNDS if young_are_caught else 1):
-                self._recruit_this_year(self._spawning_after(rate))
+            for _ in range(SPAWNING_ROUNDS if young_are_caught else 1):
+                self.recruit_after(rate)
                 rate, taken = self._solve(wanted)
         return rate, taken
 
@@ -94,6 +94,18 @@ class AgePopulation:
             kernels.measure(self.numbers, only_spawning, sums)
         self._recruit(recruits if lag else self._recruits(sums[SPAWNING]))
 
+    def fish_as(self, vulnerability: Array) -> None:
+        """Take this year's vulnerability from its mix of fleets, [group, class, lane]."""
+        self.now = self.now.fished_as(np.ascontiguousarray(vulnerability))
+
+    def recruits_wait(self) -> bool:
+        """Fish of age 0 come from this year's spawning, which depends on F, which depends on them if they are caught."""
+        return self.stock.recruit_age == 0 and self.now.spawning_exposure is not None
+
+    def recruit_after(self, rate: Array) -> None:
+        """Set the fish of age 0 from the spawners that this rate leaves."""
+        self._recruit(self._recruits(self._spawning_after(rate)))
+
     def _solve(self, wanted: Array) -> tuple[Array, Array]:
         highest = float(self.stock.max_rate)
         if self.stock.baranov:
@@ -105,19 +117,12 @@ class AgePopulation:
         now = self.now
         return kernels.left_by_fishing(self.numbers, rate, self.stock.baranov, now.spawning_exposure, now.fecundity)
 
-    def _recruits_wait_for_fishing(self) -> bool:
-        """Fish of age 0 come from this year's spawning, which depends on F, which depends on them if they are caught."""
-        return self.stock.recruit_age == 0 and self.now.spawning_exposure is not None
-
     def _recruits(self, spawning: Array) -> Array:
         """Those that enter at the start of this year, given their parents."""
         if (known := self.stock.known_recruits.get(self.year - 1)) is not None:
             return known + self.zeros
         strength = self.deviations[self.year - 1] if self.year else self.first_strength
         return self.stock.recruitment.recruits(spawning, strength)
-
-    def _recruit_this_year(self, spawning: Array) -> None:
-        self._recruit(self._recruits(spawning))
 
     def _recruit(self, recruits: Array) -> None:
         kernels.recruit(self.numbers, recruits, self.classes)

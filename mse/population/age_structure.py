@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from mse.base.arrays import Array
+from mse.base.arrays import TINY, Array
+from mse.population.gear import Fleets, take_of
 from mse.population.recruitment import StockRecruit
 
 
@@ -28,6 +29,26 @@ class Schedule:
     # Where these are given, each replicate draws one of each every year. The arrays above then serve only for MSY.
     biology_years: tuple[Schedule, ...] = ()  # for everything but vulnerability
     selectivity_years: tuple[Array, ...] = ()  # for vulnerability
+
+    fleets: Fleets | None = None  # where there are any, the fishery above is their usual mix
+
+
+def with_fleets(schedule: Schedule, fleets: Fleets) -> Schedule:
+    """The schedule with these fleets in place of its own fishery, which fills in whatever their gear leaves out."""
+    kept = schedule.landed_weight / (schedule.catch_weight + TINY)
+    own = (schedule.vulnerability, schedule.catch_weight, kept)
+    fleets = replace(fleets, takes={name: take_of(gear, fleets.lengths, *own) for name, gear in fleets.gears.items()})
+    fishing = fleets.usual_fishing()
+    landed = fleets.usual("landed") / (fishing + TINY)
+    killed = landed + fleets.usual("discarded") / (fishing + TINY)
+    return replace(
+        schedule,
+        vulnerability=fishing / (fleets.rate(fishing)[:, None] + TINY),
+        catch_weight=killed,
+        landed_weight=killed if fleets.counts_discards else landed,
+        sizes=None if fleets.lengths is None else fleets.usual("sizes") / (fishing[:, None] + TINY),
+        fleets=fleets,
+    )
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 
 from mse.base.arrays import Array
 from mse.base.lanes import LANES, aligned_zeros, in_lanes, in_own_lanes
-from mse.population.age_structure import AgeStructure, Schedule
+from mse.population.age_structure import AgeStructure, Schedule, with_fleets
 from mse.population.interface import FIRST_SURVEY, SPAWNING, VULNERABLE, Chance
 from mse.population.kernels import Classes, Deaths, Measures, Weights
 
@@ -45,6 +46,7 @@ class YearTables:
         self.fecundity = in_lanes(schedule.fecundity)
         fished_first = schedule.fishing_before_spawning is not None and schedule.fishing_before_spawning.any()
         self.spawning_exposure = in_lanes(spawning_exposure(schedule)) if fished_first else None
+        self._usual_vulnerability = self.deaths.vulnerability
 
         self._of_all = {SPAWNING: schedule.fecundity}
         for row, name in enumerate(surveys, FIRST_SURVEY):
@@ -59,23 +61,27 @@ class YearTables:
     def measures(self, rows: frozenset[int]) -> Measures:
         """For these rows of the year's sums."""
         if rows not in self._measures:
-            classes = self.fecundity.shape[1]
-            self._measures[rows] = Measures(
-                of_all=_weights(self._of_all, rows, classes),
-                of_vulnerable=_weights(self._of_vulnerable, rows, classes),
-                vulnerability=self.deaths.vulnerability,
-                vulnerable=aligned_zeros(1, classes, LANES),
-            )
+            self._measures[rows] = measures_of(self._of_all, self._of_vulnerable, self._usual_vulnerability, rows)
         return self._measures[rows]
 
     def late_survey(self, survey: str, elapsed: float) -> tuple[Array, Array]:
         """The exposure to fishing before a survey, and what a fish that is not caught adds to it."""
         if (survey, elapsed) not in self._late_surveys:
             schedule = self.schedule
-            exposure = schedule.vulnerability * schedule.fishing_before_surveys.get(survey, elapsed)
+            exposure = self.deaths.vulnerability * schedule.fishing_before_surveys.get(survey, elapsed)
             weight = schedule.surveys[survey] * np.exp(-schedule.mortality * elapsed)
-            self._late_surveys[survey, elapsed] = in_lanes(exposure), in_lanes(weight)
+            self._late_surveys[survey, elapsed] = exposure, in_lanes(weight)
         return self._late_surveys[survey, elapsed]
+
+    def fished_as(self, vulnerability: Array) -> YearTables:
+        """These tables under one year's mix of fleets, whose vulnerability is already laid out."""
+        tables = copy.copy(self)
+        tables.deaths = self.deaths._replace(vulnerability=vulnerability)
+        tables._late_surveys = {}
+        if self.spawning_exposure is not None:
+            assert self.schedule.fishing_before_spawning is not None
+            tables.spawning_exposure = vulnerability * in_lanes(self.schedule.fishing_before_spawning)
+        return tables
 
 
 class FutureTables:
@@ -96,7 +102,8 @@ class FutureTables:
         start = self.stock.schedule_start(year)
         schedule = self.stock.schedules[start]
         if self.chance is not None and (schedule.biology_years or schedule.selectivity_years):
-            tables = YearTables(_resampled(schedule, year, self.chance), self.stock, self.surveys)
+            drawn = _resampled(schedule, year, self.chance)
+            tables = YearTables(with_fleets(drawn, drawn.fleets) if drawn.fleets else drawn, self.stock, self.surveys)
             if year >= self._kept_years:
                 return tables
         elif year > max(start, 0):
@@ -117,6 +124,19 @@ class FutureTables:
         if year < self._kept_years:
             self._noise[year] = noise
         return noise
+
+
+def measures_of(
+    of_all: dict[int, Array], of_vulnerable: dict[int, Array], vulnerability: Array, rows: frozenset[int]
+) -> Measures:
+    """For these rows of the year's sums, from what each fish, and each vulnerable fish, adds to a row."""
+    classes = vulnerability.shape[1]
+    return Measures(
+        of_all=_weights(of_all, rows, classes),
+        of_vulnerable=_weights(of_vulnerable, rows, classes),
+        vulnerability=vulnerability,
+        vulnerable=aligned_zeros(1, classes, LANES),
+    )
 
 
 def _weights(tables: dict[int, Array], rows: frozenset[int], classes: int) -> Weights:
