@@ -66,12 +66,20 @@ class Procedure:
     reopening: Reopening | None = None
     assessment: Stage | None = None
     fallback: str = "hold"  # where the assessment fails
+    advises_effort: bool = False  # its "limit" is then a multiple of each fleet's last effort
+    minimum_size: float | dict[str, float] | None = None
     description: str = field(default="", compare=False)
 
     def decides(self, year: int, first_projected: int) -> bool:
         """Whether the rule is applied in this year."""
         first = first_projected if self.first_decision is None else self.first_decision
         return year >= first and (year - first) % self.interval == 0
+
+    def minimum_sizes(self, stocks: Sequence[str]) -> dict[str, float]:
+        """By stock, for those that have one."""
+        if self.minimum_size is None or isinstance(self.minimum_size, dict):
+            return self.minimum_size or {}
+        return dict.fromkeys(stocks, self.minimum_size)
 
     def reopening_limit(self, stocks: Sequence[str], shares: Array) -> Array | None:
         """In the form of this procedure's limit, [stock or 1, 1]. `shares` split a total among the stocks."""

@@ -8,7 +8,9 @@ import numpy as np
 
 from mse.base.arrays import Array, read_only, take
 from mse.management.declarations import Truth
+from mse.management.procedure import Procedure
 from mse.population.interface import FIRST_GROUP, SPAWNING, Dynamics
+from mse.simulation.fleets.fishery import FleetFishery
 from mse.simulation.implementation import Fishery
 from mse.simulation.model import OperatingModel
 from mse.simulation.observation import Observer
@@ -22,12 +24,12 @@ class Futures:
 
     def __init__(self, model: OperatingModel, streams: Streams, years: int) -> None:
         self.model = model
+        self.streams = streams
         self.replicates = len(streams.replicates)
         self.years = model.last_year + 1 + np.arange(years)
         draws = _draws(model, streams)
         self.stocks = [take(stock, draws) for stock in model.stocks.values()]
         self.observer = Observer(model, self.stocks, streams, self.years)
-        self.fishery = Fishery(model, streams, self.years)
 
         deviations = model.deviations.generate(streams, years, draws)
         self.populations = [
@@ -37,6 +39,17 @@ class Futures:
         rows = first_size_row(model) + (FIRST_GROUP + len(model.size_groups) if model.has_lengths else 0)
         self.sums = np.zeros((years + 1, len(self.stocks), rows, self.replicates))
         self.true_stocks = Stocks(self.populations, self.sums)
+        if model.fleets:
+            self.fishery: Fishery = FleetFishery(model, streams, self.years, self.stocks, self.true_stocks)
+        else:
+            self.fishery = Fishery(model, streams, self.years)
+
+    def under(self, procedure: Procedure) -> Futures:
+        """These futures or, if the procedure sets a minimum size, the same ones with the retention that it makes."""
+        lengths = procedure.minimum_sizes(list(self.model.stocks))
+        if not lengths:
+            return self
+        return Futures(self.model.with_minimum_sizes(lengths), self.streams, len(self.years))
 
     @cached_property
     def last_catch(self) -> Array:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from mse.base.arrays import TINY, Array, by_year
+from mse.management.procedure import Procedure
+from mse.simulation.fleets.trajectories import FleetTrajectories
 from mse.simulation.model import OperatingModel
 from mse.simulation.stocks import Catch, Stocks
 from mse.simulation.streams import Streams
@@ -25,6 +27,7 @@ class Fishery:
         if settings.sd:
             noise = streams.autocorrelated(len(years), settings.autocorrelation, "implementation")
             error = error * np.exp(settings.sd * noise - settings.sd**2 / 2)[:, None]
+        self.error = error
         self.per_own_limit = error * self.kill_ratio  # what is sought for each unit of a stock's own limit
         self.per_mixed_limit = self.shares * error * self.kill_ratio
 
@@ -34,6 +37,17 @@ class Fishery:
             self.reporting = settings.reported * np.exp(settings.reporting_sd * noise - settings.reporting_sd**2 / 2)
         elif settings.reported != 1:
             self.reporting = np.full(len(years), settings.reported)
+
+    def start(self, procedure: Procedure, measures_lengths: bool) -> None:
+        """Go back to the first projected year. Only fleets remember anything."""
+
+    def split(self, t: int, stocks: Stocks) -> Array:
+        """Each stock's share of a mixed catch this year, [stock, replicate]."""
+        return self.shares[t]
+
+    def fleet_trajectories(self) -> FleetTrajectories | None:
+        """Those of the last procedure, if there are fleets."""
+        return None
 
     def fish(self, t: int, allowed: Array, stocks: Stocks, catch: Catch) -> None:
         """Fill in this year's catch, given one limit or one for each stock."""

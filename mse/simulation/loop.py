@@ -34,7 +34,7 @@ class Projection:
         keep_values: bool = False,
     ) -> None:
         """With `years`, it stops early, and has no trajectories. `keep_values` keeps those of the checks."""
-        self.futures = futures
+        self.futures = futures = futures.under(procedure)
         self.years = len(futures.years) if years is None else years
         record = futures.observer.record
         self.manager = Manager(procedure, record, self.years, futures.last_limit, bands or {}, keep_values)
@@ -54,7 +54,7 @@ class Projection:
         observer, fishery, stocks = futures.observer, futures.fishery, futures.true_stocks
         for t in range(self.years):
             catch = self.catches.of_year(t)
-            observer.observe(t, stocks, fishery.shares[t])
+            observer.observe(t, stocks, fishery.split(t, stocks))
             data = manager.look(t)
             estimate = manager.assess(t, data, self._truth_to_assess(t))
             limit = manager.advise(t, data, estimate, partial(futures.truth, t))
@@ -76,6 +76,7 @@ class Projection:
         observer = self.futures.observer
         observer.measures_lengths = self.futures.model.has_lengths and procedure.may_read("lengths")
         self.futures.true_stocks.start(skipped_rows=() if observer.measures_lengths else observer.lengths.rows)
+        self.futures.fishery.start(procedure, observer.measures_lengths)
         if procedure.lag == 0:
             observer.forget_seasons()
         self.manager.watch.postpone()
@@ -86,6 +87,8 @@ class Projection:
         spawning = read_only(futures.sums[:-1, :, SPAWNING])
         limits = read_only(_total(manager.limits))
         triggered = read_only(np.logical_or.reduce(manager.watch.triggered, axis=2))
+        fleets = futures.fishery.fleet_trajectories()
+        shortfall = fleets.shortfall if fleets else (catches.sought - catches.taken) / futures.fishery.kill_ratio
         return Trajectories(
             stocks=record.stocks,
             years=read_only(futures.years),
@@ -94,7 +97,7 @@ class Projection:
             u_msy=futures.u_msy,
             catch=read_only(catches.retained),
             discards=read_only(catches.killed - catches.retained),
-            shortfall=read_only((catches.sought - catches.taken) / futures.fishery.kill_ratio),
+            shortfall=read_only(shortfall),
             catch_limit=limits[1:],
             previous_limit=limits[:-1],
             allowed_catch=read_only(_total(manager.stages[:, -1])),
@@ -106,6 +109,7 @@ class Projection:
             next_spawning_biomass=read_only(futures.sums[1:, :, SPAWNING]),
             next_points={name: point[1:] for name, point in futures.yearly_points.items()},
             previous_catch=read_only(_year_before(catches.retained, futures.last_catch)),
+            fleets=fleets,
         )
 
     def stage_totals(self) -> Array:

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from mse.base.arrays import Array
+from mse.population.age_dynamics import AgeDynamics
+from mse.population.gear import Fleets
 from mse.population.interface import Dynamics
 from mse.simulation.deviations import Deviations
+from mse.simulation.fleets.fleet import Fleet
 from mse.simulation.implementation_error import AssessmentError, Implementation
 
 
@@ -64,6 +67,7 @@ class Stock:
     past_recruits: Array | None = None  # [draw, year], to the end of the history
     replaced_cohort: Array | None = None  # [draw]: the first cohort's multiplier, if each replicate draws its own
     own_past: OwnPast | None = None
+    fleets: Fleets | None = None  # in the first projected year
 
 
 @dataclass(frozen=True)
@@ -80,6 +84,7 @@ class OperatingModel:
     length_sample: int | None = None
     in_order: bool = False  # replicate k takes draw k, rather than one at random
     past_reported: Array | None = None  # [year, stock]: the catch as procedures see it, if not `past_catch`
+    fleets: dict[str, Fleet] = field(default_factory=dict)
     last_limit_is_stated: bool = False  # otherwise it is the last catch, which may be a draw's own
     mean_length_sd: float = 0  # in logs, on top of any sampling error
 
@@ -96,6 +101,16 @@ class OperatingModel:
     def usual_shares(self) -> Array:
         """Each stock's mean share of a mixed catch, [stock, 1]."""
         return self.shares(np.full((len(self.stocks), 1), 0.5))
+
+    def with_minimum_sizes(self, lengths: dict[str, float]) -> OperatingModel:
+        """With no smaller fish of these stocks kept by any fleet."""
+        stocks = dict(self.stocks)
+        for name, length in lengths.items():
+            dynamics = stocks[name].dynamics
+            assert isinstance(dynamics, AgeDynamics)
+            dynamics = dynamics.with_minimum_size(length)
+            stocks[name] = replace(stocks[name], dynamics=dynamics, fleets=dynamics.schedules[0].fleets)
+        return replace(self, stocks=stocks)
 
     def shares(self, uniform: Array) -> Array:
         return catch_shares([stock.catch_share for stock in self.stocks.values()], uniform)

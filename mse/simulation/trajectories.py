@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from mse.base.arrays import Array
+from mse.simulation.fleets.trajectories import FleetTrajectories
 
 _YEARLY = ("years", "spawning_biomass", "harvest_rate", "u_msy", "catch", "discards", "shortfall")
 _YEARLY_NEIGHBOURS = ("next_spawning_biomass", "previous_catch")
@@ -53,6 +54,8 @@ class Trajectories:
     """The points of that next year."""
     previous_catch: Array
     """The retained catch of the year before."""
+    fleets: FleetTrajectories | None = None
+    """Effort, landings, discards, quotas and chokes by fleet, if the model has fleets."""
 
     def window(self, first: int, last: int) -> Trajectories:
         """From the first to the last of these projected years, counted from 1."""
@@ -63,4 +66,4 @@ class Trajectories:
         tables: dict[str, Any] = {
             name: {key: array[cut] for key, array in getattr(self, name).items()} for name in _YEARLY_BY_NAME
         }
-        return replace(self, **(arrays | tables))
+        return replace(self, fleets=self.fleets and self.fleets.window(cut), **(arrays | tables))
