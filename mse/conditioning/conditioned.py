@@ -9,9 +9,13 @@ from typing import Literal, Protocol
 import numpy as np
 
 from mse.base.arrays import Array
+from mse.base.errors import Place
 from mse.conditioning.assessment import Assessment
+from mse.conditioning.fleets.fitted import FittedFleet
 from mse.conditioning.past_data import PastData, Where
+from mse.population.gear import Fleets
 from mse.population.interface import Dynamics
+from mse.settings.fleet_schema import FleetStockSpec
 from mse.settings.model_schema import ConditioningSpec, FutureSpec, SizesSpec
 from mse.simulation.model import OwnPast, Survey
 
@@ -52,6 +56,9 @@ class ConditionedStock:
     recruits: Array | None = None  # [draw, year]
     future: FutureSpec | None = None  # how its recruitment varies, if the model file does not say
     recruitment_factors: dict[int, float] = field(default_factory=dict)  # each holds from that projected year on
+    fleets: dict[str, FittedFleet] = field(default_factory=dict)  # those whose catches are in its history
+    fishery: Fleets | None = None  # its fleets in the first projected year, once the model has given it any
+    usual_share: float | None = None  # of what all the fleets catch at their last efforts
     own_past: OwnPast | None = None  # where draws differ in their catches; `past` then has the mean
 
 
@@ -63,6 +70,13 @@ class Setting:
     conditioning: ConditioningSpec
     sizes: SizesSpec
     where: Where
+    fleets: dict[str, FleetStockSpec] = field(default_factory=dict)  # how each of its fleets catches it
+    fleets_where: Where | None = None  # from a key within the model's `fleets`
+
+    def fleet_where(self, fleet: str, *keys: str) -> Place:
+        """Where a key of a fleet's table for this stock was written."""
+        assert self.fleets_where is not None
+        return self.fleets_where(fleet, "stocks", self.name, *keys)
 
     @property
     def seed(self) -> list[int]:

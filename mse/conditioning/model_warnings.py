@@ -59,7 +59,7 @@ def _vanishing_points(spec: ModelSpec, name: str, dynamics: Dynamics) -> Iterato
 
 def _far_share(spec: ModelSpec, name: str, stocks: dict[str, ConditionedStock]) -> Iterator[str]:
     """Compares the mean share of a mixed catch with the stock's share of the vulnerable biomass at the start."""
-    if len(stocks) == 1:
+    if len(stocks) == 1 or spec.fleets:
         return
     s = list(stocks).index(name)
     stated = [stock.catch_share for stock in spec.stocks.values()]
@@ -70,7 +70,7 @@ def _far_share(spec: ModelSpec, name: str, stocks: dict[str, ConditionedStock]) 
     if share > _FAR_SHARE * there:
         yield (
             f"it gives {share:.0%} of a mixed catch, but is {there:.1%} of the vulnerable biomass at the start, so one "
-            "limit for all stocks fishes it far harder than the others. Check `catch_share`."
+            "limit for all stocks fishes it far harder than the others. Check `catch_share`, or give the model fleets."
         )
 
 

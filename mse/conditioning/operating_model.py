@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -15,6 +15,7 @@ from mse.base.errors import InputError, collected, raise_all
 from mse.conditioning.at_age_stock import AtAgeConditioner
 from mse.conditioning.conditioned import ConditionedStock, Conditioner, Setting
 from mse.conditioning.driven_by_f.conditioner import DrivenConditioner
+from mse.conditioning.fleets.assembly import fleet_errors, with_fleets
 from mse.conditioning.future import draws_first_cohort, future_deviations
 from mse.conditioning.future_table import read_multipliers
 from mse.conditioning.model_warnings import with_warnings
@@ -29,6 +30,7 @@ from mse.settings.documents import Document
 from mse.settings.model_schema import AnyStockSpec, FutureSpec, ModelSpec
 from mse.settings.references import table_errors
 from mse.settings.stock_schema import StockSpec
+from mse.simulation.fleets.fleet import Fleet
 from mse.simulation.implementation_error import AssessmentError, Implementation
 from mse.simulation.model import OperatingModel, Reference, Stock
 from mse.tables.series import Series
@@ -50,8 +52,11 @@ def conditioners(spec: ModelSpec, document: Document) -> dict[str, Conditioner]:
     for name, stock in spec.stocks.items():
         with collected(errors):
             where = partial(document.place, "stocks", name)
-            each[name] = _conditioner(stock, Setting(name, spec.conditioning, spec.sizes, where), spec.future)
+            fleets = {label: fleet.stocks[name] for label, fleet in spec.fleets.items() if name in fleet.stocks}
+            setting = Setting(name, spec.conditioning, spec.sizes, where, fleets, partial(document.place, "fleets"))
+            each[name] = _conditioner(stock, setting, spec.future)
             errors += _history_errors(stock, each[name].past.years, where)
+    errors += fleet_errors(spec, each, document)
     ends = {name: int(conditioner.past.years[-1]) for name, conditioner in each.items()}
     if len(set(ends.values())) > 1:
         cure = "Add the missing catches, or set `last_year` under [every_stock]."
@@ -84,9 +89,14 @@ def _conditioner(spec: AnyStockSpec, setting: Setting, future: FutureSpec) -> Co
 
 
 def condition(spec: ModelSpec, document: Document, each: dict[str, Conditioner] | None = None) -> Conditioned:
-    stocks = {name: conditioner.stock() for name, conditioner in (each or conditioners(spec, document)).items()}
+    each = each or conditioners(spec, document)
+    fleets: dict[str, Fleet] = {}
+    if spec.fleets:
+        stocks, fleets = with_fleets(spec, each, document)
+    else:
+        stocks = {name: conditioner.stock() for name, conditioner in each.items()}
     stocks = {name: with_warnings(spec, name, stocks) for name in stocks}
-    return Conditioned(assemble(spec, stocks, document), stocks)
+    return Conditioned(replace(assemble(spec, stocks, document), fleets=fleets), stocks)
 
 
 def assemble(spec: ModelSpec, stocks: dict[str, ConditionedStock], document: Document) -> OperatingModel:
@@ -149,17 +159,21 @@ def _stock(spec: StockSpec, stock: ConditionedStock, draws: int, new_cohort: boo
     if span := spec.reference.years:
         basis = stock.spawning[:, (years >= span[0]) & (years <= span[1])].mean(axis=1)
     reference = Reference(basis, spec.reference.limit, spec.reference.upper, spec.reference.follows_biology)
+    share = _share_range(spec)
+    if stock.usual_share is not None:
+        share = (stock.usual_share, stock.usual_share)
     own = Stock(
         stock.dynamics,
         stock.surveys,
         reference,
         spec.kill_ratio,
-        _share_range(spec),
+        share,
         assessment_error=AssessmentError(**spec.assessment_error.model_dump()),
         last_rate=stock.rate[:, -1],
         past_recruits=stock.recruits,
         replaced_cohort=stock.first_cohort.multiplier if new_cohort else None,
         own_past=stock.own_past,
+        fleets=stock.fishery,
     )
     return own if stock.draws in (1, draws) else take(own, np.arange(draws) % stock.draws)
 

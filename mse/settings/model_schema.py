@@ -10,6 +10,7 @@ from mse.base import limits
 from mse.settings.age_schema import AgeStockSpec
 from mse.settings.biomass_schema import DelayStockSpec, ProductionStockSpec
 from mse.settings.driven_schema import LifeHistoryStockSpec, LifeTableStockSpec
+from mse.settings.fleet_schema import FleetSpec, check_names
 from mse.settings.implementation_schema import ImplementationSpec
 from mse.settings.imported_schema import AtAgeStockSpec, RebuildStockSpec
 from mse.settings.schema import Correlation, Count, NonNegative, Positive, Schema, Span
@@ -152,6 +153,8 @@ class ModelSpec(Schema):
     """The units of the data."""
     stocks: Annotated[dict[str, AnyStockSpec], Field(min_length=1)]
     """The stocks, by name. Keys under `[every_stock]` apply to each."""
+    fleets: Annotated[dict[str, FleetSpec], Field(max_length=limits.FLEETS)] = {}
+    """The fleets, by name. They take over from the stocks' own fisheries in the projection."""
     future: FutureSpec = FutureSpec()
     """How future recruitment varies."""
     implementation: ImplementationSpec = ImplementationSpec()
@@ -171,6 +174,11 @@ class ModelSpec(Schema):
             classes = (stock.length_range[1] - stock.length_range[0]) / stock.length_step
             if self.conditioning.draws * (stock.ages[1] - stock.ages[0]) * classes > limits.KEY_VALUES:
                 raise ValueError(f"draws × ages × length classes is over {limits.KEY_VALUES:,}. Widen `length_step`.")
+        if self.fleets:
+            check_names(self.fleets, self.stocks)
+            if self.implementation.misidentified:
+                raise ValueError("fleets set which stocks are caught. Remove `implementation.misidentified`.")
+            return self
         shares = [stock.catch_share for stock in self.stocks.values() if stock.catch_share]
         rest = len(self.stocks) - len(shares)
         if rest > 1:

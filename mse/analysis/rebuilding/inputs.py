@@ -44,6 +44,9 @@ def read_subject(source: str | Path, recruitment: str | None, base_only: bool, s
     document = entry.document
     stock = _chosen_stock(entry, stock)
     spec = _with_one_stock(entry.spec, stock, recruitment, base_only)
+    if spec.fleets:
+        cure = "Use a copy of the model without `fleets`, whose own fishery has their combined selectivity."
+        raise document.place("fleets").error("a rebuilding analysis fishes one stock with one fishery", cure)
     conditioner = conditioners(spec, document)[stock]
     now = conditioner.stock()
     if not isinstance(now.dynamics, AgeDynamics):

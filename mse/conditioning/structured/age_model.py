@@ -125,6 +125,10 @@ class AgeModel(CohortModel):
             mature = self.xp.sum(self.mature * self.key(0) * self.class_weight, axis=-1)
         return mature * self.xp.exp(-self.mortality * self.p["spawning_time"]) * (self.ages > 0)
 
+    def weight_at_age(self, elapsed: float) -> Array:
+        """Of a fish of the mean length, part-way through the year."""
+        return self.weight(self._length(elapsed))
+
     def retention(self, block: BlockShape) -> Array:
         """The share of killed fish that is landed, shaped as by `curve`."""
         if block.retention is None:

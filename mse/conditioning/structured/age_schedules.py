@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from mse.base.arrays import NUMPY
+from mse.base.arrays import NUMPY, Array
 from mse.conditioning.parameter_set import Values
-from mse.conditioning.structured.age_model import AgeModel, Shape
+from mse.conditioning.structured.age_model import AgeModel, BlockShape, Shape
 from mse.population.age_dynamics import Schedule
 from mse.settings.age_schema import AgeStockSpec, ChangeSpec
 from mse.settings.model_schema import SizesSpec
 
 
-def schedule(spec: AgeStockSpec, shape: Shape, p: Values, changes: list[ChangeSpec], sizes: SizesSpec) -> Schedule:
-    """The biology and fishery of the end of the history, under these changes in order."""
+def changed_model(shape: Shape, p: Values, changes: Sequence[ChangeSpec]) -> tuple[AgeModel, BlockShape]:
+    """The model of the end of the history under these changes in order, and the block of its fishery that then holds."""
     block = shape.blocks[-1]
     changed = dict(p)
     for change in changes:
@@ -25,13 +27,22 @@ def schedule(spec: AgeStockSpec, shape: Shape, p: Values, changes: list[ChangeSp
         for factor in ("mortality_factor", "length_factor"):
             changed[factor] = changed[factor] * getattr(change, factor)
         changed["growth.weight_scale"] = changed["growth.weight_scale"] * change.weight_factor
-    model = AgeModel(NUMPY, shape, changed)
-    gear = model.gear(block)
-    lengths = model.classes
-    by_retention = shape.discards_by_age or spec.msy_yield == "before_kill_ratio"
+    return AgeModel(NUMPY, shape, changed), block
+
+
+def size_sums(lengths: Array, sizes: SizesSpec) -> Array:
+    """What a fish of each length adds to the sums of sizes, [length, row]."""
     groups = [(lengths >= group.min) & (lengths <= group.max) for group in sizes.groups.values()]
+    return np.array([lengths**0, lengths, lengths**2, *groups]).T
+
+
+def schedule(spec: AgeStockSpec, shape: Shape, p: Values, changes: list[ChangeSpec], sizes: SizesSpec) -> Schedule:
+    """The biology and fishery of the end of the history, under these changes in order."""
+    model, block = changed_model(shape, p, changes)
+    gear = model.gear(block)
+    by_retention = shape.discards_by_age or spec.msy_yield == "before_kill_ratio"
     surveys = [survey for survey in shape.surveys if spec.surveys[survey.name].projected]
-    sizes_at_age = gear.lengths @ np.array([lengths**0, lengths, lengths**2, *groups]).T
+    sizes_at_age = gear.lengths @ size_sums(model.classes, sizes)
     return Schedule(
         mortality=model.mortality,
         fecundity=model.fecundity(),

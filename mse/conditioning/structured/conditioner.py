@@ -11,6 +11,7 @@ from mse.base.deferred import deferred
 from mse.conditioning.assessment import Assessment, LengthFit, status_quantities
 from mse.conditioning.cache import Fit, cached
 from mse.conditioning.conditioned import ConditionedStock, Setting
+from mse.conditioning.parameter_set import Values
 from mse.conditioning.structured.age_model import AgeModel
 from mse.conditioning.structured.data import fit_inputs
 from mse.conditioning.structured.draws import from_priors, rerun
@@ -40,6 +41,10 @@ class CohortConditioner:
 
     def stock(self) -> ConditionedStock:
         return hand_over(self.problem, self._draws, self._best, self.setting.sizes, self._warnings)
+
+    def parameter_values(self) -> Values:
+        """Every value of the model, with a first axis of draws."""
+        return self.problem.values(self._draws["parameters"])
 
     def assess(self, peels: int) -> Assessment:
         draws = self._draws
@@ -182,7 +187,7 @@ class CohortConditioner:
 
     def _with_error_of_q(self, drawn: dict[str, Array]) -> dict[str, Array]:
         """A draw holds the catchability that fits it best. An interval also needs that estimate's own error."""
-        values = self.problem.values(self._draws["parameters"])
+        values = self.parameter_values()
         wider = {}
         generator = np.random.default_rng([*self.setting.seed, 1])
         for survey, index in zip(self.shape.indices, self.data.indices, strict=True):
