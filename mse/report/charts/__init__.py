@@ -1,0 +1,1 @@
+"""Charts that pages share: JavaScript modules that draw plain data, and the Python that makes that data."""
