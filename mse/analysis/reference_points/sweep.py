@@ -146,7 +146,7 @@ def _summary(parts: list[Part], stock: int) -> dict[str, float]:
     def pooled(metric: str) -> Array:
         return np.concatenate([part[yearly_name(metric)][stock] for part in parts], axis=-1)
 
-    row = {}
+    row: dict[str, float] = {}
     for name in _SERIES:
         quantiles = np.quantile(pooled(name), list(_LEVELS.values()))
         row |= {f"{name}_{label}": float(value) for label, value in zip(_LEVELS, quantiles, strict=True)}
