@@ -93,8 +93,9 @@ Western horse mackerel is from ICES's WKREBUILD repository: three assessments, e
 
 {misses(rows[~is_saithe])}
 
-The two programs draw different bootstraps and futures. The source reads horse mackerel's F_MSY from a loess smooth of the median
-catch, and we read it from a parabola through the three values about the highest.
+The likely cause is that the two programs draw different bootstraps and futures. Three other seeds gave 0.158 to 0.162 for WK17
+2.1. They gave 0.097 to 0.099 for WG17 5.2, so about 0.004 of that gap is not our own noise. The source reads F_MSY from a loess
+smooth of the median catch, and we read it from a parabola through the three values about the highest.
 """
 
 
@@ -119,7 +120,8 @@ def ns_cod_mse(rows):
 
 The case `ns_cod_mse` repeats rule A of ICES WKNSMSE (2019) in {len(cells["ours"])} cells of F target and trigger, with 1,000
 replicates each. The source refitted SAM every year, from 1,000 draws of the assessment. We have ten such draws, and use the
-shortcut with the authors' own error. Figures are for 2029 to 2038, unless they are short-term (2019 to 2023) or medium-term.
+shortcut with the authors' own error. As in the source, every draw has the first one's selectivity, and the forecast takes the
+median recruitment. Figures are for 2029 to 2038, unless they are short-term (2019 to 2023) or medium-term.
 
 {summary(rows[~is_risk], relative=True)}
 
@@ -156,8 +158,8 @@ These are the same risk and three others, over all rules and histories:
 {misses(rows)}
 
 The likely cause is Monte Carlo error. Where half the replicates collapse, the difference of two such estimates has a standard
-error of about 0.03. Our mean length also differs a little from the source's: it weights each age by its vulnerable numbers, and
-not by its catch, which depends on that year's F.
+error of about 0.03. With 5,000 replicates, herring's four risks came within 0.02. Our mean length also differs a little from
+the source's: it weights each age by its vulnerable numbers, and not by its catch, which depends on that year's F.
 """
 
 

@@ -139,3 +139,11 @@ def test_a_stock_fished_in_a_pulse_has_its_own_msy(tmp_path, kind):
     expected = mse.condition(tmp_path / "om.toml").set_index("quantity")["estimate"]
     value = values(mse.reference(tmp_path / "om.toml", **QUICK))
     assert value[["f_msy", "msy"]].tolist() == pytest.approx(expected[["u_msy", "msy"]].tolist(), rel=0.01)
+
+
+def test_fleets_fish_as_one_fishery_whatever_their_limits_on_effort(tmp_path):
+    Imported(tmp_path)
+    without = values(mse.reference(tmp_path / "om.toml", **QUICK))
+    fleet = {"max_effort": 1, "stocks": {"cod": {"catchability": 0.05}}}
+    Imported(tmp_path, model={"fleets": {"trawl": fleet, "nets": fleet}})
+    assert values(mse.reference(tmp_path / "om.toml", **QUICK)).tolist() == pytest.approx(without.tolist(), rel=1e-4)

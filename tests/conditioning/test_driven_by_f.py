@@ -146,3 +146,8 @@ def test_bad_tables_are_refused(tmp_path):
     for biology, words in [(BIOLOGY.assign(maturity=50), "over 1"), (BIOLOGY.drop(columns="weight"), "weight")]:
         with pytest.raises(mse.InputError, match=words):
             conditioned(tmp_path, TABLE, biology)
+
+
+def test_fleets_are_refused(tmp_path):
+    with pytest.raises(mse.InputError, match="cannot have fleets"):
+        conditioned(tmp_path, TABLE, fleets={"trawl": {"stocks": {"ling": {"catchability": 0.1}}}})

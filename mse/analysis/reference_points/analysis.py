@@ -106,6 +106,8 @@ def _limit_points(model: OperatingModel, options: Options) -> list[float]:
 def _idle_settings(entry: ModelEntry, options: Options) -> Iterator[str]:
     if options.f_phi and not options.f_cv:
         yield "`f_phi` has no effect, since `f_cv` is 0."
+    if entry.spec.fleets:
+        yield "Each stock is fished by the usual mix of the fleets, and no other stock's quota stops them."
     if entry.spec.implementation.sd or entry.spec.implementation.bias != 1:
         yield "F is applied directly, so the model's `implementation` error is not used. `f_cv` stands for all error."
 

@@ -58,12 +58,15 @@ def _fish_at(seen: Observations, truth: Truth, *, target: Array, trigger: Array 
 
 
 def bare_model(model: OperatingModel, b_lim: Mapping[str, float]) -> OperatingModel:
-    """With these limit points, a catch that is taken exactly, and none of the data, which nothing here reads."""
+    """With these limit points, a catch that is taken exactly, and none of the data, which nothing here reads.
+
+    Without its fleets, a stock keeps the fishery that they add up to.
+    """
     stocks = {}
     for name, stock in model.stocks.items():
         reference = Reference(np.array([b_lim[name]]), limit=1, upper=1) if name in b_lim else stock.reference
         stocks[name] = replace(stock, surveys={}, reference=reference)
-    return replace(model, stocks=stocks, past_indices={}, implementation=Implementation())
+    return replace(model, stocks=stocks, past_indices={}, implementation=Implementation(), fleets={})
 
 
 class Sweep:
