@@ -7,7 +7,7 @@ import pytest
 from toy import DATA, assert_same_results
 
 import mse
-from mse.batch import runner
+from mse.batch import preparing, runner
 from mse.batch.evaluator import Evaluator
 from mse.batch.preparing import prepare
 from mse.batch.progress import Progress
@@ -30,6 +30,7 @@ def calls(tmp_path, monkeypatch):
     """The catch and the number of replicates of each projection since the last look."""
     log = tmp_path / "calls.txt"
     monkeypatch.setenv("CALLS", str(log))
+    monkeypatch.setattr(preparing, "_mixing", lambda *_: [])  # The trial for mixed replicates projects too.
 
     def since():
         lines = log.read_text(encoding="utf-8").splitlines() if log.exists() else []
