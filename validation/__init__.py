@@ -1,1 +1,1 @@
-"""Comparisons with papers and with other programs. They write docs/validation.md."""
+"""Comparisons with papers and with other programs. They write docs/validation.md and its pages."""

@@ -19,7 +19,7 @@ def section():
         values = ours[["ssb0", "steepness", "depletion", "q_unit_1", "q_both" if "summed" in name else "q_unit_2"]]
         rows.append([name, *pairs(published, values), pairs([value], [ours[extra]])[0] if extra else ""])
     return f"""
-## Delay-difference readings of the surveys
+# Delay-difference readings of the surveys
 
 McAllister and others (2021), Table G.1, for fasciatus. The paper fitted 1984-2017, and we have only the public 1990-2009
 series with partly approximated catches. Depletion is therefore for 2017 / 2009, and the table is a guide to direction only.

@@ -29,7 +29,7 @@ def section(case, folder):
     rows["agrees"] = rows["difference"].abs() <= rows["tolerance"]
     if case in SECTIONS:
         return SECTIONS[case](rows)
-    return f"## The case `{case}`\n\n{importlib.import_module(f'validation.cases.{case}').__doc__}\n{summary(rows)}"
+    return f"# The case `{case}`\n\n{importlib.import_module(f'validation.cases.{case}').__doc__}\n{summary(rows)}"
 
 
 def summary(rows, by="kind", relative=False):
@@ -63,7 +63,7 @@ def misses(rows):
 
 def openmse_sole(rows):
     return f"""
-## openMSE's sole
+# openMSE's sole
 
 In the case `openmse_sole`, the example sole of openMSE (MSEtool 3.7.6) has 16 replicates, each with its own biology and curve.
 Each of our replicates takes the same values and the same future recruitment, under a rule that follows an index and under a
@@ -78,9 +78,9 @@ MSEtool solves for F approximately. The index rule corrects for that each year, 
 def eqsim(rows):
     is_saithe = rows["kind"].str.startswith("saithe")
     return f"""
-## EqSim's reference points
+# EqSim's reference points
 
-The case `eqsim` gives [`mse reference`](reference-points.md) two stocks whose points ICES found with EqSim. Each has 1,000
+The case `eqsim` gives [`mse reference`](../reference-points.md) two stocks whose points ICES found with EqSim. Each has 1,000
 bootstrapped curves, resampled biology, 200 years and the source's 40 values of F. North Sea saithe is the example of the R
 package msy 0.1.19. Its F05, F10 and F50 are where the risk reaches those percentages with error in F, and its catch and biomass
 are at F = 0.3077.
@@ -116,7 +116,7 @@ def ns_cod_mse(rows):
         for cell in shown
     ]
     return f"""
-## ICES's North Sea cod
+# ICES's North Sea cod
 
 The case `ns_cod_mse` repeats rule A of ICES WKNSMSE (2019) in {len(cells["ours"])} cells of F target and trigger, with 1,000
 replicates each. The source refitted SAM every year, from 1,000 draws of the assessment. We have ten such draws, and use the
@@ -142,10 +142,10 @@ before any rule acts, so the likely cause is that ten draws are a poor sample of
 def wklife_mse(rows):
     rows["rule and history"] = rows["which"].str.rpartition(", ")[0]
     return f"""
-## ICES WKLIFE's 29 stocks
+# ICES WKLIFE's 29 stocks
 
 The case `wklife_mse` repeats Fischer and others (2021): 29 stocks, each a [table at age with a history driven by
-F](models.md#stocks-known-only-by-their-life-history), under three rules after each of two histories, with 500 replicates. The
+F](../models.md#stocks-known-only-by-their-life-history), under three rules after each of two histories, with 500 replicates. The
 rfb rule is the built-in one. The source's 2-over-3 rule has a buffer that follows the true status, so it is a plug-in. The risk
 is the share of 50 years with spawning biomass under B_lim.
 
@@ -165,10 +165,10 @@ the source's: it weights each age by its vulnerable numbers, and not by its catc
 
 def ices_cat3_advice(rows):
     return f"""
-## ICES's advice for plaice
+# ICES's advice for plaice
 
-The case `ices_cat3_advice` gives [`mse advise`](advice.md) the data of western Channel plaice, from the worked examples of the R
-package cat3advice. The rules are the built-in ones, and the advice is in tonnes.
+The case `ices_cat3_advice` gives [`mse advise`](../advice.md) the data of western Channel plaice, from the worked examples of
+the R package cat3advice. The rules are the built-in ones, and the advice is in tonnes.
 
 {side_by_side(rows, 7)}
 """
@@ -176,10 +176,10 @@ package cat3advice. The rules are the built-in ones, and the advice is in tonnes
 
 def iccat_swordfish_mp(rows):
     return f"""
-## ICCAT's swordfish procedure
+# ICCAT's swordfish procedure
 
 The case `iccat_swordfish_mp` states MCC11, the procedure that ICCAT adopted for North Atlantic swordfish, as a constant catch and
-a table of steps. [`mse advise`](advice.md) applies it to the index of 2024, and to that index as it was revised.
+a table of steps. [`mse advise`](../advice.md) applies it to the index of 2024, and to that index as it was revised.
 
 {side_by_side(rows, 7)}
 """

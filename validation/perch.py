@@ -101,7 +101,7 @@ def table_4_row(name, strategy, results):
 
 
 def section():
-    """The section of docs/validation.md."""
+    """Its page in docs/validation."""
     table_2 = []
     table_4 = []
     for name, case in CASES.items():
@@ -109,7 +109,7 @@ def section():
         table_2 += table_2_rows(name, case, results)
         table_4 += [table_4_row(name, strategy, results) for strategy in TABLE_4.get(name, {})]
     return f"""
-## Pacific ocean perch: rebuilding
+# Pacific ocean perch: rebuilding
 
 Punt, Hamel and Stewart (2003), Table 2. Both sides have 1,000 replicates, so a difference has about 1.4 times the sd
 shown, which is over {len(SEEDS)} seeds. A probability near a half has an sd of 1.6 points on each side.

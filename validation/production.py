@@ -79,7 +79,7 @@ def section():
     ]
     horizons = [f"{what}, {h} years" for h in (5, 20, 60) for what in ("B / B_MSY", "P(over 0.4 B_MSY)")]
     return f"""
-## Five redfish stocks: surplus production
+# Five redfish stocks: surplus production
 
 McAllister and Duplisea (2011), Tables 15 to 19: the published median and 90% interval / our median.
 
@@ -88,14 +88,14 @@ McAllister and Duplisea (2011), Tables 15 to 19: the published median and 90% in
 Our 2J3K stock is far more depleted. The posterior there is a narrow ridge, which the paper's importance sampler may have
 missed.
 
-### The demographic prior for r (Table 9)
+## The demographic prior for r (Table 9)
 
 {table(["Stock", "Mean", "Median", "Sd of the log"], map(prior_row, STOCKS, R_PRIORS))}
 
 The paper does not give its equations. Ours solves Euler-Lotka with recruits at age 1 and the stock-recruit curve's slope at
 the origin. The reference runs use the published priors.
 
-### Bayes factors against the reference run (Table 30)
+## Bayes factors against the reference run (Table 30)
 
 Ours are by bridge sampling, with their Monte Carlo errors. † marks a run whose chains mixed poorly.
 
@@ -105,7 +105,7 @@ Joining the 2J3K periods removes one catchability, whose prior spans 220 in logs
 a hundredfold in ours. The paper does not say how it counted this, so that row cannot be compared closely. The other
 2J3K factors are nearer 1 than the paper's, which may have missed part of that posterior.
 
-### Decision tables (Tables 20 to 24)
+## Decision tables (Tables 20 to 24)
 
 {table(["Stock", "Catch (kt)", *horizons], [row for pair in zip(STOCKS, DECISIONS, strict=True) for row in decision_rows(*pair)])}
 

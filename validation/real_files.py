@@ -76,7 +76,7 @@ def other_rows(data):
 
 def section(data):
     return f"""
-## Real assessments
+# Real assessments
 
 Each file is imported as it was supplied, with no options. The figures are ours over the source's, as differences in percent;
 a dash means that the source gives no such figure. SSB is the worst year of the history, either from the imported tables or

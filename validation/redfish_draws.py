@@ -12,7 +12,7 @@ def section():
             cells = ["{} ({} to {})".format(*span) for span in spans.to_numpy()]
             rows.append([stock, method, *cells, *(mixing(fit, stock) if method == "nuts" else [""] * 3)])
     return f"""
-## Units 1 and 2 redfish: draws
+# Units 1 and 2 redfish: draws
 
 OM1 on the stand-in data: medians and 90% intervals by each method, with the worst R-hat and effective sample size (ESS)
 over all parameters for NUTS. The published estimates of SSB in 2017 are 400 and 171.5 kt.

@@ -26,7 +26,7 @@ def section():
         "Median drawn SSB over estimate",
     ]
     return f"""
-## Units 1 and 2 redfish: fits
+# Units 1 and 2 redfish: fits
 
 McAllister and others (2021), Tables 7 and 8. **Ours rest on stand-in data** made from the published OM1 estimates, so
 OM1 agrees by construction. So do OM10 and OM11, whose catch factors come from the same tables. The other refits are tests.

@@ -72,7 +72,7 @@ def draw_surveys():
         logs = np.log(seen / ours).dropna()
         rows.append([stock, survey, len(logs), np.exp(logs.mean()), logs.std()])
     figure.axes[0].legend()
-    figure.savefig(DOCS / "redfish-surveys.png", dpi=100)
+    figure.savefig(DOCS / "validation" / "redfish-surveys.png", dpi=100)
     return rows
 
 
@@ -84,7 +84,7 @@ def section():
     ]
     passing = [", ".join(run.ranking().query("passes")["procedure"].sort_values()) or "none" for run in runs]
     return f"""
-## Units 1 and 2 redfish: the study
+# Units 1 and 2 redfish: the study
 
 **Ours rest on stand-in data.** Of the 22 procedures for a mixed catch, these fail each objective in some core model:
 

@@ -1,4 +1,4 @@
-"""Writes docs/validation.md: published figures beside ours.
+"""Writes the pages of docs/validation: published figures beside ours.
 
     python -m validation.regenerate [SECTION ...] [--data FOLDER] [--compared FOLDER]
 
@@ -10,41 +10,14 @@ whose table is CASE/compared.csv in the folder `--compared`.
 
 import argparse
 import importlib
-import re
 from pathlib import Path
 
 from validation import peers
 from validation.outside import CASES
+from validation.overview import VERDICTS, page_of, write_overview
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "validation.md"
 NEED_DATA = ("real_files", *CASES)
-SECTIONS = (
-    "redfish_fits",
-    "redfish_draws",
-    "redfish_study",
-    "unit_3",
-    "production",
-    "shrimp",
-    "delay_difference",
-    "perch",
-    *NEED_DATA,
-)
-OPENING = """# Validation
-
-Published figures beside ours, misses included. A cell `a / b` is published / ours. No setting or seed was chosen to bring the
-two closer. `python -m validation.regenerate` computes every table again and writes this page. The sections from "Real
-assessments" on read other people's files, which the project does not hold; they are computed only when `--data` names the
-folder of those files. For each published analysis among them, `python -m validation.outside CASE --data DIR --out DIR` writes
-an ordinary study, and `compared.csv` with every figure. The comments are kept in the scripts, and need reading again if the
-numbers move.
-"""
-
-
-def replace_section(name, text):
-    pieces = re.split(r"<!-- (\w+) -->", PAGE.read_text(encoding="utf-8") if PAGE.exists() else "")
-    texts = dict(zip(pieces[1::2], pieces[2::2], strict=True)) | {name: text}
-    body = "".join(f"\n<!-- {each} -->\n{texts[each].strip()}\n" for each in SECTIONS if each in texts)
-    PAGE.write_text(OPENING + body, encoding="utf-8")
+SECTIONS = list(VERDICTS)
 
 
 def section(name, data, compared):
@@ -60,7 +33,7 @@ def section(name, data, compared):
 
 
 def main(arguments=None):
-    parser = argparse.ArgumentParser(prog="python -m validation.regenerate", description="Write docs/validation.md.")
+    parser = argparse.ArgumentParser(prog="python -m validation.regenerate", description="Write the validation pages.")
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"any of {', '.join(SECTIONS)}")
     parser.add_argument("--data", type=Path, metavar="FOLDER", help="the folder of other people's files")
     parser.add_argument("--compared", type=Path, metavar="FOLDER", help="the folder of cases that have been run")
@@ -73,9 +46,10 @@ def main(arguments=None):
     for name in options.sections or SECTIONS:
         print(name, flush=True)
         if text := section(name, options.data, options.compared):
-            replace_section(name, text)
+            page_of(name).write_text(text.strip() + "\n", encoding="utf-8")
         else:
             print("  is kept as it is, because it needs --data", flush=True)
+    write_overview()
 
 
 if __name__ == "__main__":

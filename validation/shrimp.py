@@ -27,7 +27,7 @@ def section():
     ]
     rows += zip(MIXING, *(mixing(fit, "shrimp") for fit in fits), strict=True)
     return f"""
-## Northern shrimp
+# Northern shrimp
 
 Stansbury and Orr (2013), Table 4: the published median and quartiles / our median.
 

@@ -21,7 +21,7 @@ def section():
         values = [ours["ssb0"] * AT_MEDIAN.get(run, 1), *ours[["ssb", "msy", "replacement_yield", "q"]]]
         rows.append([run, *pairs(published, values)])
     return f"""
-## Unit 3 redfish
+# Unit 3 redfish
 
 Rademeyer and Butterworth (2014), on the real data less the cells that could not be read. Biomass is in kt. In runs 12b, 12c,
 16a and 16b the paper's K is at median recruitment, so our `ssb0` is multiplied by exp(-1.5² / 2) here. Run 11's growth curve
