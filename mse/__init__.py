@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from mse.api.starting import init
     from mse.api.tuning import tune
     from mse.base.errors import InputError, InputWarning
-    from mse.management.declarations import Truth, each_replicate, in_season, perfect_information
+    from mse.management.declarations import Truth, each_replicate, in_season, needs, perfect_information
     from mse.management.estimate import Estimate
     from mse.management.observations import Observations
     from mse.simulation.trajectories import Trajectories
@@ -48,6 +48,7 @@ __all__ = [
     "in_season",
     "init",
     "load",
+    "needs",
     "perfect_information",
     "prepare",
     "rebuild",
@@ -72,7 +73,7 @@ _HOMES = {
     "mse.api.reporting": ["write_report", "export"],
     "mse.study.study": ["Study", "load"],
     "mse.base.errors": ["InputError", "InputWarning"],
-    "mse.management.declarations": ["Truth", "each_replicate", "in_season", "perfect_information"],
+    "mse.management.declarations": ["Truth", "each_replicate", "in_season", "needs", "perfect_information"],
     "mse.management.estimate": ["Estimate"],
     "mse.management.observations": ["Observations"],
     "mse.simulation.trajectories": ["Trajectories"],

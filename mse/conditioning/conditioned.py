@@ -17,6 +17,7 @@ from mse.population.gear import Fleets
 from mse.population.interface import Dynamics
 from mse.settings.fleet_schema import FleetStockSpec
 from mse.settings.model_schema import ConditioningSpec, FutureSpec, SizesSpec
+from mse.simulation.ages.design import AgeSampling
 from mse.simulation.model import OwnPast, Survey
 
 
@@ -60,6 +61,7 @@ class ConditionedStock:
     fishery: Fleets | None = None  # its fleets in the first projected year, once the model has given it any
     usual_share: float | None = None  # of what all the fleets catch at their last efforts
     own_past: OwnPast | None = None  # where draws differ in their catches; `past` then has the mean
+    age_sampling: AgeSampling | None = None
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ import numpy as np
 from mse.base import limits
 from mse.base.arrays import Array, by_year, take
 from mse.base.errors import InputError, collected, raise_all
+from mse.conditioning.age_sampling.assembly import read_designs, with_age_sampling
 from mse.conditioning.at_age_stock import AtAgeConditioner
 from mse.conditioning.conditioned import ConditionedStock, Conditioner, Setting
 from mse.conditioning.driven_by_f.conditioner import DrivenConditioner
@@ -56,6 +57,7 @@ def conditioners(spec: ModelSpec, document: Document) -> dict[str, Conditioner]:
             setting = Setting(name, spec.conditioning, spec.sizes, where, fleets, partial(document.place, "fleets"))
             each[name] = _conditioner(stock, setting, spec.future)
             errors += _history_errors(stock, each[name].past.years, where)
+            read_designs(stock, each[name], where)
     errors += fleet_errors(spec, each, document)
     ends = {name: int(conditioner.past.years[-1]) for name, conditioner in each.items()}
     if len(set(ends.values())) > 1:
@@ -95,6 +97,8 @@ def condition(spec: ModelSpec, document: Document, each: dict[str, Conditioner] 
         stocks, fleets = with_fleets(spec, each, document)
     else:
         stocks = {name: conditioner.stock() for name, conditioner in each.items()}
+    for name, stock in spec.stocks.items():
+        stocks[name] = with_age_sampling(stock, each[name], stocks[name], partial(document.place, "stocks", name))
     stocks = {name: with_warnings(spec, name, stocks) for name in stocks}
     return Conditioned(replace(assemble(spec, stocks, document), fleets=fleets), stocks)
 
@@ -136,6 +140,7 @@ def assemble(spec: ModelSpec, stocks: dict[str, ConditionedStock], document: Doc
         mean_length_sd=spec.sizes.mean_length_sd,
         last_limit_is_stated=spec.implementation.last_limit is not None,
         in_order=spec.conditioning.in_order,
+        age_sampling={name: stock.age_sampling for name, stock in stocks.items() if stock.age_sampling},
     )
 
 

@@ -52,7 +52,7 @@ def every_year(step: Function) -> Function:
 
 
 def needs(*data: str) -> Callable[[Function], Function]:
-    """Declare the data that a built-in function reads. Data that are dear to simulate are made only for those who need them."""
+    """Declare the data that a function reads. Ages are simulated only for a procedure with `@needs("ages")`."""
     return lambda function: _marked(function, "needs", data)
 
 

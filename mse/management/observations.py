@@ -10,6 +10,7 @@ from annotated_types import Gt
 
 from mse.base.arrays import Array, read_only
 from mse.base.errors import suggest
+from mse.management.ages import StockAges
 from mse.management.estimate import Estimate
 from mse.management.past_limits import PastLimits
 from mse.management.record import Record
@@ -94,6 +95,14 @@ class Observations:
     def length_spread(self) -> Array:
         """The sd of their lengths."""
         return self._seen(self._record.length_spread)
+
+    def ages(self, stock: str | None = None) -> StockAges:
+        """The data at age of a stock, by default the first. The function must be marked `@mse.needs("ages")`."""
+        stock = stock or self.stocks[0]
+        if stock not in self._record.ages:
+            cure = 'Give it `catch_ages` or a survey with `ages`, and put @mse.needs("ages") above your own function'
+            raise LookupError(f"there are no ages of '{stock}'. {cure}")
+        return self._record.ages[stock].first_years(self._years_seen)
 
     def index(self, index: Index = None) -> Array:
         """A survey's index. A list of surveys gives their sum, and a table of weights their weighted mean."""

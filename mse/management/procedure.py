@@ -121,6 +121,10 @@ class Procedure:
         """Without the checks that are only for real advice."""
         return replace(self, checks=tuple(check for check in self.checks if not check.advice_only))
 
+    def needs(self, data: str) -> bool:
+        """Whether any of its functions declares that it reads these data."""
+        return any(data in getattr(stage.plugin.function, "needs", ()) for stage in self.stages)
+
     def may_read(self, data: str) -> bool:
         return any(may_read(stage.plugin, data) for stage in self.stages)
 

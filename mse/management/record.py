@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from mse.base.arrays import Array
+from mse.management.ages import StockAges
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Record:
     sample_sizes: Callable[[Array | None], None] = lambda limits: None  # fills in this year's size shares, on request
     constants: dict[Any, Array] = field(default_factory=dict)  # statistics of the history, kept once computed
     late_surveys: frozenset[str] = frozenset()  # made during the year, after its limit is set
+    ages: dict[str, StockAges] = field(default_factory=dict)  # by stock, for a procedure that needs them
 
     def of_replicate(self, replicate: int) -> Record:
         """With no replicate axis."""
@@ -36,5 +38,6 @@ class Record:
             mean_length=self.mean_length[..., replicate],
             length_spread=self.length_spread[..., replicate],
             size_shares={name: series[..., replicate] for name, series in self.size_shares.items()},
+            ages={stock: each.of_replicate(replicate) for stock, each in self.ages.items()},
             constants={},
         )

@@ -29,7 +29,7 @@ class Futures:
         self.years = model.last_year + 1 + np.arange(years)
         draws = _draws(model, streams)
         self.stocks = [take(stock, draws) for stock in model.stocks.values()]
-        self.observer = Observer(model, self.stocks, streams, self.years)
+        self.observer = Observer(model, self.stocks, streams, self.years, draws)
 
         deviations = model.deviations.generate(streams, years, draws)
         self.populations = [

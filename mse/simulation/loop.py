@@ -77,6 +77,7 @@ class Projection:
         observer.measures_lengths = self.futures.model.has_lengths and procedure.may_read("lengths")
         self.futures.true_stocks.start(skipped_rows=() if observer.measures_lengths else observer.lengths.rows)
         self.futures.fishery.start(procedure, observer.measures_lengths)
+        observer.take_ages(self.futures.true_stocks, procedure.needs("ages"))
         if procedure.lag == 0:
             observer.forget_seasons()
         self.manager.watch.postpone()

@@ -11,6 +11,7 @@ from mse.base.arrays import Array
 from mse.population.age_dynamics import AgeDynamics
 from mse.population.gear import Fleets
 from mse.population.interface import Dynamics
+from mse.simulation.ages.design import AgeSampling
 from mse.simulation.deviations import Deviations
 from mse.simulation.fleets.fleet import Fleet
 from mse.simulation.implementation_error import AssessmentError, Implementation
@@ -87,6 +88,7 @@ class OperatingModel:
     fleets: dict[str, Fleet] = field(default_factory=dict)
     last_limit_is_stated: bool = False  # otherwise it is the last catch, which may be a draw's own
     mean_length_sd: float = 0  # in logs, on top of any sampling error
+    age_sampling: dict[str, AgeSampling] = field(default_factory=dict)  # of the stocks that have any
 
     @property
     def last_year(self) -> int:

@@ -9,6 +9,8 @@ import numpy as np
 
 from mse.base.arrays import Array
 from mse.management.record import Record
+from mse.population.age_population import AgePopulation
+from mse.simulation.ages.sampler import AgeSampler
 from mse.simulation.model import OperatingModel, OwnPast, Stock
 from mse.simulation.sizes import GroupSampler, LengthSampler
 from mse.simulation.stocks import Catch, Stocks
@@ -22,8 +24,11 @@ class Observer:
     `padded_record` is the same record with empty years before the history, as `management/hindsight.py` needs it.
     """
 
-    def __init__(self, model: OperatingModel, stocks: Sequence[Stock], streams: Streams, years: Array) -> None:
+    def __init__(
+        self, model: OperatingModel, stocks: Sequence[Stock], streams: Streams, years: Array, draws: Array
+    ) -> None:
         self.model = model
+        self.draws = draws
         self.streams = streams
         self.years = years
         self.past = len(model.past_catch)
@@ -40,6 +45,7 @@ class Observer:
         reported = model.past_catch if model.past_reported is None else model.past_reported
         self.record.catch[: self.past] = reported[..., None]
         self.measures_lengths = model.has_lengths
+        self._ageing: list[tuple[int, AgeSampler, AgePopulation]] = []  # for this procedure, with each stock's position
         for s, stock in enumerate(stocks):
             if stock.own_past is not None:
                 self._record_own_past(s, stock.own_past)
@@ -54,10 +60,33 @@ class Observer:
             errors.append(error.bias * np.exp(error.sd * noise))
         return np.stack(errors, axis=1)
 
+    @cached_property
+    def _age_samplers(self) -> dict[str, AgeSampler]:
+        """By stock. Making them simulates any past that the model lacks."""
+        samplers = {}
+        for name, sampling in self.model.age_sampling.items():
+            own_draws = self.draws % sampling.draws
+            samplers[name] = AgeSampler(sampling, own_draws, self.record, self.record.stocks.index(name), self.streams)
+        return samplers
+
+    def take_ages(self, stocks: Stocks, wanted: bool) -> None:
+        """Say whether the next procedure reads ages. If not, none is simulated."""
+        self._ageing = []
+        self.record.ages.clear()
+        for name, sampler in self._age_samplers.items() if wanted else ():
+            s = self.record.stocks.index(name)
+            population = stocks.populations[s]
+            assert isinstance(population, AgePopulation)
+            sampler.start()
+            self._ageing.append((s, sampler, population))
+            self.record.ages[name] = sampler.ages
+
     def observe(self, t: int, stocks: Stocks, shares: Array) -> None:
         """Record what is known when the season opens. `shares` split a mixed catch."""
         self.surveys.at_start(t, stocks)
         self.sizes.open_season(t, stocks.sums[t], shares)
+        for _, sampler, population in self._ageing:
+            sampler.at_start(t, population)
 
     def forget_seasons(self) -> None:
         """Remove the last procedure's catches and lengths, which one with no lag would meet in the year of its limit."""
@@ -65,11 +94,13 @@ class Observer:
             series[self.past :] = np.nan
 
     def record_season(self, t: int, stocks: Stocks, catch: Catch, reported: Array) -> None:
-        """Record the reported catch, its lengths, and the surveys made part-way through the year."""
+        """Record the reported catch, its lengths and ages, and the surveys made part-way through the year."""
         record = self.record
         now = self.past + t
         record.catch[now] = reported
         self.surveys.in_season(t, stocks, catch.rate)
+        for s, sampler, population in self._ageing:
+            sampler.in_season(t, population, catch.rate[s])
         if self.measures_lengths:
             self.lengths.measure(t, stocks.sums[t], catch.taken, record.mean_length[now], record.length_spread[now])
 

@@ -57,7 +57,7 @@ class ProcedureTrials:
             years = min(self.scenario.spec.years, _MOST_YEARS if name in thorough else _FEW_YEARS)
             if self.model is not None:
                 self._try(simulated(self.model, years, procedure), procedure, name in thorough)
-            elif not (procedure.sees_truth or procedure.assesses_truth):
+            elif not (procedure.sees_truth or procedure.assesses_truth or procedure.needs("ages")):
                 self._try(partial(self._replayed, procedure, years), procedure, name in thorough)
         if self.model is not None and not already_wrong and not self.errors:
             self._try_metrics(self.model, list(procedures.values())[:1])

@@ -65,6 +65,10 @@ class AtAgeConditioner:
         )
         return replace(stated, diagnostics={"largest relative difference of the replay": self._replay_gap})
 
+    def drawn_table(self) -> AtAge:
+        """The history of each of the draws that the loop takes."""
+        return self._drawn[0]
+
     def replay(self) -> tuple[Array, Array]:
         """Spawning biomass and F, [draw, year], when the loop's own kernels take the past catches."""
         return self._replayed
@@ -120,17 +124,24 @@ class AtAgeConditioner:
         return draws
 
     @cached_property
-    def _stock(self) -> ConditionedStock:
+    def _drawn(self) -> tuple[AtAge, StockRecruit, Strengths]:
+        """The history, the curve and the cohort strengths of the loop's draws."""
         generator = np.random.default_rng(self.setting.seed)
         draws = self._loop_draws()
-        picks = np.arange(draws) % self.draws
-        table = history.at_draws(self.table, picks)
+        table = history.at_draws(self.table, np.arange(draws) % self.draws)
         recruitment = self._recruitment(draws, generator) if self._bootstrap else self.recruitment
         strengths = self._strengths(table, recruitment)
         curve = recruitment.curve
         if self.errors:
             table, abundance = self.errors.draw(draws, generator)
             curve = replace(curve, r0=curve.r0 * abundance, b0=curve.b0 * abundance)
+        return table, curve, strengths
+
+    @cached_property
+    def _stock(self) -> ConditionedStock:
+        table, curve, strengths = self._drawn
+        draws = self._loop_draws()
+        picks = np.arange(draws) % self.draws
         rate = history.overall_f(table.flat("fishing_mortality"), self.biologies.ages, self.spec.f_ages)
         dynamics = self._dynamics(table, curve, picks)
         return ConditionedStock(

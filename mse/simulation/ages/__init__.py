@@ -1,0 +1,1 @@
+"""Simulated age samples of the catch and of surveys."""
