@@ -21,6 +21,7 @@ _DATA = {
     "catch": "catches",
     "index": "an index",
     "lengths": "mean lengths",
+    "ages": "ages",
     "sizes": "size groups",
     "estimate": "an assessment",
     "truth": "the true state",

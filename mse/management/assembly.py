@@ -66,7 +66,7 @@ def _plugins(spec: ProcedureSpec, document: Document, errors: list[InputError]) 
 
 def _match_rule_to_assessment(rule: Plugin, assessment: Plugin | None) -> None:
     if assessment is None and is_built_in(rule) and may_read(rule, "estimate"):
-        cure = 'Add assessment.function = "shortcut", "production" or your own.'
+        cure = 'Add assessment.function = "shortcut", "catch_at_age", "production" or your own.'
         raise rule.place.error("this rule needs an estimate of the stock, but there is no assessment", cure)
 
 

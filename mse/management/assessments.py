@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Protocol
 
+from mse.management.catch_at_age.assessment import catch_at_age
 from mse.management.declarations import Amount, Count, Span, by_name, needs, perfect_information
 from mse.management.estimate import Estimate
 from mse.management.model_based import production
@@ -42,4 +43,4 @@ def shortcut(
     ]
 
 
-ASSESSMENTS = by_name(shortcut, production)
+ASSESSMENTS = by_name(shortcut, catch_at_age, production)
