@@ -108,7 +108,7 @@ def test_compositions_give_the_truth_of_a_stock_with_growth(tmp_path):
     ).model
     assessment = EXACTLY | {"selectivity_sd": 0.005, "index_sd": 0.01, "catch_sd": 0.01}
     projection = project(tmp_path, model, ASSESSED | {"assessment": assessment}, replicates=range(30))
-    np.testing.assert_allclose(np.mean(errors(projection), axis=1), 1, atol=0.05)
+    np.testing.assert_allclose(np.mean(errors(projection), axis=1), 1, atol=0.025)
 
 
 def test_too_high_an_m_gives_too_many_fish(tmp_path):
