@@ -105,7 +105,7 @@ def from_long(table: Table, extra: Collection[str] = ()) -> AtAge:
             raise table.error(i, "age", problem, "Keep one row.")
 
     keys = {table.position(name) for name in ("year", "age", sex_column, draw_column) if name}
-    named = {table.position(name): name for name in extra}
+    named = {table.position(name): name for name in extra if name != "fecundity"}  # which may be worked out
     values: dict[str, Array] = {}
     for i, column in enumerate(table.columns):
         if i in keys:
