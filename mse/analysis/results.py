@@ -17,6 +17,7 @@ from mse.analysis.pooling import pooled_values
 from mse.analysis.ranking import rank
 from mse.analysis.summary import is_over_replicates, mean_and_error
 from mse.base.arrays import Array
+from mse.store import assessments
 from mse.store.reader import ResultsFile
 
 _QUANTILE_NAMES = ["q05", "q25", "median", "q75", "q95"]
@@ -153,6 +154,24 @@ class Results:
         """The chance that each check is triggered in each year, and by that year."""
         columns = {"chance": "trigger_chance", "chance_so_far": "triggered_by"}
         return self._table(columns, [{"check": self._file.checks}, self._years()], model, procedure)
+
+    def assessments(self, model: str | None = None, procedure: str | None = None) -> pd.DataFrame:
+        """Yearly quantiles of estimated over true spawning biomass and F, for the procedures that have an assessment."""
+        table = self.quantiles(model, procedure)
+        quantities = table.pop("variable").map({series: name for name, series in assessments.RATIOS.items()})
+        table.insert(table.columns.get_loc("year") + 1, "quantity", quantities)
+        return table.dropna(subset="quantity").reset_index(drop=True)
+
+    def assessment_errors(self) -> pd.DataFrame:
+        """Each assessment's error in biomass, by the keys of a model's `assessment_error`, and its share of failed fits."""
+        labels = ["operating_model", "procedure", "stock"]
+        if not self._file.has_assessments:
+            return pd.DataFrame(columns=[*labels, *assessments.STATISTICS])
+        columns = dict(
+            zip(assessments.STATISTICS, np.moveaxis(self._file.read(assessments.DATASET), -1, 0), strict=True)
+        )
+        table = _long([*self._cells(), {"stock": self._file.stocks}], {"failed": columns["failed"]} | columns)
+        return table[[*labels, *assessments.STATISTICS]]
 
     def failures(self) -> pd.DataFrame:
         """The models and procedures that failed, and why."""

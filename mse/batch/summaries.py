@@ -13,6 +13,7 @@ from mse.simulation.kernels import count_setters
 from mse.simulation.loop import Projection
 from mse.simulation.measuring import Metric, measure_all
 from mse.simulation.trajectories import Trajectories
+from mse.store import assessments
 from mse.store.axes import ALL
 from mse.store.metric_values import yearly_name
 from mse.store.parts import Label, Part, packed_labels
@@ -41,7 +42,15 @@ def summarise(
 
     kept = slice(max(detail.kept - first_replicate, 0))
     main_series = _main_series(run)
-    every_series = {name: array[..., kept] for name, array in (main_series | _other_series(run)).items()}
+    other_series = _other_series(run)
+    assessment_sums: Part = {}
+    if projection.assessments:
+        assessed = projection.assessments.beside(projection.rate)
+        main_series[assessments.RATIOS["spawning_biomass"]] = assessed.biomass_over_true
+        main_series[assessments.RATIOS["f"]] = assessed.f_over_true
+        other_series |= {"estimated_biomass": assessed.biomass, "estimated_f": assessed.f}
+        assessment_sums = assessments.sums_of(assessed, projection.manager.procedure.interval)
+    every_series = {name: array[..., kept] for name, array in (main_series | other_series).items()}
     series, trajectories = _rows(every_series, run.stocks, axes=2)
     stage_totals = projection.stage_totals().astype(np.float32, order="C")
     part = {
@@ -52,6 +61,7 @@ def summarise(
         "set_by": count_setters(projection.manager.stages),
         "never_assessed": np.array(json.dumps(list(projection.manager.watch.never_assessed)).encode()),
         **_counts(run),
+        **assessment_sums,
     }
     if first_replicate == 0 or detail.keeps_raw:
         raw = {

@@ -14,6 +14,7 @@ from mse.management.manager import Manager
 from mse.management.procedure import Procedure
 from mse.management.watch import Bands
 from mse.population.interface import SPAWNING
+from mse.simulation.assessed import AssessmentLog
 from mse.simulation.futures import Futures
 from mse.simulation.kernels import group_shares
 from mse.simulation.sizes import first_size_row
@@ -44,6 +45,7 @@ class Projection:
         self.killed = self.catches.killed
         uses_shortcut = procedure.assessment is not None and procedure.assessment.plugin.target is shortcut
         self.true_states = TrueStates(futures, self.rate) if uses_shortcut else None
+        self.assessments = AssessmentLog(futures) if procedure.assessment else None
         with np.errstate(all="ignore"):  # missing surveys are NaN, and the manager tests every limit
             self._start(procedure)
             self._run()
@@ -57,6 +59,8 @@ class Projection:
             observer.observe(t, stocks, fishery.split(t, stocks))
             data = manager.look(t)
             estimate = manager.assess(t, data, self._truth_to_assess(t))
+            if self.assessments:
+                self.assessments.note(t, estimate, is_new=manager.decides(t))
             limit = manager.advise(t, data, estimate, partial(futures.truth, t))
             allowed = manager.check(t, data, limit)
             fishery.fish(t, allowed, stocks, catch)

@@ -46,6 +46,7 @@ class ResultsFile:
             self.attributes = dict(file.attrs)
             self.run_id, self.about = file.attrs["run_id"], json.loads(file.attrs["study"])
             self.replicates = len(file["replicate"])
+            self.has_assessments = "error_statistic" in file
         self.models, self.procedures, self.stocks, self.checks = (
             self.read(axis).tolist() for axis in ("operating_model", "procedure", "stock", "check")
         )

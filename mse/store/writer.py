@@ -16,6 +16,7 @@ from mse.base.arrays import Array
 from mse.base.fingerprints import fingerprint
 from mse.conditioning.operating_model import Conditioned
 from mse.management.watch import Bands
+from mse.store import assessments
 from mse.store.axes import ALL, ANY_CHECK, FORMAT, FORMAT_VERSION, RATIOS
 from mse.store.metric_values import metric_values
 from mse.store.parts import MIXED_MEASURES, Label, Part, labels_of
@@ -26,7 +27,16 @@ from mse.version import __version__
 
 Cell = tuple[str, str]  # a model and a procedure
 
-_IN_BIOMASS = ("spawning_biomass", "catch", "total_catch", "catch_limit", "discards", "shortfall", "allowed_catch")
+_IN_BIOMASS = (
+    "spawning_biomass",
+    "catch",
+    "total_catch",
+    "catch_limit",
+    "discards",
+    "shortfall",
+    "allowed_catch",
+    "estimated_biomass",
+)
 _MOST_VALUES_HELD = 10_000_000  # before they are written
 
 # The datasets that start with the axes of a cell: their further axes, and their units. None is the unit of biomass.
@@ -77,11 +87,20 @@ class _Writer:
         self.procedures = {name: entry.procedure for name, entry in run.scenario.procedures.items()}
         self.first_year = next(iter(self.models.values())).last_year + 1
         self.checks = [*self.about["checks"], ANY_CHECK]
+        self.of_cells = _OF_CELLS
         self.failures = dict(run.failures)
         self.never_assessed: dict[str, list[Cell]] = {}  # by check
 
-        # Labels differ only between models, so one cell of each shows them all.
-        samples = {cell[0]: parts[0] for cell, parts in run.cell_parts.items() if cell not in run.failures}
+        self.assessing = {name for name, procedure in self.procedures.items() if procedure.assessment}
+        if self.assessing:
+            self.of_cells = self.of_cells | {assessments.DATASET: (("stock", "error_statistic"), "1")}
+
+        # Labels differ only between models, and with an assessment, so one cell of each kind shows them all.
+        samples = {
+            (model, name in self.assessing): parts[0]
+            for (model, name), parts in run.cell_parts.items()
+            if (model, name) not in run.failures
+        }
         labels = [labels_of(run.load(part)) for part in samples.values()]
         self.measures = list(dict.fromkeys(label for each in labels for label in each.measures))
         self.series = list(dict.fromkeys(label for each in labels for label in each.series))
@@ -89,7 +108,7 @@ class _Writer:
     def write(self) -> None:
         self._axes()
         self._labels()
-        for name, (axes, units) in _OF_CELLS.items():
+        for name, (axes, units) in self.of_cells.items():
             self._dataset(name, ("operating_model", "procedure", *axes), units=units or self.unit)
         self._dataset("reference_points", ("operating_model", "point", "stock"), units=self.unit)
         for m, model in enumerate(self.models):
@@ -122,6 +141,7 @@ class _Writer:
             "bound": ["lower", "upper"],
             "point": list(POINTS),
             "ratio": RATIOS,
+            **({"error_statistic": list(assessments.STATISTICS)} if self.assessing else {}),
         }
         for name, values in axes.items():
             self._dataset(name, (), values).make_scale(name)
@@ -143,7 +163,7 @@ class _Writer:
 
     def _cells(self, m: int, model: str) -> None:
         """Several procedures at a time, since each write to the file has a cost of its own."""
-        shapes = {name: self.file[name].shape[2:] for name in _OF_CELLS}
+        shapes = {name: self.file[name].shape[2:] for name in self.of_cells}
         at_a_time = max(1, _MOST_VALUES_HELD // sum(int(np.prod(shape)) for shape in shapes.values()))
         for first in range(0, len(self.procedures), at_a_time):
             names = list(self.procedures)[first : first + at_a_time]
@@ -188,6 +208,8 @@ class _Writer:
         cell["trigger_chance"][checks] = chance("triggered")
         cell["triggered_by"][checks] = chance("ever_triggered")
         cell["shortfall_chance"][:] = chance("short")
+        if procedure in self.assessing:
+            cell[assessments.DATASET][:] = assessments.error_statistics(parts, self.procedures[procedure].interval)
         return yearly["points"]
 
     def _pooled(self) -> None:
