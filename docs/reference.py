@@ -3,6 +3,7 @@
 import inspect
 import json
 import math
+import textwrap
 import types
 import typing
 from pathlib import Path
@@ -10,25 +11,37 @@ from pathlib import Path
 from pydantic import BaseModel
 
 import mse
-from mse.authoring.catalogue import data_needed
-from mse.management.assessments import ASSESSMENTS
-from mse.management.checks import CHECKS
-from mse.management.rules import RULES
-from mse.management.steps import STEPS
+from mse.authoring.catalogue import FUNCTIONS, data_needed
+from mse.authoring.entries import SHARED_PARAMETERS, Entry
 from mse.settings.model_schema import ModelSpec
 from mse.settings.parameters import Parameter
 from mse.settings.scenario_schema import ScenarioSpec
 from mse.settings.schema import schemas_in
 from mse.settings.study_schema import ProcedureSpec
-from mse.simulation.metrics import METRICS
 
 PAGE = Path(__file__).with_suffix(".md")
 OPENING = """# Reference
 
-Every key of a study's files, and every built-in function. `python docs/reference.py` writes this page from the code.
-Any file may also have [`extends`](studies.md#variants), and a model may have `every_stock`. `mse COMMAND --help` lists a
-command's options.
+This page is for looking things up. It has the keys of a [scenario](#scenario), a [procedure](#procedure) and a
+[model](#model); the formula, defaults and an example of each built-in [assessment](#assessments), [rule](#rules),
+[step](#steps), [check](#checks) and [metric](#metrics); and the [Python names](#python).
+
+Any file may also have [`extends`](studies.md#variants), and a model may have `every_stock`. In a terminal, `mse list rfb`
+prints one function's entry, and `mse run --help` a command's options. `python docs/reference.py` writes this page from the code.
 """
+INTRODUCTIONS = {
+    "assessments": "An assessment turns the data into an estimate of each stock, for a rule that sets F.",
+    "rules": """A rule gives a catch limit for each stock, and these are summed unless `limits = "by_stock"`. The last years are
+the last that the procedure can see, given its `lag`. The last limit is last year's or, after a closure, the last one before
+it. Where a rule needs a recent mean of the index and those years had no survey, the latest survey stands in.""",
+    "steps": """A step changes the limit that the rule, or the step before it, gave. An amount is for the whole fishery unless it
+is given by stock.""",
+    "checks": """A check gives a value for each stock. It triggers when that is `below` or `above` a bound, or outside a `band`.
+Without the data for a value, it is not assessed.""",
+    "metrics": """A metric measures the true outcome over its `years`, and SSB is spawning biomass. Most give a value for each
+replicate, whose mean is reported. The others are [statistics over the replicates](statistics.md). The examples are lines of a
+scenario's file.""",
+}
 PLAIN = {int: "whole number", float: "number", str: "text", bool: "true or false", typing.Any: "any"}
 TITLES = {
     "ReferenceSpec": "Reference points",
@@ -97,21 +110,33 @@ def keys(schema, done, level="##"):
         yield from keys(inner, done, "###") if inner not in done else ()
 
 
-def functions(heading, built_in):
-    def parameter(p):
-        return f"`{p.name}`" if p.default in (p.empty, None) else f"`{p.name} = {json.dumps(p.default)}`"
+def shared_parameters():
+    yield "## Parameters that functions share"
+    yield table(["Parameter", "Meaning"], [[f"`{name}`", meaning] for name, meaning in SHARED_PARAMETERS.items()])
 
-    def row(name, function):
-        own = [p for p in inspect.signature(function).parameters.values() if p.kind == p.KEYWORD_ONLY]
-        return [
-            f"`{name}`",
-            ", ".join(parameter(p) + " (optional)" * (p.default is None) for p in own),
-            function.__doc__ + ("" if heading == "Metrics" else f" Needs {data_needed(function)}."),
-        ]
 
-    return f"## {heading}", table(
-        ["Function", "Parameters", "What it gives"], [row(*each) for each in built_in.items()]
-    )
+def functions(group, built_in):
+    """An introduction, a table of contents, and then each function's entry."""
+    yield f"## {group.capitalize()}"
+    yield INTRODUCTIONS[group]
+    singular = group.removesuffix("s").capitalize()
+    rows = []
+    for name, function in built_in.items():
+        summary = Entry(function).explanation.split("\n\n")[0]
+        needs = [] if group == "metrics" else [data_needed(function)]
+        rows.append([f"[`{name}`](#{singular.lower()}-{name})", summary, *needs])
+    yield table([singular, "What it is", "Needs"][: len(rows[0])], rows)
+    for name, function in built_in.items():
+        yield f"### {singular} `{name}`"
+        yield from entry(Entry(function))
+
+
+def entry(of):
+    for paragraph in of.explanation.split("\n\n"):
+        yield f"```text\n{textwrap.dedent(paragraph)}\n```" if paragraph.startswith(" ") else paragraph
+    if settings := of.settings():
+        yield "\n".join(f"- {heading}: {', '.join(written)}" for heading, written in settings.items())
+    yield f"```toml\n{of.example}\n```"
 
 
 def python():
@@ -125,14 +150,9 @@ def page():
     done, parts = [], []
     for schema in (ScenarioSpec, ProcedureSpec, ModelSpec):
         parts += keys(schema, done)
-    for heading, built_in in {
-        "Assessments": ASSESSMENTS,
-        "Rules": RULES,
-        "Steps": STEPS,
-        "Checks": CHECKS,
-        "Metrics": METRICS,
-    }.items():
-        parts += functions(heading, built_in)
+    parts += shared_parameters()
+    for group, built_in in FUNCTIONS.items():
+        parts += functions(group, built_in)
     return "\n\n".join([OPENING.strip(), *parts, *python()]) + "\n"
 
 

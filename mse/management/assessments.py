@@ -29,11 +29,18 @@ def shortcut(
     recruits_from: Span | None = None,
     recruits: Amount | None = None,
 ) -> list[Estimate]:
-    """The true numbers at age, or biomass, times the model's `assessment_error`, at the start of the last year seen.
+    """The true stock, with the error that the model states for an assessment of it.
 
-    Biology and reference points are the model's, and status quo F is the true F of the year before. A forecast adds the
-    geometric mean recruitment of the last `recruit_years`, or of the years `recruits_from`, or else `recruits`. No year
-    before the first projected one is estimated.
+        estimated numbers at age, or biomass = true ones × the stock's assessment_error
+
+    The estimate is for the start of the last year seen, but never before the first projected year. Biology and
+    reference points are the model's, and status quo F is the true F of the year before. A forecast adds the geometric
+    mean recruitment of the last `recruit_years`, or of the years `recruits_from`, with the same error. Or it adds the
+    number `recruits`.
+
+    Example:
+        assessment = { function = "shortcut", recruit_years = 15 }
+        rule = { function = "f_target", target = 0.12, trigger = 4000 }
     """
     known = max(seen.year - seen.lag, seen.last_historical_year + 1)
     first, last = recruits_from or (known - recruit_years + 1, known)

@@ -27,11 +27,17 @@ def gb_target(
     index: Index = None,
     mean: Mean = "arithmetic",
 ) -> Array:
-    """The index target rule of Geromont and Butterworth (2014): C × (w + (1 - w) (J - lower) / (target - lower)).
+    """The index target rule of Geromont and Butterworth (2014).
 
-    J is the mean index of the last `years` over that of `reference_years`, by default twice as many at the end of the history.
-    Under `lower` the limit is C × w × (J / lower)². w is `weight`, and C is `catch_multiple` × the mean catch of the last
-    `years` of the history.
+        limit = C × (weight + (1 - weight) × (J - lower) / (target - lower))    if J ≥ lower
+        limit = C × weight × (J / lower)²                                       if J < lower
+
+    C is `catch_multiple` × the mean catch of the last `years` of the history. J is the mean index of the last `years`
+    over its mean in `reference_years`, which here default to the last 2 × `years` of the history. Its status is J /
+    `lower`.
+
+    Example:
+        rule = { function = "gb_target", target = 1.5, catch_multiple = 0.9 }
     """
     reference = seen.reference_mean(index, reference_years or last_years_of_history(seen, 2 * years), mean=mean)
     ratio = seen.recent_mean(index, years, mean=mean) / reference
@@ -48,10 +54,15 @@ def gb_slope(
     years: Annotated[int, Ge(2)] = 5,
     index: Index = None,
 ) -> Array:
-    """The index slope rule of Geromont and Butterworth (2014): the last limit × (1 + gain × s).
+    """The index slope rule of Geromont and Butterworth (2014).
 
-    s is the slope of the log index over the last `years`. The first decision starts from `catch_multiple` × the mean catch of
-    the last `years` of the history.
+        limit = last limit × max(0, 1 + gain × s)
+
+    s is the least-squares slope of the log index over the last `years`. In the first decision, `catch_multiple` × the
+    mean catch of the last `years` of the history stands for the last limit.
+
+    Example:
+        rule = { function = "gb_slope", gain = 0.4, catch_multiple = 0.7 }
     """
     has_started = seen.memory.get("started", False)
     seen.memory["started"] = True
@@ -71,10 +82,17 @@ def length_target(
     weight: Share = 0.5,
     years: Count = 5,
 ) -> Array:
-    """The length target rule of Geromont and Butterworth (2014): `gb_target`, on the mean length of the catch.
+    """The length target rule of Geromont and Butterworth (2014).
 
-    J is the mean length of the last `years` over `reference_length`, such as the mean of the ten years before the rule began.
-    Without lengths in those years, the last limit stands.
+        limit = C × (weight + (1 - weight) × (L - lower) / (target - lower))    if L ≥ lower
+        limit = C × weight × (L / lower)²                                       if L < lower
+
+    C is `catch_multiple` × the mean catch of the last `years` of the history. L is the mean length of the catch in the
+    last `years` over `reference_length`, such as the mean of the ten years before the rule began. Its status is L /
+    `lower`. Without lengths in those years, the last limit stands, and the check `data_lacking` counts the year.
+
+    Example:
+        rule = { function = "length_target", reference_length = 55 }
     """
     ratio = arithmetic_mean(seen.mean_length[-years:]) / reference_length
     lacking = np.isnan(ratio)
@@ -86,7 +104,13 @@ def length_target(
 
 @needs("catch")
 def average_catch(seen: Observations, *, multiplier: Amount = 1, reference_years: Span | None = None) -> Array:
-    """`multiplier` × the mean catch of the history, or of `reference_years`."""
+    """A multiple of the mean past catch.
+
+        limit = multiplier × the mean catch of reference_years
+
+    Example:
+        rule = { function = "average_catch", multiplier = 0.75, reference_years = [2015, 2024] }
+    """
     return multiplier * _known(mean_catch(seen, reference_years))
 
 
@@ -100,9 +124,14 @@ def dcac(
     b_msy_over_b0: Positive = 0.4,
     reference_years: Span | None = None,
 ) -> Array:
-    """Depletion-corrected average catch (MacCall, 2009): ΣC / (n + (1 - depletion) / (B_MSY / B0 × F_MSY / M × M)).
+    """Depletion-corrected average catch (MacCall, 2009).
 
-    The sum is over the n years of the history or of `reference_years`, in which the stock fell from unfished to `depletion`.
+        limit = ΣC / (n + (1 - depletion) / (b_msy_over_b0 × f_msy_over_m × mortality))
+
+    ΣC is the sum of the n catches of `reference_years`, in which the stock fell from unfished to `depletion`.
+
+    Example:
+        rule = { function = "dcac", depletion = 0.4, mortality = 0.2 }
     """
     catches = in_years(seen, seen.catch, reference_years)
     years = np.sum(~np.isnan(catches), axis=0)

@@ -78,12 +78,23 @@ def f_target(
     biomass_in: BiomassUnit = "amount",
     f_in: FUnit = "f",
 ) -> Array:
-    """The ICES advice rule: F = target × min(1, SSB / trigger), with SSB forecast for the year of the limit.
+    """The ICES advice rule: a target F, which falls in proportion to spawning biomass under a trigger.
 
-    Under `b_lim`, F goes on down the `"slope"`, is `low_share` × target (`"low"`), or is at least that (`"at_least_low"`):
-    rules A, B and C of ICES WKNSMSE (2019). Or it is at most what brings SSB to `b_lim` the year after (`"rebuild"`), or is
-    zero (`"close"`). The years before are fished at status quo F or, with `intermediate = "limit"`, to their limits.
-    `biomass_in` is `"amount"`, `"b_msy"` or `"b0"`, and `f_in` is `"f"` or `"f_msy"`.
+        F = target × min(1, SSB / trigger)
+        limit = the forecast catch at F
+
+    SSB is forecast for the year of the limit. Its status is SSB / `trigger`. When SSB is under `b_lim`, `below_b_lim`
+    chooses F:
+
+        "slope"         as above (rule A of ICES WKNSMSE, 2019)
+        "low"           low_share × target (rule B)
+        "at_least_low"  the higher of those two (rule C)
+        "rebuild"       as above, but at most the F that leaves b_lim the year after
+        "close"         0
+
+    Example:
+        assessment.function = "shortcut"
+        rule = { function = "f_target", target = 0.12, trigger = 4000, b_lim = 2500, below_b_lim = "rebuild" }
     """
     if b_lim is None and below_b_lim != "slope":
         raise ValueError(f'below_b_lim = "{below_b_lim}" needs `b_lim`')
@@ -119,8 +130,16 @@ def forty_ten(
 ) -> Array:
     """The 40-10 rule of the US Pacific Fishery Management Council, with a buffer for scientific uncertainty.
 
-    The limit is `buffer` × the catch at F = `target`, which is F_MSY unless given. At a depletion d under `upper` it is
-    multiplied by (upper / d) × (d - lower) / (upper - lower), so that catch falls in a straight line to zero at `lower`.
+        limit = buffer × C                                                  if d ≥ upper
+        limit = buffer × C × (upper / d) × (d - lower) / (upper - lower)    if lower < d < upper
+        limit = 0                                                           if d ≤ lower
+
+    d is the forecast spawning biomass over B0. C is the forecast catch at F = `target`, which is F_MSY unless given.
+    Its status is d / `upper`.
+
+    Example:
+        assessment.function = "shortcut"
+        rule = { function = "forty_ten", buffer = 0.95 }
     """
     outlook = Outlook(seen, intermediate)
     depletion = outlook.biomass / outlook.unit("b0")
@@ -141,9 +160,16 @@ def escapement(
     biomass_in: BiomassUnit = "amount",
     f_in: FUnit = "f",
 ) -> Array:
-    """The escapement rule for short-lived stocks: the catch that leaves this spawning `biomass` in the year after.
+    """The escapement rule for short-lived stocks: catch whatever is over the spawning biomass that must be left.
 
-    F is at most `f_cap`, and is zero if less would be left even then. The other keys are those of `f_target`.
+        F = min(f_cap, the F that leaves biomass to spawn the year after)
+        limit = the forecast catch at F
+
+    F is zero if less would be left even without fishing. Its status is the forecast spawning biomass over `biomass`.
+
+    Example:
+        assessment.function = "shortcut"
+        rule = { function = "escapement", biomass = 0.4, biomass_in = "b0", f_cap = 0.3 }
     """
     outlook = Outlook(seen, intermediate)
     to_leave = biomass * outlook.unit(biomass_in)

@@ -40,12 +40,21 @@ def rfb(
     index: Index = None,
     mean: Mean = "arithmetic",
 ) -> Array:
-    """ICES's rfb rule: the last limit × r × f × b × `multiplier` (Fischer and others, 2021).
+    """ICES's rfb rule, on the trend of an index and the mean length of the catch (Fischer and others, 2021).
 
-    r is the mean index of the `recent_years` over that of the `earlier_years` before them. f is the latest mean length over
-    `reference_length`. b is min(1, latest index / trigger), where the trigger is `trigger` or else `trigger_multiple` × the
-    lowest index of the history or of `trigger_years`. Each may be raised to a power. With `base = "catch"` the latest catch
-    stands for the last limit. Catches and lengths come `delay` years later than the index.
+        limit = last limit × r^r_power × f^f_power × b^b_power × multiplier
+        r = mean index of the recent_years / mean index of the earlier_years before them
+        f = latest mean length / reference_length
+        b = min(1, latest index / trigger)
+
+    Without `trigger`, it is `trigger_multiple` × the lowest index of `trigger_years`, or of the history. Its status is
+    the latest index over the trigger. A factor that lacks its data is 1, and the check `data_lacking` counts the year.
+    The example has ICES's stability clause.
+
+    Example:
+        interval = 2
+        rule = { function = "rfb", reference_length = 55 }
+        steps.relative_change = { most = 0.2, most_down = 0.3, unless_below = 1 }
     """
     r, f, status = or_neutral(
         seen,
@@ -74,7 +83,20 @@ def rb(
     index: Index = None,
     mean: Mean = "arithmetic",
 ) -> Array:
-    """ICES's rb rule, for stocks without lengths: the last limit × r × b × `multiplier`, with the terms of `rfb`."""
+    """ICES's rb rule: the rfb rule for stocks without lengths.
+
+        limit = last limit × r × b × multiplier
+        r = mean index of the recent_years / mean index of the earlier_years before them
+        b = min(1, latest index / trigger)
+
+    Without `trigger`, it is `trigger_multiple` × the lowest index of `trigger_years`, or of the history. Its status is
+    the latest index over the trigger. A factor that lacks its data is 1, and the check `data_lacking` counts the year.
+
+    Example:
+        interval = 2
+        rule.function = "rb"
+        steps.relative_change = { most = 0.2, most_down = 0.3, unless_below = 1 }
+    """
     r, status = or_neutral(
         seen,
         index_trend(seen, index, recent_years, earlier_years, mean),
@@ -96,9 +118,15 @@ def index_harvest_rate(
     index: Index = None,
     mean: Mean = "arithmetic",
 ) -> Array:
-    """A constant index harvest rate: the mean index of the last `years` × H × `multiplier`.
+    """A catch in constant proportion to the index.
 
-    H is `harvest_rate`, or else the mean of catch / index over the history, the span `reference_years` or the `chosen_years`.
+        limit = I × H × multiplier
+
+    I is the mean index of the last `years`. H is `harvest_rate`, or else the mean of catch / index over
+    `reference_years` or over the list of `chosen_years`.
+
+    Example:
+        rule = { function = "index_harvest_rate", reference_years = [2015, 2024], multiplier = 0.8 }
     """
     if sum(each is not None for each in (harvest_rate, reference_years, chosen_years)) > 1:
         raise ValueError("give only one of `harvest_rate`, `reference_years` and `chosen_years`")
@@ -127,10 +155,17 @@ def chr(
     index: Index = None,
     mean: Mean = "arithmetic",
 ) -> Array:
-    """ICES's chr rule: I × H × b × `multiplier`, where I is the mean index of the last `years`.
+    """ICES's chr rule: a catch in constant proportion to the index, which is reduced under a trigger.
 
-    H is as in `index_harvest_rate`; ICES chooses the years whose mean length was over the reference length.
-    b is min(1, I / trigger), with the trigger of `rfb`.
+        limit = I × H × min(1, I / trigger) × multiplier
+
+    I is the mean index of the last `years`. H is `harvest_rate`, or else the mean of catch / index over
+    `reference_years` or over the list of `chosen_years`. ICES chooses the years whose mean length was over the
+    reference length. Without `trigger`, it is `trigger_multiple` × the lowest index of `trigger_years`, or of the
+    history. Its status is I over the trigger.
+
+    Example:
+        rule = { function = "chr", chosen_years = [2012, 2013, 2017] }
     """
     at_full_rate = index_harvest_rate(
         seen,
@@ -162,9 +197,17 @@ def two_over_three(
     index: Index = None,
     mean: Mean = "arithmetic",
 ) -> Array:
-    """ICES's 2-over-3 rule: the last limit × r, with r as in `rfb` but held within `most` of 1.
+    """ICES's 2-over-3 rule: the last limit follows the trend of the index, within bounds.
 
-    The precautionary `buffer`, 0.8 at ICES, multiplies the first advice, and the next once `buffer_interval` years have passed.
+        limit = last limit × r × buffer
+        r = mean index of the recent_years / mean index of the earlier_years before them, held within 1 ± most
+
+    The precautionary `buffer` applies to the first decision, and again whenever `buffer_interval` years have passed.
+    Without the surveys for r, it is 1, and the check `data_lacking` counts the year.
+
+    Example:
+        interval = 2
+        rule = { function = "two_over_three", buffer = 0.8 }
     """
     (r,) = or_neutral(seen, index_trend(seen, index, recent_years, earlier_years, mean))
     r = np.clip(r, 1 - most, 1 + most)

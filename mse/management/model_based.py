@@ -39,8 +39,18 @@ def production(
 ) -> list[Estimate]:
     """Fits a state-space Schaefer model to the catch and an index, and carries it on to the year of the limit.
 
-    `r`, `k` and `catchability` are the medians of lognormal priors. By default `k` makes MSY the largest past catch, and
-    catchability is free. Each fit starts from the last. In the years not yet seen, the limit is taken to be caught.
+        next B = (B + r × B × (1 - B / k) - catch) × lognormal error of process_sd
+        index = catchability × B × lognormal error of index_sd
+        B_MSY = k / 2,  F_MSY = r / 2
+
+    An extended Kalman filter follows B from `initial_depletion` × k, whose sd in logs is `initial_sd`. The fit is the
+    posterior mode of `r`, `k` and `catchability`. The values that you give are the medians of their lognormal priors,
+    with the sds `r_sd`, `k_sd` and `catchability_sd`. By default `k` makes MSY the largest past catch, and catchability
+    is free. In the years not yet seen, the limit is taken to be caught.
+
+    Example:
+        assessment = { function = "production", r = 0.25, index_sd = 0.2 }
+        rule = { function = "f_target", target = 0.8, f_in = "f_msy", trigger = 0.8, biomass_in = "b_msy" }
     """
     series = seen.index(index)
     shape = series.shape[1:]
@@ -105,7 +115,16 @@ def production_model(
 ) -> Array:
     """Fits a Schaefer model to the catch and an index, and takes a fraction of F_MSY on a hockey stick in B / B_MSY.
 
-    The fit is that of the assessment `production`. Where it fails, last year's limit is held or the fishery is closed.
+        limit = fraction × F_MSY × h × B
+        h = (B / B_MSY - lower) / (upper - lower), held between 0 and 1
+
+    Its status is B / B_MSY over `upper`. The fit is that of the assessment `production`, with the same `r`, `r_sd`,
+    `k`, `k_sd`, `catchability`, `catchability_sd`, `initial_depletion`, `initial_sd`, `process_sd` and `index_sd`.
+    Where it fails, the `fallback` holds last year's limit or closes the fishery, and the check `failed_fit` counts the
+    year.
+
+    Example:
+        rule = { function = "production_model", r = 0.25, fraction = 0.75 }
     """
     estimates = production(
         seen,

@@ -1,6 +1,6 @@
 """The table of built-in harvest control rules, and the simplest of them.
 
-Each returns a limit [stock, replicate], or one for the whole fishery. J is the recent index over its reference mean.
+Each returns a limit [stock, replicate], or one for the whole fishery.
 """
 
 from __future__ import annotations
@@ -35,7 +35,15 @@ def index_ratio(
     reference_years: Span | None = None,
     mean: Mean = "geometric",
 ) -> Array:
-    """A line in J, the recent index over its reference mean, less a squared penalty when J is under the threshold."""
+    """A straight line in the index, less a squared penalty when the index is under a threshold.
+
+        limit = max(0, intercept + gain × slope × (J - threshold) - penalty × min(0, J - threshold)²)
+
+    J is the mean index of the last `years` over its mean in `reference_years`.
+
+    Example:
+        rule = { function = "index_ratio", intercept = 500, slope = 400, threshold = 0.8, penalty = 1000 }
+    """
     ratio = seen.recent_mean(index, years, mean=mean) / seen.reference_mean(index, reference_years, mean=mean)
     seen.findings["index"] = ratio
     excess = ratio - threshold
@@ -45,7 +53,15 @@ def index_ratio(
 
 @needs()
 def constant_catch(seen: Observations, *, catch: Amount | None = None) -> Array:
-    """The same catch every year. The default is the last limit of the history."""
+    """The same catch every year.
+
+        limit = catch
+
+    Without `catch`, it is the last limit of the history.
+
+    Example:
+        rule = { function = "constant_catch", catch = 600 }
+    """
     return seen.limit_in(seen.last_historical_year) if catch is None else seen.as_limit(catch)
 
 
@@ -60,7 +76,15 @@ def index_target(
     reference_years: Span | None = None,
     mean: Mean = "geometric",
 ) -> Array:
-    """Moves the last limit with the index: last limit × (1 + gain × (J / target - 1))."""
+    """Raises the last limit while the index is over a target, and lowers it while the index is under.
+
+        limit = last limit × max(0, 1 + gain × (J / target - 1))
+
+    J is the mean index of the last `years` over its mean in `reference_years`. Its status is J / `target`.
+
+    Example:
+        rule = { function = "index_target", target = 0.9, gain = 0.3, reference_years = [2010, 2019] }
+    """
     ratio = seen.recent_mean(index, years, mean=mean) / seen.reference_mean(index, reference_years, mean=mean)
     seen.findings.update(index=ratio, status=ratio / target)
     return seen.by_stock(seen.last_limit) * np.maximum(1 + gain * (ratio / target - 1), 0)
@@ -70,7 +94,16 @@ def index_target(
 def index_slope(
     seen: Observations, *, gain: Amount = 1, index: Index = None, years: Annotated[int, Ge(2)] = 5
 ) -> Array:
-    """Moves the last limit with the trend of the log index. With under two recent surveys, the limit stays."""
+    """Moves the last limit with the trend of the index.
+
+        limit = last limit × max(0, 1 + gain × s)
+
+    s is the least-squares slope of the log index over the last `years`: about 0.05 if it rises by 5% a year. With under
+    two surveys in those years, s is 0.
+
+    Example:
+        rule = { function = "index_slope", gain = 1.5, years = 5 }
+    """
     trend = log_slope(seen.index_so_far(index)[-years:])
     return seen.by_stock(seen.last_limit) * np.maximum(1 + gain * trend, 0)
 
@@ -88,7 +121,16 @@ def hockey_stick(
     reference_years: Span | None = None,
     mean: Mean = "geometric",
 ) -> Array:
-    """A harvest rate on the surveyed biomass, falling to zero as J goes from `upper` to `lower`."""
+    """A harvest rate on the surveyed biomass, which falls to zero as the index falls.
+
+        limit = harvest_rate × h × I / catchability
+        h = (J - lower) / (upper - lower), held between 0 and 1
+
+    I is the mean index of the last `years`, and J is I over the mean in `reference_years`. Its status is J / `upper`.
+
+    Example:
+        rule = { function = "hockey_stick", harvest_rate = 0.1, catchability = 0.5, lower = 0.3 }
+    """
     recent = seen.recent_mean(index, years, mean=mean)
     ratio = recent / seen.reference_mean(index, reference_years, mean=mean)
     biomass = recent / catchability
@@ -98,21 +140,42 @@ def hockey_stick(
 
 @needs()
 def no_fishing(seen: Observations) -> Array:
-    """No catch at all."""
+    """No catch at all, which shows the most that the stock could grow.
+
+        limit = 0
+
+    Example:
+        rule.function = "no_fishing"
+    """
     return np.zeros_like(seen.previous_limit)
 
 
 @perfect_information
 @needs("truth")
 def perfect_umsy(seen: Observations, truth: Truth, *, fraction: Amount = 1) -> Array:
-    """Fishes each stock at a fraction of its true U_MSY, with perfect information."""
+    """Fishes each stock at a fraction of its true U_MSY, with perfect information.
+
+        limit = the retained catch at a rate of fraction × U_MSY
+
+    U_MSY is the harvest rate at MSY or, with Baranov catches, F_MSY. No manager knows it, so this rule is a yardstick
+    for the others.
+
+    Example:
+        rule = { function = "perfect_umsy", fraction = 0.75 }
+    """
     return truth.catch_at(fraction * truth.u_msy)
 
 
 @perfect_information
 @needs("truth")
 def constant_effort(seen: Observations, truth: Truth, *, harvest_rate: Amount) -> Array:
-    """The same true harvest rate, or F, every year."""
+    """The same true harvest rate, or F, every year, with perfect information.
+
+        limit = the retained catch at harvest_rate
+
+    Example:
+        rule = { function = "constant_effort", harvest_rate = 0.1 }
+    """
     return truth.catch_at(harvest_rate)
 
 

@@ -20,14 +20,28 @@ Finding = Literal["status", "biomass", "f", "index"]
 @every_year
 @needs()
 def fixed(seen: Observations, limit: Array, *, catches: Annotated[list[Amount], MinLen(1)], start: int) -> Array:
-    """Replaces the limit with these catches, one a year from `start`."""
+    """Replaces the limit with these catches, one a year from `start`.
+
+        new limit = the first of catches in the year start, the second in the next, and so on
+
+    Before and after those years the limit passes unchanged. Use it for limits that are already agreed.
+
+    Example:
+        steps.fixed = { start = 2026, catches = [650, 600] }
+    """
     position = seen.year - start
     return seen.as_limit(catches[position]) if 0 <= position < len(catches) else limit
 
 
 @needs()
 def multiplier(seen: Observations, limit: Array, *, factor: Amount) -> Array:
-    """Multiplies the limit."""
+    """Multiplies the limit.
+
+        new limit = factor × limit
+
+    Example:
+        steps.multiplier = { factor = 0.9, last_year = 2028 }
+    """
     _refuse_by_stock(seen, limit, factor)
     return limit * factor
 
@@ -35,7 +49,13 @@ def multiplier(seen: Observations, limit: Array, *, factor: Amount) -> Array:
 @every_year
 @needs()
 def ramp_cap(seen: Observations, limit: Array, *, start: int, cap: Amount, rise: Amount) -> Array:
-    """From `start`, a cap that rises by the same amount each year."""
+    """From `start`, a cap that rises by the same amount each year.
+
+        new limit = min(limit, cap + rise × (year - start))
+
+    Example:
+        steps.ramp_cap = { start = 2026, cap = 400, rise = 50 }
+    """
     if seen.year < start:
         return limit
     if _acts_on_total(limit, cap, rise):
@@ -45,7 +65,13 @@ def ramp_cap(seen: Observations, limit: Array, *, start: int, cap: Amount, rise:
 
 @needs()
 def cap(seen: Observations, limit: Array, *, maximum: Amount) -> Array:
-    """The limit is at most this."""
+    """The limit is at most this.
+
+        new limit = min(limit, maximum)
+
+    Example:
+        steps.cap.maximum = 900
+    """
     if _acts_on_total(limit, maximum):
         return _with_total(seen, limit, np.minimum(limit.sum(axis=0), maximum))
     return np.minimum(limit, seen.as_limit(maximum))
@@ -53,7 +79,13 @@ def cap(seen: Observations, limit: Array, *, maximum: Amount) -> Array:
 
 @needs()
 def floor(seen: Observations, limit: Array, *, minimum: Amount) -> Array:
-    """The limit is at least this."""
+    """The limit is at least this.
+
+        new limit = max(limit, minimum)
+
+    Example:
+        steps.floor.minimum = 100
+    """
     if _acts_on_total(limit, minimum):
         return _with_total(seen, limit, np.maximum(limit.sum(axis=0), minimum))
     return np.maximum(limit, seen.as_limit(minimum))
@@ -63,9 +95,14 @@ def floor(seen: Observations, limit: Array, *, minimum: Amount) -> Array:
 def absolute_change(
     seen: Observations, limit: Array, *, most: Amount, unless_below: Amount | None = None, of: Finding = "status"
 ) -> Array:
-    """The limit moves from the last by at most this amount. A closed fishery may reopen at up to its last limit.
+    """The limit moves from last year's by at most this amount.
 
-    `unless_below` and `of` lift it, as in `relative_change`.
+        new limit = limit, held within last year's limit ± most
+
+    A closed fishery may reopen at up to `most` or its last limit before the closure, whichever is more.
+
+    Example:
+        steps.absolute_change.most = 100
     """
 
     def held(wanted: Array, previous: Array, last_open: Array, change: Array | float) -> Array:
@@ -89,10 +126,15 @@ def relative_change(
     unless_below: Amount | None = None,
     of: Finding = "status",
 ) -> Array:
-    """The limit moves by at most this share of the last. A closed fishery may reopen at any limit.
+    """The limit moves from last year's by at most this share.
 
-    It is lifted when the rule's finding `of` is under `unless_below`. The finding "status" is the biomass or index over the
-    rule's own trigger, so ICES's stability clause is `unless_below = 1`.
+        new limit = limit, held between (1 - most_down) and (1 + most) × last year's limit
+
+    `most_down` is `most` unless given. A closed fishery may reopen at any limit. The example is ICES's stability
+    clause, which is lifted under the rule's trigger.
+
+    Example:
+        steps.relative_change = { most = 0.25, most_down = 0.2, unless_below = 1 }
     """
     down = most if most_down is None else most_down
     _refuse_by_stock(seen, limit, most, down)
@@ -107,7 +149,15 @@ def relative_change(
 def smallest_change(
     seen: Observations, limit: Array, *, share: Share | None = None, amount: Amount | None = None
 ) -> Array:
-    """Last year's limit stands unless the change is at least this `share` of it, or this `amount`, or is a closure."""
+    """Keeps last year's limit when the change would be slight.
+
+        new limit = last year's limit    if |limit - last year's limit| < amount, or < share × last year's limit
+
+    Give one of `share` and `amount`. A closure always takes effect.
+
+    Example:
+        steps.smallest_change.share = 0.05
+    """
     previous = seen.previous_limit
     if share is not None and amount is None:
         _refuse_by_stock(seen, limit, share)
@@ -134,9 +184,17 @@ def table(
     reference_years: Span | None = None,
     mean: Mean = "geometric",
 ) -> Array:
-    """A table of steps: multiplies the limit by the factor of the last threshold that is reached. The first must be 0.
+    """Multiplies the limit by a factor that is looked up in a table.
 
-    The value looked up is J, the recent index over its reference mean, or else the rule's finding `of`.
+        new limit = limit × the one of factors that goes with the last of thresholds at or under J
+
+    The first threshold must be 0. J is the mean index of the last `years` over its mean in `reference_years`. With
+    another `of`, that finding of the rule is looked up instead. The example keeps one catch while J is from 0.75 to
+    1.15.
+
+    Example:
+        rule = { function = "constant_catch", catch = 600 }
+        steps.table = { thresholds = [0, 0.5, 0.75, 1.15], factors = [0.5, 0.75, 1, 1.15] }
     """
     if len(thresholds) != len(factors) or thresholds[0] != 0 or np.any(np.diff(thresholds) <= 0):
         raise ValueError("`thresholds` must rise from 0, and `factors` must have one value for each")
@@ -161,10 +219,17 @@ def bank_and_borrow(
     unless_below: Amount | None = None,
     of: Finding = "status",
 ) -> Array:
-    """Banks a share of the limit and borrows it in alternate years, and settles each the year after. The limit itself stands.
+    """Banks a share of the limit and borrows it in alternate years, and settles each the year after.
 
-    This is the extreme use of the flexibility that ICES tests. Nothing new is banked or borrowed while the rule's finding
-    `of` is under `unless_below`. Banked fish are lost in a closed year, and a debt that cannot be paid is carried on.
+        allowed catch = limit × (1 - share) - what was borrowed last year    in a year of banking
+        allowed catch = limit × (1 + share) + what was banked last year      in a year of borrowing
+
+    The limit itself stands, and `first` says which comes first. This is the extreme use of the flexibility that ICES
+    tests. While `unless_below` lifts it, nothing new is banked or borrowed. Banked fish are lost in a closed year, and
+    a debt that cannot be paid is carried on.
+
+    Example:
+        steps.bank_and_borrow = { share = 0.1, unless_below = 1 }
     """
     _refuse_by_stock(seen, limit, share)
     is_first_kind = (seen.year - seen.memory.setdefault("first year", seen.year)) % 2 == 0
@@ -181,7 +246,15 @@ def bank_and_borrow(
 @in_season
 @needs("sizes")
 def small_fish(seen: Observations, limit: Array, *, size: str, share: Share) -> Array:
-    """Closes the season when a size group is over this share of the catch. The limit stands for later years."""
+    """Closes the season when a size group is too much of the catch.
+
+        allowed catch = 0    if the share of the group size in this year's catch, by number, is over share
+
+    The limit stands for later years. The group is one of the model's `sizes.groups`.
+
+    Example:
+        steps.small_fish = { size = "small", share = 0.15 }
+    """
     _refuse_by_stock(seen, limit, share)
     return np.where(seen.size_share(size, limit) > share, 0.0, limit)
 

@@ -22,7 +22,7 @@ Reopening = Annotated[
 
 
 class FunctionSpec(Schema):
-    """Any other key is a parameter of the function."""
+    """Names a function, with its parameters beside it: `{ function = "index_target", target = 1.2, gain = 0.3 }`."""
 
     model_config = ConfigDict(extra="allow")
 

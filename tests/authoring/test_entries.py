@@ -1,0 +1,69 @@
+"""Each built-in function's docstring has its formula, explains its parameters, and has an example that runs."""
+
+import re
+import tomllib
+
+import pytest
+
+import mse
+from mse.authoring.catalogue import FUNCTIONS
+from mse.authoring.entries import SHARED_PARAMETERS, Entry
+
+ENTRIES = {(kind, name): Entry(function) for kind, table in FUNCTIONS.items() for name, function in table.items()}
+SCENARIO = """
+years = 10
+replicates = 4
+band_replicates = 20
+models.core = ["{model}"]
+procedures = {procedures}
+{metrics}
+"""
+SIZED = """
+extends = "base"
+conditioning.draws = 4
+sizes.groups.small = { max = 40 }
+"""
+
+
+@pytest.mark.parametrize(("kind", "name"), ENTRIES)
+def test_an_entry_has_a_formula_and_tells_of_every_parameter(kind, name):
+    entry = ENTRIES[kind, name]
+    assert re.search(r"\n\n    \S.* = ", entry.explanation)
+    assert re.search(rf'"{name}"|steps\.{name}\b', entry.example)
+    told = {*re.findall(r"\w+", entry.explanation), *SHARED_PARAMETERS}
+    if "unless_below" in entry.parameters:
+        told.add("of")
+    assert set(entry.parameters) <= told
+
+
+def test_every_example_runs(tmp_path):
+    mse.init(tmp_path)
+    (tmp_path / "operating_models" / "sized.toml").write_text(SIZED)
+    procedures = []
+    metrics = []
+    for (kind, name), entry in ENTRIES.items():
+        if kind == "metrics":
+            metrics.append(entry.example)
+            continue
+        rule = "" if "rule" in tomllib.loads(entry.example) else 'rule.function = "index_target"\n'
+        (tmp_path / "procedures" / f"{kind}-{name}.toml").write_text(rule + entry.example, encoding="utf-8")
+        procedures.append(f"{kind}-{name}")
+    scenario = tmp_path / "scenarios" / "examples.toml"
+    scenario.write_text(SCENARIO.format(model="sized", procedures=procedures, metrics="\n".join(metrics)))
+
+    results = mse.run(scenario, workers=1, out=tmp_path / "results")
+    assert results.failures().empty
+    measured = results.metrics()
+    assert set(measured["procedure"]) == set(procedures)
+    assert measured["metric"].nunique() == len(metrics)
+    assert measured["mean"].notna().all()
+
+
+def test_the_command_prints_an_entry(cli):
+    status, printed, _ = cli("list", "index_slope")
+    assert status == 0
+    assert "limit = last limit × max(0, 1 + gain × s)" in printed
+    assert "Defaults: `gain = 1`, `years = 5`." in printed
+    status, _, errors = cli("list", "index_slop")
+    assert status == 2
+    assert "index_slope" in errors
