@@ -28,7 +28,9 @@ def command(
     smallest_length: Annotated[
         float | None, typer.Option(metavar="L", help="The first length class that counts.")
     ] = None,
-    results: Annotated[Path | None, typer.Option(metavar="FILE", help="The study's results, for its bands.")] = None,
+    results: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The study's results, which checks with a band need.")
+    ] = None,
     last_limit: Annotated[float | None, typer.Option(help="Last year's limit, if the data do not give it.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write advice.html here.")] = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet, if the data are in a workbook.")] = None,

@@ -12,9 +12,12 @@ from mse.cli.shared import Out, Report, print_caveats, print_table
 
 
 def command(
-    model: Annotated[str, typer.Argument(help="A built-in name or a path.")],
+    model: Annotated[str, typer.Argument(help="A model's file, or a built-in model's name.")],
     out: Out = None,
-    method: Annotated[str | None, typer.Option(metavar="mode|normal|nuts", help="How uncertainty is drawn.")] = None,
+    method: Annotated[
+        str | None,
+        typer.Option(metavar="mode|normal|nuts", help="How histories are drawn from the fit. Default: the model's."),
+    ] = None,
     retrospective: Annotated[
         int | None, typer.Option(metavar="N", help="Years to leave off in turn. Default: 5 with a report, else 0.")
     ] = None,

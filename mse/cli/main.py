@@ -26,6 +26,7 @@ from mse.cli import (
     run,
     tune,
 )
+from mse.cli.examples import epilog
 from mse.version import __version__
 
 _FAILED, _BAD_INPUT, _CTRL_C = 1, 2, 130  # exit statuses
@@ -47,7 +48,7 @@ _COMMANDS = {
     "list": listing,
 }
 for _name, _module in _COMMANDS.items():
-    app.command(_name)(_module.command)
+    app.command(_name, epilog=epilog(_name))(_module.command)
 
 
 def _version(asked: bool) -> None:
@@ -62,7 +63,10 @@ def _options(
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Management strategy evaluation for fisheries."""
+    """Management strategy evaluation for fisheries.
+
+    To start, write a small study with `mse init my-study`, and run it with `mse run my-study`.
+    """
 
 
 def main(arguments: list[str] | None = None) -> None:

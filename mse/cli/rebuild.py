@@ -15,7 +15,8 @@ def command(
     file: Annotated[str, typer.Argument(help="A rebuild.dat, or an age-structured model's name or path.")],
     out: Out = None,
     recruitment: Annotated[
-        str | None, typer.Option(metavar="recruits|ratios|curve", help="Default: the file's.")
+        str | None,
+        typer.Option(metavar="recruits|ratios|curve", help="What future recruits are drawn from. Default: the file's."),
     ] = None,
     tmax: Annotated[
         str | None, typer.Option(metavar="YEAR|estimate", help="The deadline. Default: the file's.")

@@ -16,15 +16,21 @@ _BY_STOCK = "[STOCK=]NUMBER"
 
 
 def command(
-    model: Annotated[str, typer.Argument(help="A built-in name or a path.")],
+    model: Annotated[str, typer.Argument(help="A model's file, or a built-in model's name.")],
     out: Out = None,
-    b_lim: Annotated[list[str] | None, typer.Option(metavar=_BY_STOCK, help="Default: the limit point.")] = None,
-    b_trigger: Annotated[list[str] | None, typer.Option(metavar=_BY_STOCK, help="Under it, F falls.")] = None,
+    b_lim: Annotated[
+        list[str] | None,
+        typer.Option(metavar=_BY_STOCK, help="The biomass of F_p05 and F_lim. Default: the model's limit point."),
+    ] = None,
+    b_trigger: Annotated[
+        list[str] | None,
+        typer.Option(metavar=_BY_STOCK, help="The spawning biomass under which F falls in proportion."),
+    ] = None,
     f_cv: Annotated[float, typer.Option(help="The sd of the innovations of the error in log F.")] = 0,
     f_phi: Annotated[float, typer.Option(help="The autocorrelation of that error.")] = 0,
     f_min: Annotated[float, typer.Option(help="The lowest F of the grid.")] = 0,
     f_max: Annotated[
-        list[str] | None, typer.Option(metavar=_BY_STOCK, help="The highest. Default: 3 × equilibrium F_MSY.")
+        list[str] | None, typer.Option(metavar=_BY_STOCK, help="The highest F. Default: 3 × equilibrium F_MSY.")
     ] = None,
     f_count: Annotated[int, typer.Option(metavar="N", help="How many values of F.")] = 40,
     years: Annotated[int, typer.Option(metavar="N", help="How many years to simulate.")] = 200,

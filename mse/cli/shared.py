@@ -8,13 +8,13 @@ from typing import Annotated, Any
 
 import typer
 
-Scenario = Annotated[str, typer.Argument(help="A built-in name or a path.")]
+Scenario = Annotated[str, typer.Argument(help="A study's folder, a scenario's file, or a built-in scenario's name.")]
 ResultsPath = Annotated[Path, typer.Argument(help="A results.h5, or its folder.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The output folder. Default: results/NAME.")]
 Replicates = Annotated[int | None, typer.Option(metavar="N", help="How many futures to simulate.")]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="The seed of the random numbers.")]
 WorkerCount = Annotated[
-    int | None, typer.Option("--workers", metavar="N", min=1, help="Processes. Default: every core.")
+    int | None, typer.Option("--workers", metavar="N", min=1, help="How many processes to use. Default: every core.")
 ]
 Report = Annotated[bool, typer.Option(help="Write report.html and the figures.")]
 

@@ -16,19 +16,23 @@ def command(
     scenario: Scenario,
     procedure: Annotated[str, typer.Option(metavar="P", help="The procedure to start from.")],
     parameter: Annotated[
-        list[str], typer.Option(metavar="KEY=LOW:HIGH", help="Such as rule.slope=1:4; may be repeated.")
+        list[str],
+        typer.Option(metavar="KEY=LOW:HIGH", help="A key and its range, such as rule.gain=0:2. May be repeated."),
     ],
-    target: Annotated[str | None, typer.Option(help='Just meet this, such as "below_umsy/cod>=0.95".')] = None,
+    target: Annotated[str | None, typer.Option(help='A target to just meet, such as "below_umsy/cod>=0.95".')] = None,
     optimise: Annotated[
-        str | None, typer.Option(metavar="METRIC", help="Or get the best of this under the objectives.")
+        str | None,
+        typer.Option(metavar="METRIC", help="In place of a target: the metric to do best on, within the objectives."),
     ] = None,
     statistic: Annotated[
-        str, typer.Option(metavar="mean|median", help="Of the target or the optimised metric.")
+        str, typer.Option(metavar="mean|median", help="The statistic over replicates that is tuned.")
     ] = "mean",
     pooled: Annotated[
         bool, typer.Option("--pooled", help="Meet the target over the models pooled, not in each.")
     ] = False,
-    models: Annotated[str | None, typer.Option(metavar="A,B", help="Default: the core models.")] = None,
+    models: Annotated[
+        str | None, typer.Option(metavar="A,B", help="The models to tune in. Default: the core models.")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The procedure to write. Default: P-tuned.toml.")
     ] = None,

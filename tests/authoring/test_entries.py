@@ -1,13 +1,17 @@
 """Each built-in function's docstring has its formula, explains its parameters, and has an example that runs."""
 
 import re
+import shlex
 import tomllib
 
 import pytest
+import typer
 
 import mse
 from mse.authoring.catalogue import FUNCTIONS
 from mse.authoring.entries import SHARED_PARAMETERS, Entry
+from mse.cli.examples import EXAMPLES
+from mse.cli.main import app
 
 ENTRIES = {(kind, name): Entry(function) for kind, table in FUNCTIONS.items() for name, function in table.items()}
 SCENARIO = """
@@ -67,3 +71,12 @@ def test_the_command_prints_an_entry(cli):
     status, _, errors = cli("list", "index_slop")
     assert status == 2
     assert "index_slope" in errors
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_a_commands_help_has_examples_that_it_accepts(name, cli):
+    printed = cli(name, "--help")[1]
+    command = typer.main.get_command(app).commands[name]
+    for arguments in EXAMPLES[name]:
+        assert f"mse {name} {arguments}" in printed
+        command.make_context(name, shlex.split(arguments))  # raises on an unknown option or a missing argument
