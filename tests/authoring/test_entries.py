@@ -22,10 +22,13 @@ models.core = ["{model}"]
 procedures = {procedures}
 {metrics}
 """
-SIZED = """
+SAMPLED = """
 extends = "base"
 conditioning.draws = 4
 sizes.groups.small = { max = 40 }
+stocks.cod.ages = [1, 12]
+stocks.cod.catch_ages.sample_size = 200
+stocks.cod.surveys.trawl.ages.sample_size = 200
 """
 
 
@@ -42,7 +45,7 @@ def test_an_entry_has_a_formula_and_tells_of_every_parameter(kind, name):
 
 def test_every_example_runs(tmp_path):
     mse.init(tmp_path)
-    (tmp_path / "operating_models" / "sized.toml").write_text(SIZED)
+    (tmp_path / "operating_models" / "sampled.toml").write_text(SAMPLED)
     procedures = []
     metrics = []
     for (kind, name), entry in ENTRIES.items():
@@ -53,7 +56,7 @@ def test_every_example_runs(tmp_path):
         (tmp_path / "procedures" / f"{kind}-{name}.toml").write_text(rule + entry.example, encoding="utf-8")
         procedures.append(f"{kind}-{name}")
     scenario = tmp_path / "scenarios" / "examples.toml"
-    scenario.write_text(SCENARIO.format(model="sized", procedures=procedures, metrics="\n".join(metrics)))
+    scenario.write_text(SCENARIO.format(model="sampled", procedures=procedures, metrics="\n".join(metrics)))
 
     results = mse.run(scenario, workers=1, out=tmp_path / "results")
     assert results.failures().empty

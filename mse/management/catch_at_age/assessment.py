@@ -61,11 +61,25 @@ def catch_at_age(
 ) -> list[Estimate]:
     """Fits a state-space catch-at-age model with stated variances to the catch, its ages, and surveys with ages.
 
-    M is `mortality`, or else the model's past mean, times `mortality_factor`. F and catchability are level from the age
-    `flat_from`, by default the last but one. Each year, log F steps by `f_sd`, and neighbouring ages part by
-    `selectivity_sd`. A survey without ages that `surveys` names is an index of spawning biomass. With `interim_surveys`,
-    only those have come in for the last year seen, and no catch. `ages_sd` and `sample_size`, by "catch" or a survey's
-    name, replace the data's own. The forecast takes recent means, and its recruits as the shortcut does.
+        log N(age + 1, next year) = log N - F - M + error of survival_sd
+        log F(next year) = log F + a step of f_sd, in which neighbouring ages part by selectivity_sd
+        catch at age = N × F / (F + M) × (1 - exp(-F - M))
+        M = mortality × mortality_factor
+
+    Log recruitment varies about its mean by `recruitment_sd` and `recruitment_autocorrelation`. Without `mortality`, M
+    is the model's past mean. F and catchability are level from the age `flat_from`, by default the last but one.
+
+    The fit starts in `first_year`. `catch_sd` and `index_sd` are the errors of the totals, in logs. `ages_sd` and
+    `sample_size`, by "catch" or a survey's name, replace the data's own. A survey without ages that `surveys` names is
+    an index of spawning biomass. With `interim_surveys`, only those have come in for the last year seen, and no catch.
+
+    F is the mean over `f_ages`, by default the stock's. The forecast takes the means of the last `biology_years` and
+    `selectivity_years`. It adds the geometric mean recruitment of the last `recruit_years`, or of the years
+    `recruits_from`, or else the number `recruits`.
+
+    Example:
+        assessment = { function = "catch_at_age", mortality = 0.2, flat_from = 8 }
+        rule = { function = "f_target", target = 0.12, trigger = 4000 }
     """
     estimates = []
     for s, stock in enumerate(seen.stocks):
