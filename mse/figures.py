@@ -4,8 +4,8 @@ A metric measured for several stocks is written `metric/stock`. The model defaul
 leaders of the ranking.
 """
 
-from mse.report.study.projections import convergence, kobe, projections, rule_shapes
-from mse.report.study.robustness import alarms, robustness
-from mse.report.study.trade_offs import trade_off
+from mse.report.study.figures.projections import convergence, kobe, projections, rule_shapes
+from mse.report.study.figures.robustness import alarms, robustness
+from mse.report.study.figures.trade_offs import trade_off
 
 __all__ = ["alarms", "convergence", "kobe", "projections", "robustness", "rule_shapes", "trade_off"]

@@ -10,7 +10,7 @@ from selenium.webdriver.support.select import Select
 from toy import Toy
 
 import mse
-from mse.report.study.trade_offs import pareto_front
+from mse.report.study.figures.trade_offs import pareto_front
 
 AWKWARD = ["<b>", "$x_$", "=1+1", "</script>&"]
 

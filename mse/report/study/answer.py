@@ -9,7 +9,7 @@ import numpy as np
 from mse.analysis.ranking import Test
 from mse.analysis.results import Results
 from mse.report.page import figures
-from mse.report.study.measures import core_means, goodness, main_measures, measure_label, ranked
+from mse.report.study.figures.measures import core_means, goodness, main_measures, measure_label, ranked
 
 
 def answer(results: Results, first_share: Mapping[str, float]) -> list[str]:

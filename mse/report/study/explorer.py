@@ -13,8 +13,8 @@ from mse.analysis.comparison import weighted_replicates
 from mse.analysis.ranking import TOLERANCE
 from mse.analysis.results import Results
 from mse.base.arrays import Array
-from mse.report.study.measures import goodness, main_measures, measure_label, ranked
-from mse.report.study.projections import REACH, SINGLES, fan_series
+from mse.report.study.figures.measures import goodness, main_measures, measure_label, ranked
+from mse.report.study.figures.projections import REACH, SINGLES, fan_series
 from mse.report.style import MOST_NAMED
 
 _MOST_FAN_NUMBERS = 600_000

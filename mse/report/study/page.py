@@ -15,10 +15,10 @@ from mse.batch.workers import Workers
 from mse.report.page import save_figure, write_page
 from mse.report.study.answer import answer, miss
 from mse.report.study.explorer import explorer_data, scripts
-from mse.report.study.measures import core_means, goodness, main_measures, measure_label, measure_name, ranked
-from mse.report.study.projections import convergence, kobe, projections, rule_shapes
-from mse.report.study.robustness import alarms, robustness
-from mse.report.study.trade_offs import trade_off
+from mse.report.study.figures.measures import core_means, goodness, main_measures, measure_label, measure_name, ranked
+from mse.report.study.figures.projections import convergence, kobe, projections, rule_shapes
+from mse.report.study.figures.robustness import alarms, robustness
+from mse.report.study.figures.trade_offs import trade_off
 
 _MOST_ROWS = 60
 _SLIGHT = 0.2  # a metric that differs by less than this share of its size is shaded more faintly

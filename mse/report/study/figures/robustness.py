@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from mse.analysis.results import Results
 from mse.base.arrays import Array
-from mse.report.study.measures import measure, measure_label, ranked
+from mse.report.study.figures.measures import measure, measure_label, ranked
 from mse.report.style import BLUE, GREY, MOST_NAMED, ORANGE, RED, panels, styled
 
 ALARM_YEARS = 10

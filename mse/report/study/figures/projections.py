@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from mse.analysis.results import Results
 from mse.report import style
-from mse.report.study.measures import measure, measure_label, ranked
+from mse.report.study.figures.measures import measure, measure_label, ranked
 from mse.report.style import COLOURS, GREY, LINES, MOST_NAMED, ORANGE, RED, fan, panels, styled
 from mse.store.axes import ALL
 from mse.store.yearly import POINTS

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from mse.analysis.results import Results
 from mse.base.arrays import Array
-from mse.report.study.measures import goodness, measure, measure_label, ranked
+from mse.report.study.figures.measures import goodness, measure, measure_label, ranked
 from mse.report.style import BLUE, GREY, MOST_NAMED, RED, label_points, panels, styled
 
 

@@ -1,0 +1,1 @@
+"""The figures of a study that are saved as files, and that `mse.figures` offers."""
