@@ -20,3 +20,4 @@ FLEETS = 100
 REFERENCE_VALUES = 40_000_000  # stocks × replicates × pooled years × values of F, for reference points
 DRIVEN_CELLS = 4_000_000  # draws × years of a history that is driven by F
 AGE_SAMPLE = 100_000  # fish in a composition
+LABEL = 120  # characters in a label for the report

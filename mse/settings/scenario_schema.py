@@ -10,6 +10,8 @@ from mse.base import limits
 from mse.settings.schema import NonNegative, Schema, Span
 from mse.settings.study_schema import CheckSpec, FunctionSpec
 
+Label = Annotated[str, Field(min_length=1, max_length=limits.LABEL)]
+
 
 class MetricSpec(FunctionSpec):
     years: Span | None = None
@@ -52,11 +54,32 @@ class ModelsSpec(Schema):
     """Keys of a model file, laid over every model."""
 
 
+class LabelsSpec(Schema):
+    """A few words to show in place of a name. The tables and the results keep the names."""
+
+    models: dict[str, Label] = {}
+    """By the model's name, without its folder."""
+    procedures: dict[str, Label] = {}
+    """By the procedure's name, without its folder."""
+    stocks: dict[str, Label] = {}
+    """By the stock's name."""
+    fleets: dict[str, Label] = {}
+    """By the fleet's name."""
+    metrics: dict[str, Label] = {}
+    """By the metric's name. The default is its description."""
+
+
 class ScenarioSpec(Schema):
     title: str = ""
     """The report's heading."""
     description: str = ""
     """What the study asks."""
+    caveat: str = ""
+    """What a reader must bear in mind. It is shown with every result, after the models' own caveats."""
+    labels: LabelsSpec = LabelsSpec()
+    """Words for the report to use in place of names."""
+    glossary: dict[str, str] = {}
+    """The study's own terms, and what they mean, for the report's glossary."""
     years: Annotated[int, Field(ge=1, le=limits.YEARS)]
     """How many years to project."""
     replicates: Annotated[int, Field(ge=1, le=limits.REPLICATES)] = 1000

@@ -29,6 +29,9 @@ def describe(scenario: Scenario, conditioned: Mapping[str, Conditioned]) -> dict
         "name": scenario.name,
         "title": spec.title or scenario.name,
         "description": spec.description,
+        "caveat": spec.caveat,
+        "labels": spec.labels.model_dump(),
+        "glossary": spec.glossary,
         "units": scenario.first_model.spec.units.model_dump(),
         "models": {name: _about_model(scenario, name, conditioned[name]) for name in scenario.models},
         "procedures": {name: {"description": _procedure_description(each)} for name, each in procedures.items()},
@@ -43,9 +46,14 @@ def describe(scenario: Scenario, conditioned: Mapping[str, Conditioned]) -> dict
 def caveats_of(about: Mapping[str, Any]) -> list[str]:
     """What must be said wherever the results of a study so described appear."""
     models = about["models"]
-    stated = dict.fromkeys(model["caveat"] for model in models.values() if model["caveat"])
     warnings = [f"{name}, {warning}" for name, model in models.items() for warning in model["warnings"]]
-    return [*stated, *warnings, *about.get("warnings", [])]
+    return [*stated_caveats(about), *warnings, *about.get("warnings", [])]
+
+
+def stated_caveats(about: Mapping[str, Any]) -> list[str]:
+    """Those that the authors of the models and of the scenario wrote."""
+    caveats = [*(model["caveat"] for model in about["models"].values()), about.get("caveat")]
+    return [caveat for caveat in dict.fromkeys(caveats) if caveat]
 
 
 def deciding_models(about: Mapping[str, Any]) -> dict[str, float]:

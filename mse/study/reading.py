@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 
 from mse.base import limits
@@ -15,7 +15,7 @@ from mse.settings.schema import salvage, validate
 from mse.settings.signatures import resolve
 from mse.simulation.measuring import Metric
 from mse.simulation.metrics import METRICS
-from mse.study.entries import add_entries, read_models, read_procedures
+from mse.study.entries import ModelEntry, add_entries, read_models, read_procedures
 from mse.study.scenario import Entry, Scenario
 
 
@@ -70,6 +70,8 @@ def read_scenario(document: Document, errors: list[InputError]) -> Scenario:
     models = dict(core)
     with collected(errors):
         add_entries(models, stress, document.place("models", "stress"))
+    if not errors:
+        errors += _label_errors(spec, document, models, procedures)
     return Scenario(document.path.stem, document, spec, core, models, procedures, metrics)
 
 
@@ -117,3 +119,17 @@ def _weight_errors(spec: ScenarioSpec, document: Document, core: Collection[str]
             yield document.place("models", "weights", name).error("this is not a core model", suggest(name, core))
     if not any(spec.models.weights.get(name, 1) for name in core):
         yield document.place("models", "weights").error("every weight is zero", "Give a core model some weight.")
+
+
+def _label_errors(
+    spec: ScenarioSpec, document: Document, models: Mapping[str, ModelEntry], procedures: Collection[str]
+) -> Iterator[InputError]:
+    """An inherited label may be of something that this scenario leaves out."""
+    first = next(iter(models.values())).spec
+    known: dict[str, Collection[str]] = {"models": models, "procedures": procedures, "metrics": spec.metrics}
+    known |= {"stocks": first.stocks, "fleets": first.fleets}
+    for kind, labels in spec.labels:
+        for name in labels:
+            place = document.place("labels", kind, name)
+            if name not in known[kind] and place.file == str(document.path):
+                yield place.error(f"'{name}' is not among the {kind}", suggest(name, known[kind]))
