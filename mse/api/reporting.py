@@ -10,14 +10,23 @@ from mse.batch.workers import Workers
 from mse.report.export import write_export
 from mse.store.folder import claimed
 
-write_study_report = deferred("mse.report.study.page", "write_study_report")  # it needs matplotlib
+write_study_report = deferred("mse.report.study.page", "write_study_report")  # it needs Jinja
 
 
-def write_report(results: Results | str | Path, *, out: str | Path | None = None, workers: int | None = None) -> Path:
-    """Write `report.html` and `figures/`, beside the results unless `out` is given. Returns the page."""
+def write_report(
+    results: Results | str | Path,
+    *,
+    out: str | Path | None = None,
+    workers: int | None = None,
+    all_figures: bool = False,
+) -> Path:
+    """Write `report.html` and `figures/`, beside the results unless `out` is given. Returns the page.
+
+    `figures/` gets the two main figures as PNG and PDF or, with `all_figures`, every one.
+    """
     opened = results_of(results)
     with claimed(folder := Path(out or opened.path.parent)):
-        return write_study_report(opened, folder, Workers(workers))
+        return write_study_report(opened, folder, Workers(workers), all_figures)
 
 
 def export(results: Results | str | Path, *, out: str | Path | None = None, replicates: bool = False) -> Path:

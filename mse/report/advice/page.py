@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 
 from mse.analysis.advice import Advice, Adviser
 from mse.base.arrays import Array
-from mse.report.page import save_figure, write_page
+from mse.report.page import write_page
+from mse.report.pictures import save_figure
 from mse.report.style import BLUE, RED, fan, panels, styled, whole_years
 
 _YEARS_AHEAD = 2  # for which the simulated index is shown

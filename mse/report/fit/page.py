@@ -11,7 +11,8 @@ import pandas as pd
 from mse.analysis.estimates import caveats, estimates
 from mse.conditioning.assessment import Assessment
 from mse.report.fit.figures import FitFigures
-from mse.report.page import save_figure, write_page
+from mse.report.page import write_page
+from mse.report.pictures import save_figure
 from mse.study.entries import ModelEntry
 
 

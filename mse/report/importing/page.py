@@ -7,7 +7,8 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from mse.authoring.importing import Import
-from mse.report.page import save_figure, write_page
+from mse.report.page import write_page
+from mse.report.pictures import save_figure
 from mse.report.style import BLUE, panels, styled, whole_years
 
 

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 from mse.analysis.rebuilding.analysis import Rebuilding
 from mse.analysis.rebuilding.inputs import Subject
-from mse.report.page import save_figure, write_page
+from mse.report.page import write_page
+from mse.report.pictures import save_figure
 from mse.report.style import BLUE, COLOURS, GREY, LINES, fan, panels, styled, whole_years
 
 _NEARLY_ALL = 0.995  # of replicates: the histogram ends once these have recovered

@@ -13,7 +13,8 @@ from matplotlib.figure import Figure
 from mse.analysis.reference_points.analysis import EXACT, WITH_ERROR, WITH_TRIGGER, ReferencePoints, curves_of_points
 from mse.analysis.reference_points.options import Options
 from mse.analysis.reference_points.points import PRECAUTIONARY_RISK
-from mse.report.page import save_figure, write_page
+from mse.report.page import write_page
+from mse.report.pictures import save_figure
 from mse.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, panels, styled
 
 _MEANINGS = {

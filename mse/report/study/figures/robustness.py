@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from mse.analysis.results import Results
 from mse.base.arrays import Array
 from mse.report.study.figures.measures import measure, measure_label, ranked
+from mse.report.study.yearly_data import ALARM_YEARS
 from mse.report.style import BLUE, GREY, MOST_NAMED, ORANGE, RED, panels, styled
 
-ALARM_YEARS = 10
 _MARKS = {"stress": ("x", GREY, 14, -0.17), "core": ("o", BLUE, 16, 0.17), "base": ("D", ORANGE, 26, 0)}
 
 
