@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
 
+from mse.analysis.closure import try_closure
 from mse.analysis.results import Results
 from mse.base.deferred import deferred
 from mse.batch.progress import Progress
@@ -19,7 +20,7 @@ from mse.store.folder import claimed
 from mse.study.study import Study, scenario_of
 
 connected = deferred("mse.batch.cluster", "connected")  # it needs Dask
-write_study_report = deferred("mse.report.study.page", "write_study_report")  # it needs matplotlib
+write_study_report = deferred("mse.report.study.page", "write_study_report")  # it needs Jinja
 
 
 def run(
@@ -46,8 +47,9 @@ def run(
     folder = Path(tempfile.mkdtemp(prefix="mse-") if out is None else out)
     with claimed(folder), Progress(progress) as shown:
         with connected(scheduler, shown.tell) if scheduler else nullcontext(Workers(workers)) as pool:
-            path = run_into(folder, chosen, pool, shown, trajectories)
-        results = Results(path)
+            results = Results(run_into(folder, chosen, pool, shown, trajectories))
+            if report and out is not None:
+                try_closure(results.internal, chosen, pool)
         if out is None:
             weakref.finalize(results, shutil.rmtree, folder, ignore_errors=True)
             return results
