@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import mse
+from mse.base.deferred import deferred
 from mse.base.errors import InputError
-from mse.cli.shared import Out, Replicates, Report, Seed, WorkerCount, names, print_caveats, print_table
+from mse.cli.shared import Out, Replicates, Report, Seed, WorkerCount, names, print_caveats
 
 if TYPE_CHECKING:
-    from mse.analysis.ranking import Standing
     from mse.analysis.results import Results
 
-_MOST_ROWS = 40
+ranking_text = deferred("mse.report.study.terminal", "ranking_text")  # it needs NumPy and the engine
 
 
 def command(
@@ -35,7 +35,8 @@ def command(
 ) -> None:
     """Run studies and rank their procedures. The same command resumes an interrupted run."""
     studies = [mse.load(scenario).select(names(models), names(procedures)) for scenario in scenarios]
-    labels, failed = [study.name.casefold() for study in studies], False
+    labels = [study.name.casefold() for study in studies]
+    failed = False
     if twice := [study.name for study in studies if labels.count(study.name.casefold()) > 1]:
         cure = "Rename one, or run them apart."
         raise InputError("the command line", "", f"two scenarios named '{twice[0]}' would share a folder", cure)
@@ -58,33 +59,9 @@ def command(
 
 
 def _print(results: Results) -> None:
-    standings, rows = results.internal.ranked, []
-    for i, standing in enumerate(standings[:_MOST_ROWS], 1):
-        missed = sorted((test for test in standing.tests if not test.passes), key=lambda test: -test.shortfall)
-        worst = (str(missed[0]) if missed else "") + (f", and {len(missed) - 1} more" if len(missed) > 1 else "")
-        rows.append((i, standing.procedure, "yes" if standing.passes else "no", f"{standing.score:.2f}", worst))
-    print_table(("rank", "procedure", "passes", "score", "worst miss"), rows)
-    if len(standings) > _MOST_ROWS:
-        print(f"... and {len(standings) - _MOST_ROWS} more in ranking.csv")
-    _print_doubts(standings[:_MOST_ROWS], results.internal.file.replicates)
-    if all(model["role"] == "stress" for model in results.internal.file.about["models"].values()):
-        print("\nNo core model was run, so this ranking is over the stress models.")
+    print(ranking_text(results.internal))
     print_caveats(results.caveats)
     for (procedure, reason), cells in results.failures().groupby(["procedure", "reason"], sort=False):
         under = ", ".join(cells["operating_model"])
         print(f"Failed, and left out of the ranking: {procedure} under {under}: {reason}", file=sys.stderr)
     print(f"\nResults are in {results.path.parent}")
-
-
-def _print_doubts(standings: list[Standing], replicates: int) -> None:
-    doubts = [(standing.procedure, test) for standing in standings for test in standing.doubtful]
-    if doubts:
-        print("\nThese verdicts are within Monte Carlo error:")
-    for procedure, test in doubts:
-        needed = test.replicates_to_settle(replicates)
-        cure = (
-            f"About {needed:,} replicates would settle it."
-            if needed
-            else "It is on the threshold: try more replicates."
-        )
-        print(f"- {procedure}: {test}, with a standard error of {test.error:.2g}. {cure}")

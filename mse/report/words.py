@@ -14,7 +14,7 @@ from mse.analysis.summary import Summary
 from mse.store.axes import ALL
 from mse.store.evaluation import Measured
 
-_SHARE_WORDS = ("share", "chance", "risk", "probability")  # that start the description of a share
+_SHARE_WORDS = {"share", "chance", "risk", "probability"}  # among the first words that describe a share
 _MOST_FIGURES = 8
 _LONGEST_ASIDE = 70  # characters of a model's description that a sentence can bear
 
@@ -60,6 +60,9 @@ class Words:
     def stock(self, name: str) -> str:
         return self._label("stocks", name)
 
+    def stock_in_full(self, name: str) -> str:
+        return name if self.stock(name) == name else f"{self.stock(name)} ({name})"
+
     def fleet(self, name: str) -> str:
         return self._label("fleets", name)
 
@@ -86,7 +89,7 @@ class Words:
     def is_share(self, metric: str) -> bool:
         """Whether it reads best as a percentage: it is described as a share or a chance, and stays from 0 to 1."""
         about = self.about["metrics"][metric]
-        is_so_described = about["description"].casefold().startswith(_SHARE_WORDS)
+        is_so_described = not _SHARE_WORDS.isdisjoint(about["description"].casefold().split()[:3])
         return is_so_described and not about["units"] and metric not in self._beyond_share
 
     def value(self, metric: str, value: float, figures: int = 3) -> str:
@@ -94,11 +97,13 @@ class Words:
             return number(value, figures)
         return f"{number(round(100 * value, figures - 2), figures)}%"
 
+    def threshold(self, metric: str, threshold: float) -> str:
+        return self.value(metric, threshold, _MOST_FIGURES)
+
     def tested_value(self, test: Test) -> str:
         """With enough figures to tell it from the threshold, and on which side."""
-        threshold = self.value(test.metric, test.threshold, _MOST_FIGURES)
         if abs(test.shortfall) <= TOLERANCE:
-            return threshold
+            return self.threshold(test.metric, test.threshold)
         for figures in range(3, _MOST_FIGURES):
             shown = self.value(test.metric, test.value, figures)
             if shown != self.value(test.metric, test.threshold, figures):
@@ -108,14 +113,14 @@ class Words:
     def needs(self, objective: Objective) -> str:
         """Such as "at least 95%"."""
         side = "at least" if objective.is_floor else "at most"
-        return f"{side} {self.value(objective.metric, objective.threshold, _MOST_FIGURES)}"
+        return f"{side} {self.threshold(objective.metric, objective.threshold)}"
 
     def basis(self, objective: Objective, criteria: Criteria) -> str:
         """Which of a metric's many values an objective tests."""
         is_median = objective.statistic == "median" and not self.about["metrics"][objective.metric].get(
             "over_replicates"
         )
-        parts = ["median of the futures" if is_median else "over all futures"]
+        parts = ["on the median of the futures" if is_median else "over all futures"]
         if len(criteria.columns(objective.metric)) > 1:
             parts.append("for the worst stock")
         if len(criteria.models) > 1:
