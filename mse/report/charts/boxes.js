@@ -1,6 +1,6 @@
 // Box plots of one measure, with a row for each procedure.
 import { shown, svg } from "./elements.js";
-import { BLUE, FAINT, GREY, INK, LINE_HEIGHT, areaKey, drawing, extent, legend, line, lineKey, paragraph, scale, text, textWidth, ticks, wrapped } from "./plot.js";
+import { BLUE, FAINT, GREY, INK, LINE_HEIGHT, areaKey, drawing, extent, legend, line, lineKey, paragraph, scale, text, textWidth, ticks, wrapped, wrappedHeading } from "./plot.js";
 import { THRESHOLD_STYLE } from "./trade_off.js";
 
 const BOX_STYLE = { fill: "#b3d5e8", stroke: BLUE };
@@ -13,13 +13,13 @@ export function boxChart({ label, rows, isShare, threshold }, width) {
   const left = Math.min(0.42 * width, Math.max(...rows.map((row) => textWidth(row.label)))) + 12;
   const names = rows.map((row) => wrapped(row.label, left - 11));
   const rowHeight = Math.max(...names.map((lines) => lines.length)) * LINE_HEIGHT + 6;
-  const heading = wrapped(label, 0.9 * width);
+  const heading = wrappedHeading(label, width);
   const top = heading.length * LINE_HEIGHT + 26;
   const bottom = top + rows.length * rowHeight;
   const range = extent([rows.map((row) => [row.quantiles, row.mean]), threshold], 0.04);
   const x = scale(range, [left, width - 16]);
 
-  const grid = ticks({ range, isShare }, (width - left) / 80).map(({ value, words }) => [
+  const grid = ticks({ range, isShare }, Math.max((width - left) / 80, 4)).map(({ value, words }) => [
     line([[x(value), top], [x(value), bottom]], { stroke: FAINT }),
     [top - 6, bottom + 14].map((y) => text(x(value), y, words, { "text-anchor": "middle", fill: GREY })),
   ]);

@@ -1,6 +1,6 @@
-// Lines, and stacked bars by year.
+// Lines, dots, and stacked bars by year.
 import { shown, svg } from "./elements.js";
-import { COLOURS, DASHES, areaKey, extent, line, lineKey, plot } from "./plot.js";
+import { BLUE, COLOURS, DASHES, areaKey, extent, line, lineKey, plot } from "./plot.js";
 
 /** `across` and `up` are axes, whose ranges may be left out. Each of `curves` is {label, values}, at the positions `at`. */
 export function curveChart({ across, up, at, curves }, width) {
@@ -9,6 +9,25 @@ export function curveChart({ across, up, at, curves }, width) {
   const keys = curves.map((curve, i) => lineKey(curve.label, style(i)));
   const { x, y, finish } = plot({ across: { range: extent(at), ...across }, up: { range: [0, top], ...up }, keys, width, height: 220 });
   return finish(curves.map(({ values }, i) => line(at.map((place, t) => [x(place), values[t] === null ? NaN : y(values[t])]), style(i))));
+}
+
+const DOTS_IN_A_STEP = 12;
+const middleOf = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** Dots at `xs` and `ys`, with a line through the medians of successive groups of them. */
+export function dotChart({ across, up, xs, ys }, width) {
+  const dots = xs.map((at, i) => [at, ys[i]]).filter((dot) => dot.every(Number.isFinite)).sort((a, b) => a[0] - b[0]);
+  const medians = [];
+  for (let first = 0; first < dots.length; first += DOTS_IN_A_STEP) {
+    const group = dots.slice(first, first + DOTS_IN_A_STEP);
+    medians.push([0, 1].map((axis) => middleOf(group.map((dot) => dot[axis]))));
+  }
+  const dot = (cx, cy) => svg("circle", { cx, cy, r: 2.5, fill: BLUE, opacity: 0.4 });
+  const keys = [{ label: "One year of one future", mark: dot }, lineKey("Median", { "stroke-width": 2 })];
+  const fromZero = (values) => [0, 1.08 * extent([0, values])[1]];
+  const { x, y, finish } = plot({ across: { ...across, range: fromZero(xs) }, up: { ...up, range: fromZero(ys) }, keys, width, height: 220 });
+  const placed = (points) => points.map(([at, value]) => [x(at), y(value)]);
+  return finish([placed(dots).map((place) => dot(...place)), line(placed(medians), { "stroke-width": 2 })]);
 }
 
 const HATCHES = ["", "M0,6L6,0", "M0,3H6", "M0,0L6,6", "M3,0V6", "M0,6L6,0M0,0L6,6", "M0,3H6M3,0V6"];

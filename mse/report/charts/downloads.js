@@ -1,6 +1,6 @@
 // Shows a chart or a table with buttons that save it. A saved file carries the page's caveats, since it travels without the page.
 import { html, svg } from "./elements.js";
-import { GREY, LINE_HEIGHT, drawing, paragraph, wrapped } from "./plot.js";
+import { GREY, LINE_HEIGHT, drawing, paragraph, wrapped, wrappedHeading } from "./plot.js";
 
 const PIXELS_PER_POINT = 2, TALLEST_IMAGE = 16000, IMAGE_MARGIN = 16, NARROWEST_CHART = 280;
 const BYTE_ORDER_MARK = "\ufeff"; // without it, Excel misreads accents
@@ -16,7 +16,7 @@ function save(blob, title, extension) {
 
 async function saveImage(chart, title) {
   const width = Number(chart.getAttribute("width"));
-  const heading = wrapped(title, 0.9 * width);
+  const heading = wrappedHeading(title, width);
   const footing = pageCaveats().flatMap((caveat) => wrapped(caveat, width));
   const top = IMAGE_MARGIN + (heading.length + 1) * LINE_HEIGHT;
   const bottom = top + Number(chart.getAttribute("height"));

@@ -23,7 +23,7 @@ export function svg(tag, attributes = {}, ...children) {
 /** To about three figures, and a share as a percentage. */
 export function shown(value, isShare = false) {
   if (!Number.isFinite(value)) return "–";
-  if (isShare) return `${shown(100 * value)}%`;
+  if (isShare) return `${shown(Math.round(1000 * value) / 10 || 0)}%`;
   const isYearLike = Math.abs(value) >= 1000 && Math.abs(value) < 10000;
   if (isYearLike) return value.toFixed(0);
   return value.toLocaleString("en", Math.abs(value) < 1000 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });

@@ -9,7 +9,7 @@ const RANGE_STYLE = { stroke: GREY, opacity: 0.45 };
 function kobePlot({ acrossLabel, limit }, biomass, pressure, keys, width) {
   const right = Math.max(2, 1.1 * extent([0, biomass])[1]);
   const highest = extent([0, pressure])[1];
-  const top = Math.max(2, 1.1 * Math.min(highest, HIGHEST_PRESSURE));
+  const top = Math.max(2, 1.25 * Math.min(highest, HIGHEST_PRESSURE));
   const capped = highest > HIGHEST_PRESSURE ? `; anything over ${HIGHEST_PRESSURE} is drawn at ${HIGHEST_PRESSURE}` : "";
   const { x, y, box, finish } = plot({
     across: { label: acrossLabel, range: [0, right] },
@@ -28,8 +28,7 @@ function kobePlot({ acrossLabel, limit }, biomass, pressure, keys, width) {
     line([[x(1), box.top], [x(1), box.bottom]], { stroke: GREY }),
     line([[box.left, y(1)], [box.right, y(1)]], { stroke: GREY }),
     line([[x(limit), box.top], [x(limit), box.bottom]], LIMIT_STYLE),
-    text(box.left + 4, box.top + 14, "Low stock,", { fill: GREY }),
-    text(box.left + 4, box.top + 28, "overfishing", { fill: GREY }),
+    text(box.left + 4, box.top + 14, "Low stock, overfishing", { fill: GREY }),
     text(box.right - 4, box.top + 14, "Overfishing", { fill: GREY, "text-anchor": "end" }),
     text(box.left + 4, y(1) + 14, "Low stock", { fill: GREY }),
     text(box.right - 4, y(1) + 14, "Healthy", { fill: GREY, "text-anchor": "end" }),

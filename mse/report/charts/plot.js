@@ -10,6 +10,7 @@ export const DASHES = ["", "7 4", "2 3", "9 3 2 3"];
 export const LINE_HEIGHT = 15;
 
 const FONT_SIZE = 12, FONT_FAMILY = "system-ui, sans-serif";
+const BOLD_WIDTH = 1.16;
 const ruler = document.createElement("canvas").getContext("2d");
 ruler.font = `${FONT_SIZE}px ${FONT_FAMILY}`;
 
@@ -24,6 +25,9 @@ export function wrapped(words, width) {
   }
   return lines;
 }
+
+/** The lines of a heading, whose bold letters are wider. */
+export const wrappedHeading = (words, width) => wrapped(words, width / BOLD_WIDTH);
 
 export function text(x, y, words, attributes = {}) {
   return svg("text", { x, y, fill: INK, ...attributes }, words);
@@ -123,15 +127,15 @@ export function legend(keys, top, width) {
  * Returns the scales `x` and `y`, the `box` between the axes, and `finish`, which takes what is drawn in the box and over it.
  */
 export function plot({ across, up, keys = [], width, height = 260 }) {
-  const heading = wrapped(up.label, width);
-  const upTicks = ticks(up, height / 55);
+  const heading = wrappedHeading(up.label, width);
+  const upTicks = ticks(up, height / 45);
   const top = heading.length * LINE_HEIGHT + 12;
   const left = Math.max(28, ...upTicks.map((tick) => textWidth(tick.words) + 9));
   const box = { left, right: width - 16, top, bottom: top + height };
   const x = scale(across.range, [box.left, box.right]);
   const y = scale(up.range, [box.bottom, box.top]);
 
-  const footing = across.label ? wrapped(across.label, box.right - left) : [];
+  const footing = across.label ? wrappedHeading(across.label, box.right - left) : [];
   const key = legend(keys, box.bottom + 26 + footing.length * LINE_HEIGHT, width);
   const axes = [
     paragraph(0, 12, heading, { "font-weight": 600 }),
@@ -139,7 +143,7 @@ export function plot({ across, up, keys = [], width, height = 260 }) {
       line([[left, y(value)], [box.right, y(value)]], { stroke: FAINT }),
       text(left - 6, y(value) + 4, words, { "text-anchor": "end", fill: GREY }),
     ]),
-    ticks(across, (box.right - left) / 80).map(({ value, words }) => [
+    ticks(across, (box.right - left) / (across.isYear ? 52 : 75)).map(({ value, words }) => [
       line([[x(value), box.bottom], [x(value), box.bottom + 4]], { stroke: GREY }),
       text(x(value), box.bottom + 17, words, { "text-anchor": "middle", fill: GREY }),
     ]),
@@ -164,7 +168,7 @@ export function pointNames(points, box) {
     !taken.some((other) => overlap(place, other));
   return points.map(({ x, y, label }) => {
     const width = textWidth(label);
-    const corners = [[8, -6], [-8 - width, -6], [-width / 2, -20], [-width / 2, 8], [6, -19], [6, 7], [-6 - width, -19], [-6 - width, 7]];
+    const corners = [[11, -6], [-11 - width, -6], [-width / 2, -20], [-width / 2, 8], [6, -19], [6, 7], [-6 - width, -19], [-6 - width, 7]];
     const place = corners
       .map(([right, down]) => ({ left: x + right, right: x + right + width, top: y + down, bottom: y + down + 12 }))
       .find(isClear);
