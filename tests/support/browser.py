@@ -24,3 +24,22 @@ def chromium(width=1366, height=768):
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as page:
         page.set_network_conditions(offline=True, latency=0, throughput=0)
         yield page
+
+
+def visit(page, path, width=1280):
+    """Open a file at this width, and wait until its charts are drawn."""
+    size = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+    page.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+    page.get(path.as_uri())
+    settle(page)
+
+
+def settle(page):
+    page.execute_async_script("requestAnimationFrame(() => requestAnimationFrame(arguments[0]))")
+
+
+def cells(page, table):
+    """The rows of a table's body, as they would be saved."""
+    script = """return [...document.querySelectorAll(arguments[0] + " tbody tr")]
+        .map(row => [...row.cells].map(cell => cell.dataset.csv ?? cell.textContent))"""
+    return page.execute_script(script, table)
