@@ -11,6 +11,7 @@ from mse.report.export import write_export
 from mse.store.folder import claimed
 
 write_study_report = deferred("mse.report.study.page", "write_study_report")  # it needs Jinja
+export_slick = deferred("mse.report.slick", "export_slick")  # it needs rdata
 
 
 def write_report(
@@ -29,8 +30,15 @@ def write_report(
         return write_study_report(opened, folder, Workers(workers), all_figures)
 
 
-def export(results: Results | str | Path, *, out: str | Path | None = None, replicates: bool = False) -> Path:
-    """Write tidy CSV files and a workbook, in `export` beside the results unless `out` is given. Returns the workbook."""
+def export(
+    results: Results | str | Path, *, out: str | Path | None = None, replicates: bool = False, slick: bool = False
+) -> Path:
+    """Write tidy CSV files and a workbook, in `export` beside the results unless `out` is given. Returns the workbook.
+
+    `slick` adds `results.slick` for the Slick app, and `slick_notes.txt`, which says what that file approximates.
+    """
     opened = results_of(results)
     with claimed(folder := Path(out or opened.path.parent / "export")):
+        if slick:
+            export_slick(opened.internal, folder)
         return write_export(opened, folder, replicates)

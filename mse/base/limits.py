@@ -21,3 +21,4 @@ REFERENCE_VALUES = 40_000_000  # stocks × replicates × pooled years × values 
 DRIVEN_CELLS = 4_000_000  # draws × years of a history that is driven by F
 AGE_SAMPLE = 100_000  # fish in a composition
 LABEL = 120  # characters in a label for the report
+SLICK_VALUES = 5_000_000  # in one array of a Slick file, which that app holds whole
