@@ -13,10 +13,10 @@ from pydantic import BaseModel
 import mse
 from mse.authoring.catalogue import FUNCTIONS, data_needed
 from mse.authoring.entries import SHARED_PARAMETERS, Entry
+from mse.settings.messages import schemas_in
 from mse.settings.model_schema import ModelSpec
 from mse.settings.parameters import Parameter
 from mse.settings.scenario_schema import ScenarioSpec
-from mse.settings.schema import schemas_in
 from mse.settings.study_schema import ProcedureSpec
 
 PAGE = Path(__file__).with_suffix(".md")

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from mse.base.deferred import deferred
+
 Array = NDArray[Any]
 T = TypeVar("T")
 TINY = 1e-300  # stands in for zero under a division
@@ -20,10 +22,7 @@ class Backend(NamedTuple):
     scan: Callable[..., Any]  # with the meaning of jax.lax.scan, over a tuple of arrays
 
 
-def _normal_cdf(x: Array) -> Array:
-    from scipy.special import ndtr
-
-    return ndtr(x)
+_normal_cdf = deferred("scipy.special", "ndtr")
 
 
 def _scan(step: Callable[..., Any], carry: Any, inputs: tuple[Array, ...]) -> tuple[Any, tuple[Array, ...]]:

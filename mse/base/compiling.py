@@ -33,7 +33,7 @@ def compiled(function: Callable[..., Any]) -> Any:
     """A kernel, compiled when it is first called. Its arithmetic keeps its order, so every replicate rounds alike."""
     kernel: Any = njit(error_model="numpy", nogil=True)(function)
     with contextlib.suppress(RuntimeError):  # with no folder to write to, it is compiled in each run
-        kernel._cache = _Cache(function)
+        kernel._cache = _Cache(function)  # noqa: SLF001 (numba has no public way to set it)
     return kernel
 
 

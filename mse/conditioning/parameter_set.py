@@ -11,8 +11,6 @@ import numpy as np
 from mse.base.arrays import Array
 from mse.base.errors import Place
 from mse.conditioning.priors import NO_PRIOR, Distribution, Priors, penalty, priors_of
-from mse.conditioning.priors import bounded as bounded
-from mse.conditioning.priors import unbounded as unbounded
 from mse.settings.parameters import Parameter
 
 SINGLE = -1  # the length of a single value, as distinct from a table of one

@@ -113,7 +113,7 @@ class Distribution:
     """One parameter's prior, cut at its bounds. It is a scipy distribution of the parameter, its log, or 1 / its square."""
 
     def __init__(self, priors: Priors, position: int) -> None:
-        from scipy import stats  # slow to import, and a run on cached fits does without it
+        from scipy import stats  # noqa: PLC0415 (slow to import, and a run on cached fits does without it)
 
         self._kind = kind = priors.kind[position]
         a = priors.a[position]

@@ -57,7 +57,7 @@ class StockAges:
             name: replace(each, sample_sizes=None if each.sample_sizes is None else cut(each.sample_sizes))
             for name, each in self.series.items()
         }
-        return replace(self, series=series, mortality=cut(self.mortality))._with_each(cut)
+        return replace(self, series=series, mortality=cut(self.mortality))._with_each(cut)  # noqa: SLF001 (its own copy)
 
     def of_replicate(self, replicate: int) -> StockAges:
         """With no replicate axis."""

@@ -77,7 +77,7 @@ class YearTables:
         """These tables under one year's mix of fleets, whose vulnerability is already laid out."""
         tables = copy.copy(self)
         tables.deaths = self.deaths._replace(vulnerability=vulnerability)
-        tables._late_surveys = {}
+        tables._late_surveys = {}  # noqa: SLF001 (a copy of this object)
         if self.spawning_exposure is not None:
             assert self.schedule.fishing_before_spawning is not None
             tables.spawning_exposure = vulnerability * in_lanes(self.schedule.fishing_before_spawning)

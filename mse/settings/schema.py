@@ -9,9 +9,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from mse.base.errors import InputError, raise_all
 from mse.settings.documents import Document
-from mse.settings.grids import expand as expand
 from mse.settings.messages import explain_all, misplaced_lists, written_key
-from mse.settings.messages import schemas_in as schemas_in
 from mse.settings.trees import without
 
 

@@ -91,6 +91,6 @@ class GroupSampler:
 
 
 def _binomial_quantile(level: Array, trials: int, chance: Array) -> Array:
-    from scipy.stats import binom
+    from scipy.stats import binom  # noqa: PLC0415 (slow to import, and most studies sample no sizes)
 
     return binom.ppf(level, trials, chance)

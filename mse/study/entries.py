@@ -12,10 +12,11 @@ from mse.base.errors import InputError, Place, raise_all
 from mse.management.assembly import build_procedure
 from mse.management.procedure import Procedure
 from mse.settings.documents import Document, read_document
+from mse.settings.grids import expand
 from mse.settings.library import find
 from mse.settings.model_schema import ModelSpec
 from mse.settings.references import table_errors
-from mse.settings.schema import expand, validate
+from mse.settings.schema import validate
 
 T = TypeVar("T")
 

@@ -93,7 +93,7 @@ def _asks_to_be_calculated(archive: zipfile.ZipFile) -> bool:
 
 @functools.lru_cache(maxsize=2)
 def _opened(raw: bytes, path: Path) -> _Workbook:
-    import openpyxl  # slow to import, and most studies have no workbook
+    import openpyxl  # noqa: PLC0415 (slow to import, and most studies have no workbook)
 
     try:
         archive = zipfile.ZipFile(io.BytesIO(raw))

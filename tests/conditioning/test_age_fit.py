@@ -169,7 +169,7 @@ def test_intervals_cover_at_about_their_stated_rate(toy):
 @pytest.mark.slow
 def test_nuts_agrees_with_importance_sampling(toy):
     """With three parameters the posterior can be integrated directly, which tests the sampler's change of variables."""
-    from mse.conditioning.parameter_set import bounded, unbounded
+    from mse.conditioning.priors import bounded, unbounded
 
     write_stock(toy.folder, 2)
     midpoint = {"selectivity": {"midpoint": {"normal": [3, 1]}}}  # data this weak need priors for a proper posterior

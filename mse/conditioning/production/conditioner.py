@@ -172,7 +172,7 @@ class ProductionConditioner:
         data = problem.data._replace(killed=problem.data.killed * kept, used=problem.data.used * kept)
 
         def compute() -> Fit:
-            from mse.conditioning.production.fit import fit  # it imports JAX, which a cached fit does without
+            from mse.conditioning.production.fit import fit  # noqa: PLC0415 (a cached fit does without JAX)
 
             return fit(problem, data, self.setting)
 
