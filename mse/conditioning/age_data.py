@@ -89,7 +89,7 @@ def _tabled_chances(source: TableFile, ages: Array) -> Array:
     table = source.table("age")
     true_ages = table.keys().tolist()
     filters = {table.columns[table.position(name)] for name in source.where}
-    read_ages, chances = by_age_columns(table, [name for name in table.columns if name not in {"age", *filters}])
+    read_ages, chances = by_age_columns(table, [name for name in table.data_columns if name not in {"age", *filters}])
     if lacking := [age for age in ages if age not in true_ages]:
         cure = f"Give a row for each true age from {ages[0]} to {ages[-1]}."
         raise InputError(table.path, "column 'age'", f"age {lacking[0]} is missing", cure)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from mse.base import limits
 from mse.base.arrays import Array
 from mse.base.errors import InputError, raise_all, suggest
-from mse.tables.cells import fold, without_unit
+from mse.tables.cells import fold, names_remarks, without_unit
 from mse.tables.series import checked
 from mse.tables.table import Table
 
@@ -108,7 +108,7 @@ def from_long(table: Table, extra: Collection[str] = ()) -> AtAge:
     named = {table.position(name): name for name in extra if name != "fecundity"}  # which may be worked out
     values: dict[str, Array] = {}
     for i, column in enumerate(table.columns):
-        if i in keys:
+        if i in keys or (i not in named and names_remarks(column)):
             continue
         is_extra = i in named and _word(column) not in _QUANTITIES
         name = named[i] if is_extra else quantity_named(column, table.path, values)

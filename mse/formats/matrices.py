@@ -40,7 +40,7 @@ class Matrix:
 
 def matrix_of(table: Table, name: str, columns: list[str] | None = None) -> Matrix:
     """From a row for each year and a column for each age. `columns` are the ages, if not all of them are."""
-    columns = [column for column in table.columns if column != "year"] if columns is None else columns
+    columns = [column for column in table.data_columns if column != "year"] if columns is None else columns
     by_age = sorted((age_of(column, table), column) for column in columns)
     years = table.keys()
     ages = unbroken(np.array([age for age, _ in by_age]), "age", table.path)

@@ -68,7 +68,7 @@ def _complete(table: Table, column: str) -> Array:
 
 def _recruitment(table: Table) -> dict[str, Any]:
     known = ("replicate", "curve", *_CURVE_NUMBERS)
-    for column in table.columns:
+    for column in table.data_columns:
         if fold(column) not in known:
             raise InputError(table.path, f"column '{column}'", "this quantity is unknown", suggest(column, known))
     curves = set(map(fold, table.labels("curve"))) if table.find("curve") is not None else {"beverton_holt"}

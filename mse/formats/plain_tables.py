@@ -12,6 +12,7 @@ from mse.formats.at_age import AtAge, from_long, quantity_named
 from mse.formats.content import files_in
 from mse.formats.imported import RECENT_YEARS, Imported
 from mse.formats.matrices import Matrix, aligned, matrix_of
+from mse.tables.cells import names_remarks
 from mse.tables.sheets import sheet_names
 from mse.tables.table import read_table
 
@@ -32,10 +33,13 @@ def read_plain_tables(path: Path) -> Imported:
 def read_at_age(path: Path) -> AtAge:
     """A long table, or a folder of tables or a workbook of sheets, each named for its quantity."""
     if path.is_dir():
-        return _from_matrices(path, {file.stem: (file, None) for file in files_in(path)})
-    if len(sheets := sheet_names(path)) > 1:
+        return _from_matrices(
+            path, {file.stem: (file, None) for file in files_in(path) if not names_remarks(file.stem)}
+        )
+    sheets = [sheet for sheet in sheet_names(path) if not names_remarks(sheet)]
+    if len(sheets) > 1:
         return _from_matrices(path, {sheet: (path, sheet) for sheet in sheets})
-    return from_long(read_table(path))
+    return from_long(read_table(path, sheet=sheets[0] if sheets else None))
 
 
 def _from_matrices(path: Path, sources: Mapping[str, tuple[Path, str | None]]) -> AtAge:

@@ -32,7 +32,7 @@ class AgesFile(TableFile):
 
     def _read(self, table: Table) -> tuple[Array, Series]:
         filters = {fold(name) for name in self.where}
-        others = [name for name in table.columns if name != "year" and fold(name) not in filters]
+        others = [name for name in table.data_columns if name != "year" and fold(name) not in filters]
         age_column = table.find("age")
         if age_column is None:
             if self.column is not None:
@@ -57,7 +57,7 @@ def by_age_columns(table: Table, columns: list[str]) -> tuple[Array, Array]:
 
 
 def _from_long_table(table: Table, column: str) -> tuple[Array, Series]:
-    row_ages = np.array([age_of(label, table) for label in table.labels("age")])
+    row_ages = np.array([age_of(label, table, row) for row, label in enumerate(table.labels("age"))])
     if np.ptp(row_ages) >= limits.AGES:
         raise InputError(table.path, "column 'age'", f"there are over {limits.AGES} ages", "Correct the oldest.")
     ages = np.arange(row_ages.min(), row_ages.max() + 1)

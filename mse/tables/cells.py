@@ -13,6 +13,7 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)  # 1234.
 _SPACED = re.compile(r"[+-]?\d{1,3}([ '’]\d{3})+([.,]\d*)?", re.ASCII)  # 1 234,5 or 1'234.5
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+", re.ASCII) for mark in ",."}  # 1,234 or 1.234
 _YEAR = re.compile(r"(1[89]|2[01])\d\d")
+_REMARKS = re.compile(r"(notes?|comments?|commentaires?|remarks?|remarques?|sources?|read_?me)([_.:/].*)?")
 _THOUSANDS_MARK = {",": ".", ".": ","}  # for each decimal mark
 _PLAIN_CHARACTERS = str.maketrans(
     {
@@ -43,6 +44,11 @@ def fold(name: str) -> str:
 def without_unit(name: str) -> str:
     """A column's name without a unit in brackets."""
     return re.sub(r"\s*[(\[].*[)\]]$", "", name)
+
+
+def names_remarks(name: str) -> bool:
+    """Whether a column, sheet or file is named as one of notes for people, such as `Comments` or `Read me`."""
+    return bool(_REMARKS.fullmatch(fold(without_unit(name))))
 
 
 def number(cell: str, decimal: str = ".") -> float:

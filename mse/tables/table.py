@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mse.base.errors import InputError, raise_all, suggest
-from mse.tables.cells import decimal_mark, fold, is_number, is_year, number, tidy, without_unit
+from mse.tables.cells import decimal_mark, fold, is_number, is_year, names_remarks, number, tidy, without_unit
 from mse.tables.layout import from_header, rectangle
 from mse.tables.sheets import Rows, readings, sheet_names
 
@@ -37,6 +37,11 @@ class Table:
         if key not in self._memory:
             self._memory[key] = read(self)
         return self._memory[key]
+
+    @property
+    def data_columns(self) -> list[str]:
+        """All but the columns of remarks."""
+        return [column for column in self.columns if not names_remarks(column)]
 
     def find(self, column: str) -> int | None:
         """The column's position. Case, accents and a unit in brackets do not matter."""

@@ -13,7 +13,7 @@ from mse.base.errors import Place, suggest
 from mse.settings.model_schema import ModelSpec
 from mse.settings.table_files import SeriesFile
 from mse.store.axes import ALL
-from mse.tables.cells import fold, without_unit
+from mse.tables.cells import fold, names_remarks, without_unit
 from mse.tables.series import Series, locate, read_series
 from mse.tables.table import Table
 from mse.tables.units import known_unit, unit_in
@@ -24,7 +24,6 @@ AMOUNTS = ("catch", "catch_limit", "landings", "discards")  # in the model's uni
 LENGTHS = ("mean_length", "length_spread")
 _OTHER_NAMES = {"catch_limit": ("advice", "tac")}
 _PLAIN = {"value", "index", "biomass"}  # column names that say nothing of which series they hold
-_REMARKS = re.compile(r"(notes?|comments?|commentaires?|remarks?|remarques?|sources?)(_.*)?")
 _UNITS = {"unit", "units"}  # the column of a long table that gives each row's unit
 
 
@@ -85,7 +84,7 @@ class DataReader:
         """By its name, or because it has text in only some rows, and that names no series."""
         if _words(column) in self.meanings or fold(column) in _UNITS:
             return False
-        if _REMARKS.fullmatch(_words(column)):
+        if names_remarks(_words(column)):
             return True
         cells = table.labels(column)
         known_words = {word for name in self.meanings for word in name.split("_")}

@@ -94,7 +94,7 @@ def _read(spec: StandardErrorsSpec, years: Array) -> dict[str, Array]:
     if spec.table is None:
         return {}
     table, series = spec.table.table(), {}
-    for column in table.columns:
+    for column in table.data_columns:
         if fold(column) in _COLUMNS:
             given = read_series(table, column, "standard error", zero=True)
             if not len(given.years) or given.values.max() > limits.LOG_STANDARD_ERROR:

@@ -144,7 +144,7 @@ class Biologies:
 
         known = {fold(name): name for name in (*self.values, *_OPTIONAL)}
         biology = {}
-        for column in table.columns:
+        for column in table.data_columns:
             if fold(column) in ("age", "sex", replicate_column(table)):
                 continue
             if (name := known.get(fold(column))) is None:

@@ -66,7 +66,7 @@ def _rows(spec: StatedRecruitmentSpec, table: Table, draws: int) -> Sequence[Sta
         problem = f"there are {len(order)} rows for {len(set(order))} replicates, and the stock's own table has {draws}"
         raise InputError(table.path, "column 'replicate'", problem, "Give one row for each replicate of the stock.")
     columns: dict[str, list[Any]] = {}
-    for name in table.columns:
+    for name in table.data_columns:
         if fold(name) == "curve":
             columns["curve"] = [fold(label) or None for label in table.labels(name)]
         elif fold(name) in _BY_DRAW:

@@ -122,7 +122,7 @@ def _read(spec: LifeTableStockSpec) -> AtAge:
     named = [survey.per_fish for survey in spec.surveys.values() if survey.per_fish not in _DERIVED]
     named += [spec.lengths.column] if spec.lengths else []
     known = [*_NEEDED, *_OPTIONAL, *named]
-    for column in table.columns:
+    for column in table.data_columns:
         if fold(column) not in map(fold, ("age", *known, *spec.table.where)):
             raise InputError(table.path, "header", f"'{column}' is not used", f"{suggest(column, known)} Or remove it.")
 

@@ -103,7 +103,7 @@ def read_by_age(file: TableFile, classes: Classes) -> dict[str, Array]:
     labels = {"age", "sex", replicate_column(table), *map(fold, file.where)}
     known = {fold(name): name for name in COLUMNS}
     columns = {}
-    for column in (column for column in table.columns if fold(column) not in labels):
+    for column in (column for column in table.data_columns if fold(column) not in labels):
         if (name := known.get(fold(column))) is None:
             cure = f"{suggest(column, COLUMNS)} To choose rows by this column, use `where`."
             raise InputError(table.path, "header", f"a fleet's table has no column '{column}'", cure)

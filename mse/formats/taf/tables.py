@@ -81,7 +81,7 @@ def read_matrix(path: Path, quantity: str) -> Matrix:
             cure = "Give one row for each year and one column for each age, or import one long table at age."
             raise InputError(path, f"column '{column}'", f"the table has rows by {column}", cure)
     totals = [column for column in table.columns if fold(column).startswith(_TOTALS)]
-    return matrix_of(table, quantity, [column for column in table.columns if column not in ("year", *totals)])
+    return matrix_of(table, quantity, [column for column in table.data_columns if column not in ("year", *totals)])
 
 
 def _for_every_year(path: Path) -> Matrix | None:
