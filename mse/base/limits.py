@@ -2,6 +2,11 @@
 
 FILE_BYTES = 500_000_000  # of another program's output
 TABLE_BYTES = 50_000_000  # of a table, a TOML file or a plug-in, whose every cell or word becomes an object
+TEXT_LINES = 2_000_000  # of any text file
+TABLE_CELLS = 20_000_000  # of a table, or the values of a file of numbers
+SHEET_CELLS = 5_000_000  # of a sheet's used range
+MERGED_CELLS = 200_000  # of a workbook
+R_VALUES = 2_000_000  # the words of R's text format; the strings, or the values of sequences such as 1:n, of R's data
 REPLICATES = 1_000_000
 YEARS = 1_000
 AGES = 300

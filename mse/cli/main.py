@@ -85,6 +85,8 @@ def main(arguments: list[str] | None = None) -> None:
         _stop(_BAD_INPUT, f"Error: {error}{more}")
     except OSError as error:
         _stop(_FAILED, f"Stopped: {error}. Finished work is kept; the same command resumes it.")
+    except MemoryError:
+        _stop(_FAILED, "Stopped: the memory ran out. Use fewer workers, draws or replicates, or a smaller file.")
     except SystemExit as stop:
         if stop.code == _CTRL_C:
             _stop(_FAILED, "Interrupted. Finished work is kept; the same command resumes it.")

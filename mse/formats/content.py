@@ -13,23 +13,27 @@ from typing import Any
 
 from mse.base import limits
 from mse.base.errors import InputError
-from mse.tables.text import read_bytes
+from mse.tables.text import read_bytes, read_start
 
 _OPENERS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _OPENING_BYTES = 8000
+_PACKED_BLOCK_BYTES = 1_000_000  # bzip2 gives nothing until it has a whole block
 
 
-def unpacked(path: Path) -> bytes:
-    content = _first_bytes(path, limits.FILE_BYTES + 1)
+def unpacked(path: Path, cure: str = "Save only the assessment in it.") -> bytes:
+    """`cure` is for a file that is too large."""
+    content = _first_bytes(read_bytes(path, limits.FILE_BYTES), limits.FILE_BYTES + 1, path)
     if len(content) > limits.FILE_BYTES:
-        problem = f"the file unpacks to over {limits.FILE_BYTES / 1e6:.0f} MB"
-        raise InputError(path, "", problem, "Save only the assessment in it.")
+        problem = f"the file unpacks to over the limit of {limits.FILE_BYTES / 1e6:.0f} MB"
+        raise InputError(path, "", problem, cure)
     return content
 
 
 def opening(path: Path) -> bytes:
     """Enough to tell a file's kind by; nothing for a folder. Zero bytes are left out, so that UTF-16 reads as ASCII."""
-    return b"" if path.is_dir() else _first_bytes(path, _OPENING_BYTES).replace(b"\0", b"")
+    if path.is_dir():
+        return b""
+    return _first_bytes(read_start(path, _PACKED_BLOCK_BYTES), _OPENING_BYTES, path).replace(b"\0", b"")
 
 
 def files_in(folder: Path) -> list[Path]:
@@ -37,8 +41,7 @@ def files_in(folder: Path) -> list[Path]:
     return [file for file in sorted(folder.iterdir()) if file.is_file() and not file.name.startswith((".", "~"))]
 
 
-def _first_bytes(path: Path, count: int) -> bytes:
-    raw = read_bytes(path, limits.FILE_BYTES)
+def _first_bytes(raw: bytes, count: int, path: Path) -> bytes:
     for mark, opener in _OPENERS.items():
         if raw.startswith(mark):
             try:

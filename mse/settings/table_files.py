@@ -8,13 +8,14 @@ from typing import Literal
 
 import numpy as np
 
+from mse.base import limits
 from mse.base.arrays import Array
 from mse.base.errors import InputError
 from mse.settings.schema import Schema
 from mse.tables.cells import fold, is_number, number
 from mse.tables.series import Series, checked, locate, read_series
 from mse.tables.table import Table, read_table
-from mse.tables.text import read_bytes
+from mse.tables.text import read_bytes, require_at_most
 
 
 class TableFile(Schema):
@@ -59,7 +60,7 @@ class LengthsFile(TableFile):
 
     def _read(self, table: Table) -> tuple[Array, Series]:
         filters = {fold(name) for name in self.where}
-        others = [name for name in table.columns if name != "year" and fold(name) not in filters]
+        others = [name for name in table.data_columns if name != "year" and fold(name) not in filters]
         length = next((name for name in others if fold(name).startswith(("length", "longueur"))), None)
         if length is None:
             return _wide_lengths(table, others)
@@ -88,6 +89,7 @@ def _long_lengths(table: Table, length: str, others: list[str]) -> tuple[Array, 
     counts = checked(table, others[0], "count", zero=True)
     years, year_positions = np.unique(table.keys(unique=False), return_inverse=True)
     classes, class_positions = np.unique(lengths, return_inverse=True)
+    require_at_most(len(years) * len(classes), limits.TABLE_CELLS, "years × lengths", table.path)
     values = np.zeros((len(years), len(classes)))  # a long table leaves out the classes with no fish
     filled = set()
     for row, cell in enumerate(zip(year_positions, class_positions, strict=True)):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from pathlib import Path
 
 from mse.base.errors import InputError
@@ -42,9 +43,9 @@ def rectangle(rows: Rows, key: str, path: Path) -> tuple[tuple[str, ...], Rows]:
         body.pop()
     named = [i for i, name in enumerate(header) if name]
     columns = tuple(key if _is_key(header[i], key) else header[i] for i in named)
-    folded = [fold(name) for name in columns]
+    uses = Counter(map(fold, columns))
     for name in columns:
-        if folded.count(fold(name)) > 1:
+        if uses[fold(name)] > 1:
             raise InputError(path, f"line {header_line}", f"two columns are named '{name}'", "Rename or remove one.")
     allowed = {0, *named}  # a first column without a name holds row numbers
     for line, row in body:

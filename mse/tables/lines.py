@@ -14,7 +14,7 @@ from mse.base import limits
 from mse.base.arrays import Array
 from mse.base.errors import InputError, Place
 from mse.tables.cells import tidy
-from mse.tables.text import decode, read_bytes
+from mse.tables.text import decode, read_bytes, require_few_words
 
 # As C and Fortran write them. An exponent has three digits only if it cannot overflow: 1e-300, or 1e+008 on Windows.
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?0?\d{1,2}|[eEdD]-\d{3})?")
@@ -39,7 +39,9 @@ class Lines:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._lines = _split(decode(read_bytes(path, limits.FILE_BYTES), path))
+        text = decode(read_bytes(path, limits.FILE_BYTES), path)
+        require_few_words(text, limits.TABLE_CELLS, path)
+        self._lines = _split(text)
         self._position = 0  # of the next line to read
         self._input_line = self._lines[0].number if self._lines else 1  # where the input read last starts
 

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
+import itertools
 import re
 import stat
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from mse.base import limits
 from mse.base.errors import InputError, InputWarning, suggest
@@ -22,19 +26,34 @@ _BYTE_ORDER_MARKS = (
 _SAMPLE_BYTES = 400  # that are looked at to recognise UTF-16
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|\xc3[\x80-\xbf]")  # another alphabet, or damaged UTF-8
 _DOS_END_OF_FILE = "\x1a"
+_COMPRESSED = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ")
+_WORD = re.compile(r"[^\s,]+")
+_KEEP_LESS = "Keep only the part that the study uses."
 
 
 def read_bytes(path: Path, most: int = limits.TABLE_BYTES) -> bytes:
     """The content of a file of at most `most` bytes."""
+    with _opened(path) as file:
+        if (size := path.stat().st_size) > most:
+            problem = f"the file has {size / 1e6:,.0f} MB, over the limit of {most / 1e6:.0f} MB"
+            raise InputError(path, "", problem, _KEEP_LESS)
+        return file.read()
+
+
+def read_start(path: Path, count: int) -> bytes:
+    """The first bytes of a file of any size."""
+    with _opened(path) as file:
+        return file.read(count)
+
+
+@contextlib.contextmanager
+def _opened(path: Path) -> Iterator[BinaryIO]:
     try:
-        status = path.stat()
-        if not stat.S_ISREG(status.st_mode):
+        if not stat.S_ISREG(path.stat().st_mode):
             raise InputError(path, "", "this is not a file", "Name a file rather than a folder or a device.")
-        if status.st_size > most:
-            problem = f"the file has {status.st_size / 1e6:,.0f} MB, over the limit of {most / 1e6:.0f} MB"
-            raise InputError(path, "", problem, "Keep only the part that the study uses.")
         note_read(path)
-        return path.read_bytes()
+        with path.open("rb") as file:
+            yield file
     except FileNotFoundError:
         beside = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
         cure = suggest(path.name, beside) if beside else "Check the path."
@@ -46,6 +65,8 @@ def read_bytes(path: Path, most: int = limits.TABLE_BYTES) -> bytes:
 
 def decode(raw: bytes, path: Path, encoding: str | None = None) -> str:
     """Text with Unix line ends. Without a mark or a stated encoding: UTF-16, UTF-8, then Windows' Western code page."""
+    if raw.startswith(_COMPRESSED):
+        raise InputError(path, "", "the file is compressed", "Unpack it first.")
     try:
         text = raw.decode(_marked_encoding(raw) or encoding or _guessed_encoding(raw, path))
     except (UnicodeError, LookupError) as error:
@@ -54,7 +75,20 @@ def decode(raw: bytes, path: Path, encoding: str | None = None) -> str:
         raise InputError(path, "", "this is not a text file", "Save it as UTF-8 text.")
     for line_end in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(line_end, "\n")
+    require_at_most(text.count("\n"), limits.TEXT_LINES, "lines", path)
     return text.lstrip("\ufeff").rstrip(_DOS_END_OF_FILE)
+
+
+def require_at_most(count: int, most: int, what: str, path: Path) -> None:
+    """Every line, cell or word becomes an object, so they are counted before a file is cut into them."""
+    if count > most:
+        raise InputError(path, "", f"the file is over the limit of {most:,} {what}", _KEEP_LESS)
+
+
+def require_few_words(text: str, most: int, path: Path) -> None:
+    if len(text) > 2 * most:  # a shorter text cannot have too many
+        words = itertools.islice(_WORD.finditer(text), most + 1)
+        require_at_most(sum(1 for _ in words), most, "values", path)
 
 
 def read_text(path: Path) -> str:

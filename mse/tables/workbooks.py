@@ -6,6 +6,7 @@ import functools
 import io
 import re
 import zipfile
+import zlib
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from mse.base import limits
 from mse.base.errors import InputError, suggest
 from mse.tables.cells import is_number, is_year
 
-_MOST_CELLS = limits.TABLE_BYTES // 10
+_JOINED_RANGE = re.compile(rb"""<(?:\w+:)?(?:mergeCell|hyperlink)\s[^<>]*?\bref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 _FULL_CALCULATION = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
 
@@ -47,7 +48,7 @@ def sheet_rows(raw: bytes, path: Path, name: str | None) -> list[list[str]]:
         name = (filled_sheets(raw, path) or values.sheetnames)[0]
     if name not in values.sheetnames:
         raise InputError(path, "", f"there is no sheet '{name}'", suggest(name, values.sheetnames))
-    if values[name].max_row * values[name].max_column > _MOST_CELLS:
+    if values[name].max_row * values[name].max_column > limits.SHEET_CELLS:
         raise InputError(path, f"sheet {name}", "the used range is enormous", "Copy the data to a new sheet.")
     rows = [
         [_text(cell, written, is_stale, path) for cell, written in zip(row, written_row, strict=True)]
@@ -91,6 +92,11 @@ def _asks_to_be_calculated(archive: zipfile.ZipFile) -> bool:
     return any(_FULL_CALCULATION.search(archive.read(name)) for name in archive.namelist() if name == "xl/workbook.xml")
 
 
+def _joined_ranges(archive: zipfile.ZipFile) -> list[str]:
+    """The ranges that are merged, or share a link, such as A1:C1. openpyxl makes an object for each of their cells."""
+    return [found.decode() for name in archive.namelist() for found in _JOINED_RANGE.findall(archive.read(name))]
+
+
 @functools.lru_cache(maxsize=2)
 def _opened(raw: bytes, path: Path) -> _Workbook:
     import openpyxl  # noqa: PLC0415 (slow to import, and most studies have no workbook)
@@ -100,10 +106,17 @@ def _opened(raw: bytes, path: Path) -> _Workbook:
         unpacked_bytes = sum(item.file_size for item in archive.infolist())
         if unpacked_bytes > limits.TABLE_BYTES:
             raise InputError(path, "", "the workbook unpacks to more than the size limit", "Save the sheet as CSV.")
+        corners = map(openpyxl.utils.range_boundaries, _joined_ranges(archive))
+        if (
+            sum(abs(right - left + 1) * abs(bottom - top + 1) for left, top, right, bottom in corners)
+            > limits.MERGED_CELLS
+        ):
+            problem = f"over {limits.MERGED_CELLS:,} cells are merged"
+            raise InputError(path, "", problem, "Unmerge whole rows and columns, or save the sheet as CSV.")
         return _Workbook(
             values=openpyxl.load_workbook(io.BytesIO(raw), data_only=True),
             formulas=openpyxl.load_workbook(io.BytesIO(raw), data_only=False),
             is_stale=_asks_to_be_calculated(archive),
         )
-    except (zipfile.BadZipFile, KeyError, ValueError, OSError, SyntaxError) as error:
+    except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, OSError, SyntaxError) as error:
         raise InputError(path, "", f"the workbook cannot be read ({error})", "Save it again as .xlsx or CSV.") from None

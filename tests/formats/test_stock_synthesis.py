@@ -241,10 +241,10 @@ def test_gzip_is_read_within_a_limit(tmp_path, monkeypatch):
     path.write_bytes(packed)
     assert read_stock_synthesis(path).at_age.years[0] == FIRST
     monkeypatch.setattr(limits, "FILE_BYTES", len(packed))
-    with pytest.raises(InputError, match="unpacked, the file is over the limit"):
+    with pytest.raises(InputError, match="unpacks to over the limit"):
         read_stock_synthesis(path)
     path.write_bytes(packed[:5000])
-    with pytest.raises(InputError, match="damaged"):
+    with pytest.raises(InputError, match="cannot be unpacked"):
         read_stock_synthesis(path)
 
 

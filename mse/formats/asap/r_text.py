@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 from pathlib import Path
@@ -11,7 +12,7 @@ import numpy as np
 
 from mse.base import limits
 from mse.base.errors import InputError
-from mse.tables.text import decode, read_bytes
+from mse.tables.text import read_text, require_at_most
 
 _TOKEN = re.compile(
     r"""(?P<text>"[^"]*"|'[^']*'|`[^`]*`)
@@ -34,8 +35,11 @@ def read_r_text(path: Path) -> Any:
 class _Parser:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.text = decode(read_bytes(path), path)
-        self.tokens = [token for token in _TOKEN.finditer(self.text) if token.lastgroup != "comment"]
+        self.text = read_text(path)
+        tokens = (token for token in _TOKEN.finditer(self.text) if token.lastgroup != "comment")
+        self.tokens = list(itertools.islice(tokens, limits.R_VALUES + 1))
+        self.size = 0
+        self._count(len(self.tokens))
         self.position = 0
 
     def value(self, depth: int) -> Any:
@@ -52,6 +56,7 @@ class _Parser:
             first, last = (float(end.rstrip("L")) for end in word.split(":"))
             if not 0 <= last - first < _MOST_IN_A_RANGE:
                 raise self._error(f"the range {word} is impossible")
+            self._count(int(last - first))
             return np.arange(first, last + 1)
         if kind == "number":
             return float(word.rstrip("L"))
@@ -90,6 +95,10 @@ class _Parser:
         if function == "list" and all(name for name, _ in arguments):
             return dict(arguments)
         return values
+
+    def _count(self, more: int) -> None:
+        self.size += more
+        require_at_most(self.size, limits.R_VALUES, "words and values", self.path)
 
     def _peek(self, ahead: int = 0) -> re.Match[str]:
         if self.position + ahead >= len(self.tokens):

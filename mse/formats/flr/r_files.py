@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import rdata
-from rdata.parser import RObject, RObjectType
+from rdata.parser import DEFAULT_ALTREP_MAP, RObject, RObjectType
 
+from mse.base import limits
 from mse.base.errors import InputError
 from mse.formats.content import files_in, opening, unpacked
 from mse.formats.flr.flsam import Fit, imported_fit
@@ -19,6 +21,9 @@ from mse.formats.flr.stock import DIMENSIONS, SLOTS, Quant, Stock, imported_stoc
 from mse.formats.imported import Imported
 
 _STOCK_CLASSES = ("FLStock", "FLStockR")
+_STRING_MARKS = (b"\x00\x04\x00\x09", b"\x00\x00\x80\x09")  # what comes before each ASCII or UTF-8 string
+_SEQUENCES = (b"compact_intseq", b"compact_realseq")  # R saves 1:n as its length, its start and its step
+_SAVE_ALONE = 'Save the stock alone with saveRDS(stock, "stock.rds").'
 
 
 def is_r_file(path: Path) -> bool:
@@ -45,7 +50,11 @@ def read_r_files(paths: Sequence[Path]) -> list[Imported]:
 
 def _stock_beside(fit: Fit) -> Stock:
     beside = [file for file in files_in(fit.path.parent) if file.suffix.lower() in (".rdata", ".rda", ".rds")]
-    stocks = [stock for stock, _ in (_contents(file) for file in beside if file != fit.path) if stock is not None]
+    stocks = [
+        stock
+        for stock, _ in (_contents(file) for file in beside if file != fit.path and is_r_file(file))
+        if stock is not None
+    ]
     if len(stocks) != 1:
         problem = f"a fit lacks the stock's biology, and {len(stocks) or 'no'} files beside it hold an FLStock"
         raise InputError(fit.path, "FLSAM", problem, f"Name the stock's file too: mse import {fit.path.name} STOCK.")
@@ -53,17 +62,19 @@ def _stock_beside(fit: Fit) -> Stock:
 
 
 def _contents(path: Path) -> tuple[Stock | None, Fit | None]:
-    content = unpacked(path)
+    content = unpacked(path, _SAVE_ALONE)
+    if sum(map(content.count, _STRING_MARKS)) > limits.R_VALUES:
+        raise InputError(path, "", f"the file is over the limit of {limits.R_VALUES:,} strings", _SAVE_ALONE)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about classes that rdata does not know
             extension = ".rda" if content.startswith(b"RD") else ".rds"
-            found = list(_assessments(rdata.parser.parse_data(content, extension=extension).object))
+            parsed = rdata.parser.parse_data(content, extension=extension, altrep_constructor_dict=_bounded_expanders())
+            found = list(_assessments(parsed.object))
             stocks = [_stock(slots, path) for kind, slots in found if kind in _STOCK_CLASSES]
             fits = [_fit(slots, path) for kind, slots in found if kind == "FLSAM"]
     except Exception as error:  # a damaged file can make the parser raise anything
-        cure = 'Save the stock alone with saveRDS(stock, "stock.rds").'
-        raise InputError(path, "", f"R's data cannot be read ({type(error).__name__}: {error})", cure) from None
+        raise InputError(path, "", f"R's data cannot be read ({type(error).__name__}: {error})", _SAVE_ALONE) from None
     if len(stocks) > 1:
         stocks = [stock for stock in stocks if stock.has("stock.n")] or stocks
     for kind, several in (("FLStock", stocks), ("FLSAM", fits)):
@@ -71,6 +82,20 @@ def _contents(path: Path) -> tuple[Stock | None, Fit | None]:
             cure = "Save the one to import with saveRDS(). Several such files become the draws of one model."
             raise InputError(path, "", f"the file holds {len(several)} objects of class {kind}", cure)
     return next(iter(stocks), None), next(iter(fits), None)
+
+
+def _bounded_expanders() -> dict[bytes, Callable[[RObject], Any]]:
+    """rdata's ways to expand R's compact vectors, but which stop before a file's sequences fill the memory."""
+    total = 0
+
+    def bounded(kind: bytes, state: RObject) -> Any:
+        nonlocal total
+        total += abs(state.value[0])
+        if total > limits.R_VALUES:
+            raise ValueError(f"its sequences are over the limit of {limits.R_VALUES:,} values")
+        return DEFAULT_ALTREP_MAP[kind](state)
+
+    return {**DEFAULT_ALTREP_MAP, **{kind: partial(bounded, kind) for kind in _SEQUENCES}}
 
 
 def _assessments(root: RObject) -> Iterator[tuple[str, dict[str, RObject]]]:

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import csv
-import gzip
 import io
 import re
-import zlib
 from functools import cached_property
 from pathlib import Path
 
@@ -14,11 +12,12 @@ import pandas as pd
 
 from mse.base import limits
 from mse.base.errors import InputError
-from mse.tables.text import decode, read_bytes
+from mse.formats.content import unpacked
+from mse.tables.text import decode, require_at_most, require_few_words
 
 FULL_DETAIL = "Run Stock Synthesis to its end with full report detail, as set in starter.ss."
 _VERSIONS = ("3.24", "3.30")
-_GZIP_MARK = b"\x1f\x8b"
+_LESS_DETAIL = "Have Stock Synthesis leave out the tables at length, in starter.ss."
 _RENAMED = {
     "year": "yr",
     "gender": "sex",
@@ -38,7 +37,7 @@ _END_OF_FACTOR_ROWS = re.compile(r"\n(?!\S+ +\S+ +-?\d)")
 class Report:
     def __init__(self, path: Path) -> None:
         self.path = path
-        text = decode(_unpacked(path), path).replace("\t", " ")
+        text = decode(unpacked(path, _LESS_DETAIL), path).replace("\t", " ")
         self.text = re.sub(r"\n +", "\n", text) + "\n"  # some versions indent titles and labels
         found = re.search(r"V(\d\.\d\d)(\.\d\d)?", self.text[:300])
         if not found or found[1] not in _VERSIONS:
@@ -105,6 +104,8 @@ class Report:
         body = self.text[start + 1 : end.start() if end else None]
         if not body:
             return None
+        require_at_most(body.count("\n") * len(header), limits.TABLE_CELLS, "cells in one table", self.path)
+        require_few_words(body, limits.TABLE_CELLS, self.path)
         rows = [line.split() for line in body.split("\n")]
         if "0" in header:  # a table by age, where a short row would shift or lose ages
             self._check_widths(rows, len(header), start)
@@ -130,18 +131,3 @@ class Report:
                 line = self.text.count("\n", 0, start) + i + 2
                 problem = f"the row has {len(words)} values under {width} columns"
                 raise InputError(self.path, f"line {line}", problem, "Use the whole file as Stock Synthesis wrote it.")
-
-
-def _unpacked(path: Path) -> bytes:
-    raw = read_bytes(path, limits.FILE_BYTES)
-    if not raw.startswith(_GZIP_MARK):
-        return raw
-    try:
-        with gzip.open(io.BytesIO(raw)) as packed:
-            raw = packed.read(limits.FILE_BYTES + 1)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(path, "", f"the gzip file is damaged ({error})", "Copy or compress it again.") from None
-    if len(raw) > limits.FILE_BYTES:
-        problem = f"unpacked, the file is over the limit of {limits.FILE_BYTES / 1e6:.0f} MB"
-        raise InputError(path, "", problem, "Have Stock Synthesis leave out the tables at length, in starter.ss.")
-    return raw

@@ -13,7 +13,7 @@ from mse.base.errors import InputError
 from mse.formats.content import opening
 from mse.formats.matrices import Matrix
 from mse.tables.cells import number, tidy
-from mse.tables.text import read_text
+from mse.tables.text import read_text, require_few_words
 
 CATCH_NUMBERS = "catch_numbers"
 # Authors copy a header from one file to the next, so SAM's names for the files count for more than the code in them.
@@ -45,6 +45,7 @@ _BY_CODE = {
 _PAIR = rb"[ \t]*\d+[ \t,]+(\d+)\b[^\r\n]*[\r\n]\s*"
 _HEADER = re.compile(rb"\s*[^\r\n]*[\r\n]\s*" + _PAIR * 3 + rb"[1235][ \t,]*(?:[A-Za-z#(][^\r\n]*)?[\r\n]")
 _BY_YEAR_AND_AGE, _BY_AGE, _ONE_VALUE, _BY_YEAR = 1, 2, 3, 5
+_MOST_WORDS = 2 * limits.YEARS * limits.AGES  # which leaves room for comments
 
 
 def is_lowestoft(path: Path) -> bool:
@@ -59,7 +60,9 @@ def quantity_of(path: Path) -> str | None:
 
 
 def read_lowestoft(path: Path) -> Matrix:
-    lines = [(i, tidy(line).replace(",", " ").split()) for i, line in enumerate(read_text(path).split("\n"), 1)]
+    text = read_text(path)
+    require_few_words(text, _MOST_WORDS, path)
+    lines = [(i, tidy(line).replace(",", " ").split()) for i, line in enumerate(text.split("\n"), 1)]
     lines = [(i, words) for i, words in lines[1:] if words]
     if not lines[0][1][0].isdigit():  # blank lines came before the title
         lines = lines[1:]
