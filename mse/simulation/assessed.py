@@ -24,7 +24,7 @@ class Assessed:
     biomass_over_true: Array
     f_over_true: Array
     fits: int  # in each replicate
-    failures: Array  # [stock], over all replicates
+    failures: Array  # [stock, replicate]
 
 
 class _Noted(NamedTuple):
@@ -56,11 +56,11 @@ class AssessmentLog:
     def beside(self, rates: Array) -> Assessed:
         """Given the true F or harvest rate, [year, stock, replicate]. Estimates of years of the history are left out."""
         biomass, f = np.full((2, *rates.shape), np.nan)
-        failures = np.zeros(rates.shape[1], dtype=np.int64)
+        failures = np.zeros(rates.shape[1:], dtype=np.int64)
         for assessment in self.assessments:
             for s, noted in enumerate(assessment):
                 failed = np.broadcast_to(noted.failed | ~np.isfinite(noted.biomass), rates.shape[2])
-                failures[s] += np.count_nonzero(failed)
+                failures[s] += failed
                 t = noted.year - self.futures.years[0]
                 if t >= 0:
                     biomass[t, s] = np.where(failed, np.nan, noted.biomass)

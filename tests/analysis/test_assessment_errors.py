@@ -45,6 +45,14 @@ def test_the_error_measured_is_the_one_that_the_shortcut_was_given(results, proc
     assert measured[[*ERROR, "failed"]].to_dict() == pytest.approx(ERROR | {"failed": 0}, abs=0.02)
 
 
+def test_the_error_within_replicates_leaves_out_what_lasts(results):
+    lags = np.abs(np.subtract.outer(*[np.arange(19)] * 2))
+    variance = 0.2**2 * (1 - np.mean(0.6**lags)) * 19 / 18
+    measured = results.assessment_errors().set_index("procedure").loc["yearly"]
+    assert measured["sd_within"] == pytest.approx(np.sqrt(variance), rel=0.02)
+    assert measured["autocorrelation_within"] == pytest.approx(1 - 0.2**2 * 0.4 / variance, abs=0.02)
+
+
 def test_the_quantiles_are_those_of_that_error(results):
     table = results.assessments(procedure="yearly").groupby("quantity")[["q05", "median"]].mean()
     np.testing.assert_allclose(table.loc["spawning_biomass"], 1.2 * np.exp([-1.645 * 0.2, 0]), rtol=0.02)
