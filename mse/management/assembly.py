@@ -9,7 +9,7 @@ from mse.management.assessments import ASSESSMENTS, shortcut
 from mse.management.checks import CHECKS, failed_fit
 from mse.management.declarations import is_built_in, may_read
 from mse.management.procedure import Check, Procedure, Reopening, Stage
-from mse.management.rules import RULES
+from mse.management.rules import EFFORT_RULES, RULES, status_quo_effort
 from mse.management.steps import STEPS
 from mse.settings.documents import Document
 from mse.settings.plugins import Plugin
@@ -28,6 +28,7 @@ def build_procedure(document: Document) -> Procedure:
     rule = plugins["rule",]
     assessment = plugins.get(("assessment",))
     _match_rule_to_assessment(rule, assessment)
+    _match_rule_to_limits(rule, spec)
     steps = [_step(name, spec.steps[name], plugins["steps", name]) for name in _order(spec.steps, document)]
     seasonal = [step for step in steps if getattr(step.plugin.function, "in_season", False)]
     checks = [_check(name, check, plugins["checks", name]) for name, check in spec.checks.items()]
@@ -37,6 +38,8 @@ def build_procedure(document: Document) -> Procedure:
         checks=(*_own_checks(rule, assessment), *checks),
         in_season=tuple(seasonal),
         by_stock=spec.limits == "by_stock",
+        advises_effort=spec.limits == "effort",
+        minimum_size=spec.minimum_size,
         lag=spec.lag,
         interval=spec.interval,
         first_decision=spec.first_decision,
@@ -68,6 +71,15 @@ def _match_rule_to_assessment(rule: Plugin, assessment: Plugin | None) -> None:
     if assessment is None and is_built_in(rule) and may_read(rule, "estimate"):
         cure = 'Add assessment.function = "shortcut", "catch_at_age", "production" or your own.'
         raise rule.place.error("this rule needs an estimate of the stock, but there is no assessment", cure)
+
+
+def _match_rule_to_limits(rule: Plugin, spec: ProcedureSpec) -> None:
+    """A catch must not be read as a multiple of effort, nor the reverse."""
+    if rule.target is status_quo_effort and spec.limits != "effort":
+        raise rule.place.error("this rule gives a multiple of effort, not a catch", 'Set limits = "effort".')
+    if spec.limits == "effort" and is_built_in(rule) and rule.target not in EFFORT_RULES:
+        names = ", ".join(each.__name__ for each in EFFORT_RULES)
+        raise rule.place.error("this rule gives a catch, not an effort", f"Use one of {names}, or your own.")
 
 
 def _own_checks(rule: Plugin, assessment: Plugin | None) -> list[Check]:

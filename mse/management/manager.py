@@ -44,6 +44,8 @@ class Manager:
         shape = (stocks if procedure.by_stock else 1, replicates)
         self.stages = np.empty((years, len(procedure.stage_names), *shape))
         self.limits = np.empty((years + 1, *shape))
+        if procedure.advises_effort:
+            last_limit = np.ones((1, 1))  # times each fleet's last effort
         self.limits[0] = last_limit if procedure.by_stock else last_limit.sum(axis=0)
         self.estimates: tuple[Estimate, ...] = ()
         self.findings: dict[str, Array] = {}

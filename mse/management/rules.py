@@ -139,6 +139,14 @@ def hockey_stick(
 
 
 @needs()
+def status_quo_effort(seen: Observations, *, multiple: Amount = 1) -> Array:
+    """A fixed multiple of each fleet's last effort, for `limits = "effort"`."""
+    if np.ndim(multiple):
+        raise ValueError("one effort catches every stock, so `multiple` must be one number")
+    return np.asarray(multiple, dtype=float)
+
+
+@needs()
 def no_fishing(seen: Observations) -> Array:
     """No catch at all, which shows the most that the stock could grow.
 
@@ -182,6 +190,7 @@ def constant_effort(seen: Observations, truth: Truth, *, harvest_rate: Amount) -
 RULES = by_name(
     # On catches alone
     no_fishing,
+    status_quo_effort,
     constant_catch,
     average_catch,
     dcac,
@@ -207,3 +216,6 @@ RULES = by_name(
     perfect_umsy,
     constant_effort,
 )
+
+# These give a multiple, or scale the last limit, so they can advise effort.
+EFFORT_RULES = (status_quo_effort, no_fishing, index_target, index_slope)

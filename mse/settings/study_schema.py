@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
-from mse.settings.schema import Count, NonNegative, Range, Schema, Share
+from mse.settings.schema import Count, NonNegative, Positive, Range, Schema, Share
 
 
 def _names_a_function(value: Any) -> Any:
@@ -84,11 +84,19 @@ class CheckSpec(TimedSpec):
         return self
 
 
+MinimumSize = Annotated[
+    Annotated[Positive, Tag("<number>")] | Annotated[dict[str, Positive], Tag("<table>")],
+    Discriminator(lambda given: "<table>" if isinstance(given, dict) else "<number>"),
+]
+
+
 class ProcedureSpec(Schema):
     description: str = ""
     """What it does, in words for the report."""
-    limits: Literal["mixed", "by_stock"] = "mixed"
-    """One limit for a mixed catch, or one for each stock."""
+    limits: Literal["mixed", "by_stock", "effort"] = "mixed"
+    """One limit for a mixed catch; one for each stock; or a multiple of each managed fleet's last effort."""
+    minimum_size: MinimumSize | None = None
+    """The smallest length that fleets may keep, of every stock or by stock: `{ cod = 35 }`."""
     lag: Annotated[int, Field(ge=0)] = 1
     """The limit for a year uses data up to this many years before it."""
     interval: Count = 1

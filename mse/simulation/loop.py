@@ -91,6 +91,10 @@ class Projection:
         record, past = futures.observer.record, futures.observer.past
         spawning = read_only(futures.sums[:-1, :, SPAWNING])
         limits = read_only(_total(manager.limits))
+        allowed = read_only(_total(manager.stages[:, -1]))
+        if manager.procedure.advises_effort:  # the catch that the effort takes stands for the limit
+            limits = read_only(np.vstack([futures.last_catch.sum(axis=0), catches.retained.sum(axis=1)]))
+            allowed = limits[1:]
         triggered = read_only(np.logical_or.reduce(manager.watch.triggered, axis=2))
         fleets = futures.fishery.fleet_trajectories()
         shortfall = fleets.shortfall if fleets else (catches.sought - catches.taken) / futures.fishery.kill_ratio
@@ -105,7 +109,7 @@ class Projection:
             shortfall=read_only(shortfall),
             catch_limit=limits[1:],
             previous_limit=limits[:-1],
-            allowed_catch=read_only(_total(manager.stages[:, -1])),
+            allowed_catch=allowed,
             index={name: read_only(series[past:]) for name, series in record.indices.items()},
             size_share=dict(zip(futures.model.size_groups, read_only(self._size_shares()), strict=True)),
             triggered={check.name: triggered[i] for i, check in enumerate(manager.procedure.checks)},

@@ -14,10 +14,12 @@ from mse.settings.plugins import Plugin
 from mse.simulation.deviations import NoAcceptableSeries, TooFewYears
 from mse.simulation.model import OperatingModel
 from mse.simulation.streams import Streams
+from mse.study.fleet_needs import fleet_needs
 from mse.study.scenario import Scenario
 
 # Roughly what results hold for each stock and year.
 _SERIES = 12
+_FLEET_SERIES = 4
 _QUANTILES = 5
 _VALUE_BYTES = 4
 
@@ -35,6 +37,7 @@ def read_stocks(
     plugins += [metric.plugin for metric in scenario.metrics]
     errors += _differences(scenario, read)
     errors += _unmet_needs(scenario, plugins)
+    errors += fleet_needs(scenario)
     for entry in list(scenario.models.values())[:1]:
         for plugin in plugins:
             with collected(errors):
@@ -46,7 +49,8 @@ def check_size(scenario: Scenario, kept: int) -> None:
     """`kept` replicates have their whole trajectories stored."""
     spec = scenario.spec
     stocks = max((len(entry.spec.stocks) for entry in scenario.models.values()), default=1)
-    yearly_values = _SERIES * spec.years * (min(kept, spec.replicates) + _QUANTILES)
+    fleets = max((len(entry.spec.fleets) for entry in scenario.models.values()), default=0)
+    yearly_values = (_SERIES + _FLEET_SERIES * fleets) * spec.years * (min(kept, spec.replicates) + _QUANTILES)
     values_of_a_cell = stocks * (len(scenario.metrics) * spec.replicates + yearly_values)
     size = _VALUE_BYTES * values_of_a_cell * len(scenario.models) * len(scenario.procedures)
     if size > limits.RESULT_BYTES:
