@@ -37,7 +37,10 @@ def with_fleets(schedule: Schedule, fleets: Fleets) -> Schedule:
     """The schedule with these fleets in place of its own fishery, which fills in whatever their gear leaves out."""
     kept = schedule.landed_weight / (schedule.catch_weight + TINY)
     own = (schedule.vulnerability, schedule.catch_weight, kept)
-    fleets = replace(fleets, takes={name: take_of(gear, fleets.lengths, *own) for name, gear in fleets.gears.items()})
+    takes = {name: take_of(gear, fleets.lengths, *own) for name, gear in fleets.gears.items()}
+    if fleets.lengths is None and schedule.sizes is not None:  # the fish of an age then have one size for all fleets
+        takes = {name: replace(take, sizes=take.dying[:, None] * schedule.sizes) for name, take in takes.items()}
+    fleets = replace(fleets, takes=takes)
     fishing = fleets.usual_fishing()
     landed = fleets.usual("landed") / (fishing + TINY)
     killed = landed + fleets.usual("discarded") / (fishing + TINY)
@@ -46,7 +49,7 @@ def with_fleets(schedule: Schedule, fleets: Fleets) -> Schedule:
         vulnerability=fishing / (fleets.rate(fishing)[:, None] + TINY),
         catch_weight=killed,
         landed_weight=killed if fleets.counts_discards else landed,
-        sizes=None if fleets.lengths is None else fleets.usual("sizes") / (fishing[:, None] + TINY),
+        sizes=None if schedule.sizes is None else fleets.usual("sizes") / (fishing[:, None] + TINY),
         fleets=fleets,
     )
 

@@ -13,6 +13,7 @@ from mse.conditioning.at_age_stock.biology import Biologies
 from mse.conditioning.at_age_stock.curves import stated_recruitment
 from mse.conditioning.changes import periods
 from mse.conditioning.conditioned import Setting
+from mse.conditioning.parameter_set import Values
 from mse.conditioning.structured.age_problem import AgeProblem
 from mse.conditioning.structured.draws import from_priors
 from mse.conditioning.structured.handover import hand_over
@@ -40,6 +41,7 @@ class Unfished:
     dynamics: AgeDynamics
     surveys: dict[str, Survey]
     warnings: list[str] = field(default_factory=list)
+    curves: tuple[AgeProblem, Values] | None = None  # where it comes from curves: their form, and each draw's values
 
 
 def from_curves(spec: LifeHistoryStockSpec, setting: Setting, generator: np.random.Generator) -> Unfished:
@@ -49,7 +51,7 @@ def from_curves(spec: LifeHistoryStockSpec, setting: Setting, generator: np.rand
     draws, _ = from_priors(problem, setting.conditioning.draws, generator)
     stock = hand_over(problem, draws, None, setting.sizes, problem.warnings)
     assert isinstance(stock.dynamics, AgeDynamics)
-    return Unfished(stock.dynamics, stock.surveys, stock.warnings)
+    return Unfished(stock.dynamics, stock.surveys, stock.warnings, (problem, problem.values(draws["parameters"])))
 
 
 def from_table(spec: LifeTableStockSpec, setting: Setting) -> Unfished:

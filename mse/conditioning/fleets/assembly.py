@@ -95,7 +95,7 @@ def _check_use(spec: ModelSpec, label: str, name: str, conditioner: Conditioner,
     years = conditioner.past.years
     aged = aged_stock(conditioner)
     if aged is None and (given := [key for key in _ONLY_WITH_AGES if getattr(use, key)]):
-        problem = f"a stock of the kind '{spec.stocks[name].kind}' has no ages for a fleet to tell apart"
+        problem = f"a stock of the kind '{spec.stocks[name].kind}' has no ages that a fleet can select"
         raise where("stocks", name, given[0]).error(problem, "Remove this, or use an `age` or `at_age` stock.")
     if aged and use.table:
         read_by_age(use.table, aged.classes)

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mse.base.arrays import TINY, Array
 from mse.conditioning.at_age_stock import AtAgeConditioner
+from mse.conditioning.changes import periods
 from mse.conditioning.conditioned import Conditioner
+from mse.conditioning.driven_by_f.conditioner import DrivenConditioner
 from mse.conditioning.fleets.curves import Classes
+from mse.conditioning.parameter_set import Values
 from mse.conditioning.structured.age_model import AgeModel, BlockShape
 from mse.conditioning.structured.age_problem import AgeProblem
 from mse.conditioning.structured.age_schedules import changed_model, size_sums
 from mse.conditioning.structured.conditioner import CohortConditioner
 from mse.population.gear import CatchLengths, Gear
+from mse.settings.model_schema import SizesSpec
 from mse.settings.stock_schema import AgeChangeSpec
 
 
@@ -30,9 +34,9 @@ class Stretch(NamedTuple):
 class AgedStock:
     """A stock with ages but no lengths. Its fleets' weights are their own, or else the stock's."""
 
-    def __init__(self, classes: Classes, periods: dict[int, Sequence[AgeChangeSpec]]) -> None:
+    def __init__(self, classes: Classes, in_force: dict[int, Sequence[Any]]) -> None:
         self.classes = classes
-        self.periods = periods  # the changes in force from each projected year
+        self.periods = in_force  # the changes in force from each projected year
 
     def stretch(self, gears: dict[str, Gear], changes: Sequence[AgeChangeSpec]) -> Stretch:
         """Stated weights follow a change's `weight_factor`, and every fleet obeys its `min_age`."""
@@ -47,17 +51,19 @@ class AgedStock:
 class GrowingStock(AgedStock):
     """A stock of the kind `age`. Each gear is made complete, so that a minimum size can be laid on it."""
 
-    def __init__(self, conditioner: CohortConditioner, problem: AgeProblem) -> None:
+    def __init__(self, problem: AgeProblem, values: Callable[[], Values], sizes: SizesSpec) -> None:
+        """`values` gives each draw's parameters, and may need a fit."""
         ages = np.arange(problem.spec.ages[0], problem.spec.ages[1] + 1)
         super().__init__(Classes(ages, lengths=np.array(problem.shape.classes)), dict(problem.periods))
-        self.conditioner = conditioner
+        self.values = values
+        self.sizes = sizes
         self.shape = problem.shape
 
-    def stretch(self, gears: dict[str, Gear], changes: Sequence[AgeChangeSpec]) -> Stretch:
-        model, block = changed_model(self.shape, self.conditioner.parameter_values(), changes)
+    def stretch(self, gears: dict[str, Gear], changes: Sequence[Any]) -> Stretch:
+        model, block = changed_model(self.shape, self.values(), changes)
         elapsed = 0 if self.shape.equation == "start" else 0.5
         survival = np.exp(-model.mortality * elapsed) + np.zeros(len(model.ages))
-        sums = size_sums(model.classes, self.conditioner.setting.sizes)[None]
+        sums = size_sums(model.classes, self.sizes)[None]
         lengths = CatchLengths(self.shape.classes, model.key(elapsed), model.class_weight, survival, sums)
         changed = super().stretch(gears, changes).gears
         return Stretch({name: self._complete(gear, model, block, lengths) for name, gear in changed.items()}, lengths)
@@ -88,7 +94,13 @@ def aged_stock(conditioner: Conditioner) -> AgedStock | None:
     if isinstance(conditioner, AtAgeConditioner):
         return AgedStock(Classes(conditioner.table.ages, tuple(conditioner.table.sexes)), dict(conditioner.periods))
     if isinstance(conditioner, CohortConditioner) and isinstance(conditioner.problem, AgeProblem):
-        return GrowingStock(conditioner, conditioner.problem)
+        return GrowingStock(conditioner.problem, conditioner.parameter_values, conditioner.setting.sizes)
+    if isinstance(conditioner, DrivenConditioner):
+        if curves := conditioner.unfished.curves:
+            return GrowingStock(curves[0], lambda: curves[1], conditioner.setting.sizes)
+        dynamics = conditioner.unfished.dynamics
+        changes = periods(conditioner.spec.changes, int(conditioner.years[-1]) + 1, conditioner.setting.where)
+        return AgedStock(Classes(dynamics.recruit_age + np.arange(dynamics.numbers.shape[1])), dict(changes))
     return None
 
 
