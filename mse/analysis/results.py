@@ -18,6 +18,8 @@ from mse.analysis.ranking import rank
 from mse.analysis.summary import is_over_replicates, mean_and_error
 from mse.base.arrays import Array
 from mse.store import assessments
+from mse.store.axes import ALL
+from mse.store.fleets import BY_STOCK
 from mse.store.reader import ResultsFile
 
 _QUANTILE_NAMES = ["q05", "q25", "median", "q75", "q95"]
@@ -172,6 +174,31 @@ class Results:
         )
         table = _long([*self._cells(), {"stock": self._file.stocks}], {"failed": columns["failed"]} | columns)
         return table[[*labels, *assessments.STATISTICS]]
+
+    def fleets(self, model: str | None = None, procedure: str | None = None) -> pd.DataFrame:
+        """Each fleet's yearly means over the replicates. The stock "all" has its totals and its effort."""
+        if not self._file.fleets:
+            return pd.DataFrame(columns=["operating_model", "procedure", "fleet", "stock", "year", "effort", *BY_STOCK])
+        index = self._index(model, procedure)
+        columns = {}
+        for name in BY_STOCK:
+            by_stock = self._file.read(f"fleet_{name}", *index)
+            is_blank = np.isnan(by_stock).all(axis=3, keepdims=True)
+            total = np.where(is_blank, np.nan, np.nansum(by_stock, axis=3, keepdims=True))
+            columns[name] = np.concatenate([by_stock, total], axis=3)
+        columns["effort"] = np.full_like(columns["landings"], np.nan)
+        columns["effort"][:, :, :, -1] = self._file.read("fleet_effort", *index)
+        axes: list[Axis] = [{"fleet": self._file.fleets}, {"stock": [*self._file.stocks, ALL]}, self._years()]
+        table = _long([*self._cells(model, procedure), *axes], columns)
+        table.insert(table.columns.get_loc("landings"), "effort", table.pop("effort"))
+        return table
+
+    def chokes(self, model: str | None = None, procedure: str | None = None) -> pd.DataFrame:
+        """The chance in each year that a stock's quota, or something else, is what sets each fleet's effort."""
+        if not self._file.fleets:
+            return pd.DataFrame(columns=["operating_model", "procedure", "fleet", "limited_by", "year", "chance"])
+        axes = [{"fleet": self._file.fleets}, {"limited_by": self._file.read("reason").tolist()}, self._years()]
+        return self._table({"chance": "fleet_limited_by"}, axes, model, procedure)
 
     def failures(self) -> pd.DataFrame:
         """The models and procedures that failed, and why."""

@@ -15,6 +15,7 @@ from mse.simulation.measuring import Metric, measure_all
 from mse.simulation.trajectories import Trajectories
 from mse.store import assessments
 from mse.store.axes import ALL
+from mse.store.fleets import sums_of
 from mse.store.metric_values import yearly_name
 from mse.store.parts import Label, Part, packed_labels
 from mse.store.yearly import POINTS, statistics
@@ -62,6 +63,7 @@ def summarise(
         "never_assessed": np.array(json.dumps(list(projection.manager.watch.never_assessed)).encode()),
         **_counts(run),
         **assessment_sums,
+        **(sums_of(run.fleets) if run.fleets else {}),
     }
     if first_replicate == 0 or detail.keeps_raw:
         raw = {
@@ -96,6 +98,7 @@ def _main_series(run: Trajectories) -> dict[str, Array]:
         "total_catch": run.catch.sum(axis=1),
         "catch_limit": run.catch_limit,
         **{f"index:{name}": index for name, index in list(run.index.items())[:1]},
+        **_by_fleet(run, "effort", "landings"),
     }
 
 
@@ -107,7 +110,13 @@ def _other_series(run: Trajectories) -> dict[str, Array]:
         "allowed_catch": run.allowed_catch,
         **{f"index:{name}": index for name, index in run.index.items()},
         **{f"size_share:{name}": share for name, share in run.size_share.items()},
+        **_by_fleet(run, "discards", "unused_quota"),
     }
+
+
+def _by_fleet(run: Trajectories, *quantities: str) -> dict[str, Array]:
+    fleets = enumerate(run.fleets.names if run.fleets else ())
+    return {f"{name}:{fleet}": getattr(run.fleets, name)[:, f] for f, fleet in fleets for name in quantities}
 
 
 def _counts(run: Trajectories) -> Part:

@@ -33,6 +33,8 @@ def write_export(results: Results, folder: Path, replicates: bool) -> Path:
         "stages": results.stages(),
         "triggers": results.triggers(),
     }
+    if results.internal.file.fleets:
+        yearly |= {"fleets": results.fleets(), "chokes": results.chokes()}
     write_tables({f"{name}.csv": table for name, table in (tables | yearly).items()}, results.caveats, folder)
     if replicates:
         with (

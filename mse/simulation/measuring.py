@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from mse.base.arrays import Array
-from mse.management.declarations import is_built_in, may_read
+from mse.management.declarations import Function, is_built_in, may_read
 from mse.settings.plugins import Plugin, PluginFailure, describe_error
 from mse.simulation.statistics import Reducer
 from mse.simulation.trajectories import Trajectories
@@ -25,6 +25,18 @@ class About(NamedTuple):
     label: str
     better: Better
     units: str
+
+
+def described(
+    about: Callable[..., About], reducer: Callable[..., Reducer | None] | None = None
+) -> Callable[[Function], Function]:
+    """Mark a built-in metric with what it says of itself. `about` and `reducer` are given its parameters."""
+
+    def mark(function: Function) -> Function:
+        vars(function).update(about=about, reducer=reducer)
+        return function
+
+    return mark
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,8 @@ import numpy as np
 from mse.base.arrays import TINY, Array
 from mse.management.declarations import Amount, Count, Positive, Share, needs
 from mse.simulation import statistics
-from mse.simulation.measuring import About, Better
+from mse.simulation.fleets.metrics import FLEET_METRICS
+from mse.simulation.measuring import About, Better, described
 from mse.simulation.statistics import Reducer
 from mse.simulation.trajectories import Trajectories
 
@@ -47,8 +48,7 @@ def metric(
     """Register a metric. `about` and `reducer` are given its parameters."""
 
     def register(function: Function) -> Function:
-        vars(function).update(about=about, reducer=reducer)
-        METRICS[function.__name__] = function
+        METRICS[function.__name__] = described(about, reducer)(function)
         return function
 
     return register
@@ -384,6 +384,9 @@ def share_triggered(run: Trajectories) -> Array:
     """
     never = np.zeros(run.catch_limit.shape, dtype=bool)
     return _share(np.any([never, *run.triggered.values()], axis=0))
+
+
+METRICS.update(FLEET_METRICS)
 
 
 def _biomass_and_point(run: Trajectories, point: Any, when: When) -> tuple[Array, Any]:

@@ -47,6 +47,7 @@ class ResultsFile:
             self.run_id, self.about = file.attrs["run_id"], json.loads(file.attrs["study"])
             self.replicates = len(file["replicate"])
             self.has_assessments = "error_statistic" in file
+            self.fleets: list[str] = file["fleet"].asstr()[()].tolist() if "fleet" in file else []
         self.models, self.procedures, self.stocks, self.checks = (
             self.read(axis).tolist() for axis in ("operating_model", "procedure", "stock", "check")
         )

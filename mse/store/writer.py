@@ -16,7 +16,7 @@ from mse.base.arrays import Array
 from mse.base.fingerprints import fingerprint
 from mse.conditioning.operating_model import Conditioned
 from mse.management.watch import Bands
-from mse.store import assessments
+from mse.store import assessments, fleets
 from mse.store.axes import ALL, ANY_CHECK, FORMAT, FORMAT_VERSION, RATIOS
 from mse.store.metric_values import metric_values
 from mse.store.parts import MIXED_MEASURES, Label, Part, labels_of
@@ -87,7 +87,8 @@ class _Writer:
         self.procedures = {name: entry.procedure for name, entry in run.scenario.procedures.items()}
         self.first_year = next(iter(self.models.values())).last_year + 1
         self.checks = [*self.about["checks"], ANY_CHECK]
-        self.of_cells = _OF_CELLS
+        self.fleet_axes = fleets.axes_of(self.models.values())
+        self.of_cells = _OF_CELLS | (fleets.DATASETS if self.fleet_axes else {})
         self.failures = dict(run.failures)
         self.never_assessed: dict[str, list[Cell]] = {}  # by check
 
@@ -142,6 +143,7 @@ class _Writer:
             "point": list(POINTS),
             "ratio": RATIOS,
             **({"error_statistic": list(assessments.STATISTICS)} if self.assessing else {}),
+            **self.fleet_axes,
         }
         for name, values in axes.items():
             self._dataset(name, (), values).make_scale(name)
@@ -155,11 +157,17 @@ class _Writer:
         variables = [variable for variable, _ in self.series]
         self._dataset("series_variable", ("series",), variables)
         self._dataset("series_stock", ("series",), [stock for _, stock in self.series])
-        self._dataset("series_units", ("series",), [self.unit if name in _IN_BIOMASS else "1" for name in variables])
+        self._dataset("series_units", ("series",), [self._units(name) for name in variables])
 
         width = len(self.file["stage"])
         stages = [procedure.stage_names for procedure in self.procedures.values()]
         self._dataset("stage_name", ("procedure", "stage"), [names + [""] * (width - len(names)) for names in stages])
+
+    def _units(self, variable: str) -> str:
+        quantity = variable.partition(":")[0]  # without its fleet or survey
+        if quantity == "effort":
+            return "the fleet's own"
+        return self.unit if quantity in (*_IN_BIOMASS, "landings", "unused_quota") else "1"
 
     def _cells(self, m: int, model: str) -> None:
         """Several procedures at a time, since each write to the file has a cost of its own."""
@@ -210,6 +218,7 @@ class _Writer:
         cell["shortfall_chance"][:] = chance("short")
         if procedure in self.assessing:
             cell[assessments.DATASET][:] = assessments.error_statistics(parts, self.procedures[procedure].interval)
+        fleets.fill(cell, parts, self.fleet_axes.get("fleet", []), self.spec.replicates)
         return yearly["points"]
 
     def _pooled(self) -> None:

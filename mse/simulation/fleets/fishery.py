@@ -106,6 +106,7 @@ class FleetFishery(Fishery):
             names=tuple(self.model.fleets),
             stocks=stocks,
             effort=read_only(self.effort),
+            last_effort=read_only(np.array([fleet.effort for fleet in self.fleets], dtype=float)),
             limited_by=read_only(self.reason.astype(np.int16)),
             landings=read_only(self.landings),
             discards=read_only(self.discards),

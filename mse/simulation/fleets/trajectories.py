@@ -21,6 +21,8 @@ class FleetTrajectories:
     stocks: tuple[str, ...]
     effort: Array
     """[year, fleet, replicate], in each fleet's own unit."""
+    last_effort: Array
+    """[fleet], at the end of the history."""
     limited_by: Array
     """What set the effort, [year, fleet, replicate]: a position in `reasons`."""
     landings: Array
