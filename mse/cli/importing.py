@@ -32,9 +32,12 @@ def command(
     draws: Annotated[
         int | None, typer.Option(metavar="N", help="Draws from the source's standard errors. 1 keeps its estimates.")
     ] = None,
+    fleets: Annotated[bool, typer.Option("--fleets", help="Keep a Stock Synthesis report's fleets apart.")] = False,
 ) -> None:
     """Make an operating model and a study from another program's assessment."""
-    result = mse.import_assessment(files, out, stock=stock, unit=unit, steepness=steepness, curve=curve, draws=draws)
+    result = mse.import_assessment(
+        files, out, stock=stock, unit=unit, steepness=steepness, curve=curve, draws=draws, fleets=fleets
+    )
     print_table(list(result.comparison.columns), result.comparison.astype(object).fillna("-").itertuples(index=False))
     print("\nSimplified:", *(f"- {note}" for note in result.simplified), sep="\n")
     print_caveats(result.caveats)

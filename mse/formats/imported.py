@@ -22,6 +22,16 @@ class ImportedSurvey:
 
 
 @dataclass(frozen=True)
+class ImportedFleet:
+    """One fleet's part of the future's fishery. Arrays are [sex, age]."""
+
+    number: int
+    fishing: Array  # F, of the fish that die
+    weight: Array  # of each of those
+    landed_share: Array  # of that weight
+
+
+@dataclass(frozen=True)
 class Forecast:
     """The source's own projection. Each series is [year]."""
 
@@ -56,6 +66,7 @@ class Imported:
     f_ages: tuple[int, int] | None = None
     """The first and last of the ages over which F is averaged."""
     surveys: dict[str, ImportedSurvey] = field(default_factory=dict)
+    fleets: dict[str, ImportedFleet] = field(default_factory=dict)
     benchmarks: dict[str, float] = field(default_factory=dict)
     """ssb0; for a true MSY, msy (killed), msy_landed and ssb_msy; for a proxy, proxy_spr or proxy_depletion,
     and any of proxy_yield (killed), proxy_ssb and proxy_f."""

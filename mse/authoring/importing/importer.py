@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from mse.authoring.importing import curve_keys, stock_keys
+from mse.authoring.importing import curve_keys, fleet_keys, stock_keys
 from mse.authoring.importing.checks import compare
 from mse.authoring.importing.options import BOOTSTRAP, Options
 from mse.authoring.importing.study_files import MODEL_FILE, SCENARIO_FILE, Draft
@@ -87,6 +87,8 @@ def _draft(imported: Imported, sources: Sequence[Path], options: Options) -> Dra
     stock_keys.add_history(draft, imported)
     stock_keys.add_catch(draft, imported)
     stock_keys.add_biology(draft, imported)
+    if options.fleets:
+        fleet_keys.add_fleets(draft, imported)
     stock_keys.add_surveys(draft, imported)
     uncertain = stock_keys.add_uncertainty(draft, imported, options.draws, options.curve == BOOTSTRAP)
     curve_keys.add_curve(draft, imported, options)

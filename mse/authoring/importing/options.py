@@ -22,6 +22,7 @@ class Options:
     steepness: float | None
     curve: str | None
     draws: int | None
+    fleets: bool = False
 
     def __post_init__(self) -> None:
         if not self.stock.strip() or self.stock == "all":

@@ -10,10 +10,11 @@ import numpy as np
 from mse.base.arrays import Array
 from mse.base.errors import InputError
 from mse.formats.at_age import AtAge
-from mse.formats.imported import Forecast, Imported
+from mse.formats.imported import Forecast, Imported, ImportedFleet
 from mse.formats.stock_synthesis.benchmark_stock import benchmark_stock
 from mse.formats.stock_synthesis.benchmarks import read_benchmarks, states_benchmark
 from mse.formats.stock_synthesis.curve import read_curve
+from mse.formats.stock_synthesis.future_fleets import fleet_names, future_fleets
 from mse.formats.stock_synthesis.layout import Layout, ratio
 from mse.formats.stock_synthesis.pooling import Pooling
 from mse.formats.stock_synthesis.report import Report
@@ -94,6 +95,7 @@ class _Reader:
             f_sd=self._log_errors("f") if "_abs_F" in self._f_basis() else None,
             f_ages=self._f_ages(),
             surveys=surveys,
+            fleets=self._future_fleets(),
             benchmarks=benchmarks,
             future_biology=future,
             benchmark_biology=self._benchmark_biology(),
@@ -113,14 +115,25 @@ class _Reader:
         if len(self.layout.years) == past:
             return None
         biology = {name: array[past:].mean(axis=0) for name, array in self.values.items() if name != "numbers"}
-        fished = np.flatnonzero(self.killed > 0)
-        fished = fished[fished >= past] if fished[-1] >= past else fished[-1:]
+        fished = self._fished_years()
         fishing = self.values["fishing_mortality"][fished]
         biology["fishing_mortality"] = fishing.mean(axis=0)
         for name in {"catch_weight", "landed_weight", "fishing_before_spawning"} & set(biology):
             weighted = np.sum(self.values[name][fished] * fishing, axis=0)
             biology[name] = ratio(weighted, fishing.sum(axis=0), biology[name])
         return _one_draw(biology)
+
+    def _fished_years(self) -> Array:
+        """The positions of those whose fishery the future has."""
+        fished = np.flatnonzero(self.killed > 0)
+        return fished[fished >= self.layout.past] if fished[-1] >= self.layout.past else fished[-1:]
+
+    def _future_fleets(self) -> dict[str, ImportedFleet]:
+        names = fleet_names(self.report)
+        fleets = future_fleets(self.fleets, self.pooling.by_sex, self.values, self._fished_years())
+        named = {names.get(fleet.number, f"fleet_{fleet.number}"): fleet for fleet in fleets}
+        is_sound = len(named) == len(fleets) and "all" not in named
+        return named if is_sound else {f"fleet_{fleet.number}": fleet for fleet in fleets}
 
     def _benchmark_biology(self) -> dict[str, Array] | None:
         """The one year of the pooled table stands for the one draw."""
