@@ -14,6 +14,7 @@ from mse.settings.documents import parse_toml, read_document
 from mse.settings.library import KINDS, Kind, built_in, built_in_root, find
 
 STARTER = Path(__file__).parent / "starter"
+STARTERS = {None: STARTER, "mixed": Path(__file__).parent / "mixed_starter"}  # by the name that `--from` gives
 
 
 def require_free(folder: Path, names: Iterable[str]) -> None:
@@ -43,7 +44,10 @@ def write_new(folder: Path, files: Mapping[str, bytes]) -> None:
 
 def start(folder: Path, case: str | None) -> Path:
     """Returns the scenario."""
-    name, files = ("study", dict(_files(STARTER, STARTER))) if case is None else _case(case)
+    if case in STARTERS:
+        name, files = "study", dict(_files(STARTERS[case], STARTERS[case]))
+    else:
+        name, files = _case(str(case))
     write_new(folder, files)
     return folder / "scenarios" / f"{name}.toml"
 
@@ -65,7 +69,7 @@ def _case(case: str) -> tuple[str, dict[str, bytes]]:
         name, used = case.replace("/", "-"), list(_used(models[case], "operating_models"))
         files = {f"scenarios/{name}.toml": basic_scenario(case, case)}
     else:
-        cure = f"{suggest(case, [*scenarios, *models])} `mse list` shows what is built in."
+        cure = f"{suggest(case, ['mixed', *scenarios, *models])} `mse list` shows what is built in."
         raise InputError("the options", "--from", f"there is no built-in study or model '{case}'", cure)
     root = built_in_root()
     for path in used:

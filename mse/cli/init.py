@@ -14,7 +14,8 @@ from mse.cli.shared import print_next
 def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write it.")],
     case: Annotated[
-        str | None, typer.Option("--from", metavar="CASE", help="Copy this built-in scenario or model.")
+        str | None,
+        typer.Option("--from", metavar="CASE", help="Copy a built-in scenario or model; or `mixed`, for fleets."),
     ] = None,
 ) -> None:
     """Write a small study to edit, which runs as it stands."""
