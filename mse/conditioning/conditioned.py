@@ -59,7 +59,6 @@ class ConditionedStock:
     recruitment_factors: dict[int, float] = field(default_factory=dict)  # each holds from that projected year on
     fleets: dict[str, FittedFleet] = field(default_factory=dict)  # those whose catches are in its history
     fishery: Fleets | None = None  # its fleets in the first projected year, once the model has given it any
-    usual_share: float | None = None  # of what all the fleets catch at their last efforts
     own_past: OwnPast | None = None  # where draws differ in their catches; `past` then has the mean
     age_sampling: AgeSampling | None = None
 

@@ -124,8 +124,8 @@ def assemble(spec: ModelSpec, stocks: dict[str, ConditionedStock], document: Doc
     future = futures[0].model_copy(update={"carry_over": spec.future.carry_over}) if futures else spec.future
     return OperatingModel(
         stocks={
-            name: _stock(spec.stocks[name], stock, draws, draws_first_cohort(future, name, stocks))
-            for name, stock in stocks.items()
+            name: _stock(spec.stocks[name], stock, draws, draws_first_cohort(future, name, stocks), share)
+            for (name, stock), share in zip(stocks.items(), share_ranges(spec, reported[-1]), strict=True)
         },
         draws=draws,
         first_year=first,
@@ -157,16 +157,15 @@ def _common_draws(spec: ModelSpec, stocks: dict[str, ConditionedStock]) -> int:
     return min(math.lcm(*counts), max(limits.DRAWS, *counts))
 
 
-def _stock(spec: StockSpec, stock: ConditionedStock, draws: int, new_cohort: bool) -> Stock:
+def _stock(
+    spec: StockSpec, stock: ConditionedStock, draws: int, new_cohort: bool, share: tuple[float, float] | None
+) -> Stock:
     years = stock.past.years
     stated = spec.reference.basis
     basis: Array | str = stated if isinstance(stated, str) else np.array([stated])
     if span := spec.reference.years:
         basis = stock.spawning[:, (years >= span[0]) & (years <= span[1])].mean(axis=1)
     reference = Reference(basis, spec.reference.limit, spec.reference.upper, spec.reference.follows_biology)
-    share = _share_range(spec)
-    if stock.usual_share is not None:
-        share = (stock.usual_share, stock.usual_share)
     own = Stock(
         stock.dynamics,
         stock.surveys,
@@ -190,8 +189,13 @@ def last_limits(spec: ModelSpec, last_catch: Array) -> Array:
     return catch if stated is None else stated * split / split.sum()
 
 
-def share_ranges(spec: ModelSpec) -> list[tuple[float, float] | None]:
-    return [_share_range(stock) for stock in spec.stocks.values()]
+def share_ranges(spec: ModelSpec, last_catch: Array) -> list[tuple[float, float] | None]:
+    """Fleets need none stated. Procedures then divide a total among the stocks as the last reported catch was divided."""
+    stated = [_share_range(stock) for stock in spec.stocks.values()]
+    catch = np.nan_to_num(last_catch)
+    if not spec.fleets or any(stated) or not catch.any():
+        return stated
+    return [(share, share) for share in (catch / catch.sum()).tolist()]
 
 
 def _share_range(spec: StockSpec) -> tuple[float, float] | None:

@@ -178,7 +178,8 @@ class ModelSpec(Schema):
             check_names(self.fleets, self.stocks)
             if self.implementation.misidentified:
                 raise ValueError("fleets set which stocks are caught. Remove `implementation.misidentified`.")
-            return self
+            if not any(stock.catch_share for stock in self.stocks.values()):
+                return self
         shares = [stock.catch_share for stock in self.stocks.values() if stock.catch_share]
         rest = len(self.stocks) - len(shares)
         if rest > 1:

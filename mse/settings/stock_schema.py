@@ -93,7 +93,8 @@ class StockSpec(Schema):
     msy_yield: Literal["landed", "before_kill_ratio"] = "landed"
     """MSY is what the loop lands at U_MSY; or the yield that any retention curve keeps, whatever `kill_ratio` says."""
     catch_share: Range | None = None
-    """The stock's share of a mixed catch, uniform between two values each year. One stock may take the rest."""
+    """The stock's share of a mixed catch, uniform between two values each year. One stock may take the rest.
+    With fleets, it only divides a procedure's total among the stocks, and the default is the last catch's split."""
     reference: ReferenceSpec = ReferenceSpec()
     """Biomass reference points."""
     assessment_error: AssessmentErrorSpec = AssessmentErrorSpec()

@@ -36,11 +36,12 @@ def past_record(model: ModelSpec, pasts: Mapping[str, PastData], first: int, las
         catch[past.years - first, s] = reported_catch(model, stock, past)[:, None]
         for name in indices.keys() & past.indices.keys():
             indices[name][past.years - first, s] = past.indices[name][:, None]
+    last_catch = np.array([reported_catch(model, stock, past)[-1] for stock, past in pasts.items()])
     return Record(
         stocks=tuple(pasts),
         first_year=first,
         last_historical_year=max(int(past.years[-1]) for past in pasts.values()),
-        catch_shares=catch_shares(share_ranges(model), np.full((len(pasts), 1), 0.5)),
+        catch_shares=catch_shares(share_ranges(model, last_catch), np.full((len(pasts), 1), 0.5)),
         indices=indices,
         catch=catch,
         mean_length=empty(),

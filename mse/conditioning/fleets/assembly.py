@@ -57,7 +57,6 @@ def with_fleets(
         stocks[name] = replace(stock, warnings=[*stock.warnings, *_warnings(spec, name, shares[name], catches[name])])
 
     split = _proportions({name: sum(own.values()) for name, own in catches.items()})
-    stocks = {name: replace(stock, usual_share=split[name]) for name, stock in stocks.items()}
     of_mixed = mixed_shares(spec, shares, split)
     fleets = {}
     for label, fleet in spec.fleets.items():
@@ -150,8 +149,6 @@ def _warnings(spec: ModelSpec, name: str, shares: dict[str, float], catches: dic
             yield f"fleet '{label}' has {share:.0%} of its limit but lands none of it, so that part goes unused."
         if not share and catches.get(label) and name in _stops_at(fleet) and fleet.stops != LAST_QUOTA:
             yield f"fleet '{label}' catches it but has no share of its limit, so under limits by stock it cannot fish."
-    if spec.stocks[name].catch_share:
-        yield "the fleets set the split of a mixed catch, so `catch_share` has no effect."
 
 
 def _proportions(amounts: dict[str, float]) -> dict[str, float]:
