@@ -75,6 +75,20 @@ MSEtool solves for F approximately. The index rule corrects for that each year, 
 """
 
 
+def mixme(rows):
+    return f"""
+## MixME's mixed fishery
+
+The case `mixme` is the deterministic example of MixME (Cefas): North Sea cod and haddock, caught by two [fleets](fleets.md) that
+each stop at their first quota. The published values are the assertions of MixME's own tests. Effort is almost constant under a
+fixed F, so the first row tests the sharing of quotas and the solution for effort, rather than the stocks' dynamics.
+
+{side_by_side(rows, 5)}
+
+The biomass of one stock is 0.0015% under the published value. We did not find the cause.
+"""
+
+
 def eqsim(rows):
     is_saithe = rows["kind"].str.startswith("saithe")
     return f"""
@@ -187,5 +201,5 @@ a table of steps. [`mse advise`](../advice.md) applies it to the index of 2024, 
 
 SECTIONS = {
     write.__name__: write
-    for write in (openmse_sole, eqsim, ns_cod_mse, wklife_mse, ices_cat3_advice, iccat_swordfish_mp)
+    for write in (openmse_sole, mixme, eqsim, ns_cod_mse, wklife_mse, ices_cat3_advice, iccat_swordfish_mp)
 }
