@@ -4,8 +4,12 @@ import pytest
 import tomli_w
 
 import mse
+from mse.base.errors import Place
 from mse.conditioning.operating_model import condition
+from mse.management.procedure import Procedure, Stage
+from mse.settings.plugins import Plugin
 from mse.simulation.futures import Futures
+from mse.simulation.loop import Projection
 from mse.simulation.streams import Streams
 from mse.study.entries import load_model
 
@@ -148,6 +152,12 @@ def test_bad_tables_are_refused(tmp_path):
             conditioned(tmp_path, TABLE, biology)
 
 
-def test_fleets_are_refused(tmp_path):
-    with pytest.raises(mse.InputError, match="cannot have fleets"):
-        conditioned(tmp_path, TABLE, fleets={"trawl": {"stocks": {"ling": {"catchability": 0.1}}}})
+@pytest.mark.parametrize("stock", [TABLE, CURVES])
+def test_a_fleet_with_the_stocks_own_curves_changes_nothing(tmp_path, stock):
+    def projected(**model):
+        futures = Futures(conditioned(tmp_path, stock, **model).model, Streams(1, range(20)), 5)
+        rule = Plugin(lambda seen: 10.0, {}, Place("the test"))
+        return Projection(futures, Procedure(Stage("rule", rule))).trajectories().spawning_biomass
+
+    fleets = {name: {"stocks": {"ling": {"catchability": 0.1}}} for name in ("trawl", "line")}
+    np.testing.assert_allclose(projected(fleets=fleets), projected(), 1e-9)

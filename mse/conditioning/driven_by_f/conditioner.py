@@ -33,9 +33,6 @@ class DrivenConditioner:
 
     def __init__(self, spec: LifeHistoryStockSpec | LifeTableStockSpec, setting: Setting, corrected: bool) -> None:
         """If recruitment is `corrected`, its multipliers have a mean of 1. Otherwise their median is 1."""
-        if setting.fleets:
-            cure = "Remove the stock from [fleets], or make it an `age` stock with catches."
-            raise setting.where("kind").error("a stock whose history is driven by F cannot have fleets", cure)
         self.spec = spec
         self.setting = setting
         self.years = np.arange(min(spec.fishing), max(spec.fishing) + 1)
