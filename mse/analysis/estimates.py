@@ -9,9 +9,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from mse.base.arrays import Array
 from mse.base.errors import InputError
-from mse.conditioning.assessment import Assessment
+from mse.conditioning.assessment import Assessment, status_quantities, with_medians
+from mse.conditioning.conditioned import ConditionedStock
 from mse.conditioning.operating_model import condition, conditioners
+from mse.settings.model_schema import ModelSpec
 from mse.settings.references import unread_columns
 from mse.store.yearly import QUANTILES
 from mse.study.entries import ModelEntry
@@ -31,8 +34,21 @@ def assess(entry: ModelEntry, peels: int | None, default: int = 0) -> dict[str, 
     for name, conditioner in each.items():
         assessment = conditioner.assess(min(default, most) if peels is None else peels)
         told = dict.fromkeys([*assessment.warnings, *conditioned.stocks[name].warnings])
-        assessments[name] = replace(assessment, warnings=list(told))
+        quantities = assessment.quantities | with_medians(_of_fleets(entry.spec, name, conditioned.stocks[name]))
+        assessments[name] = replace(assessment, quantities=quantities, warnings=list(told))
     return assessments
+
+
+def _of_fleets(spec: ModelSpec, name: str, stock: ConditionedStock) -> dict[str, Array]:
+    """The reference points that the loop has in place of those of the stock's own fishery, and the catchabilities."""
+    if stock.fishery is None:
+        return {}
+    status = status_quantities(stock.dynamics, stock.spawning[:, -1], spec.stocks[name].msy_kill_ratio)
+    points = {f"{point}_of_fleets": status[point] for point in ("msy", "u_msy", "ssb_msy")}
+    gears = stock.fishery.gears
+    return points | {
+        f"catchability.{fleet}": gear.usual_rate / spec.fleets[fleet].effort for fleet, gear in gears.items()
+    }
 
 
 def estimates(assessments: Mapping[str, Assessment]) -> pd.DataFrame:

@@ -91,7 +91,7 @@ class AgeDynamics(AgeStructure):
         for start, schedule in self.schedules.items():
             assert schedule.fleets is not None
             schedules[start] = with_fleets(schedule, schedule.fleets.with_minimum_size(length))
-        return replace(self, schedules=schedules)
+        return replace(self, schedules=schedules, discards_by_age=True)
 
     def project(self, surveys: Sequence[str], deviations: Array, chance: Chance | None = None) -> Population:
         return AgePopulation(self, surveys, deviations, chance)

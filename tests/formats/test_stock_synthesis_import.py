@@ -130,3 +130,26 @@ def test_a_broken_report_leaves_nothing(tmp_path, cli):
     status, _, errors = cli("import", tmp_path / "Report.sso", "--out", tmp_path / "new")
     assert status == 2 and "this table is missing" in errors
     assert not (tmp_path / "new").exists()
+
+
+def assert_fleets_add_up_to_the_pooled_fishery(source, folder):
+    pooled, apart = (
+        mse.load(mse.import_assessment(source, folder / str(fleets), fleets=fleets).scenario)
+        for fleets in (False, True)
+    )
+    expected, found = (model_of(study).model.stocks["stock"].dynamics.schedules[0] for study in (pooled, apart))
+    np.testing.assert_allclose(found.vulnerability, expected.vulnerability, rtol=1e-5, atol=1e-9)
+    for weight in ("catch_weight", "landed_weight"):
+        ours, theirs = (getattr(each, weight) * each.vulnerability for each in (found, expected))
+        np.testing.assert_allclose(ours, theirs, rtol=1e-5, atol=1e-9)
+    return project(apart, range(2)).trajectories().fleets
+
+
+def test_the_fleets_of_a_made_up_report_add_up(tmp_path):
+    fleets = assert_fleets_add_up_to_the_pooled_fishery(written(tmp_path, seasons=2), tmp_path)
+    assert len(fleets.names) == 2
+
+
+@pytest.mark.parametrize("name", ["discards", "anglerfish", "red_snapper"])
+def test_the_fleets_of_real_reports_add_up(outside, tmp_path, name):
+    assert_fleets_add_up_to_the_pooled_fishery(outside / "stock_synthesis_reports" / f"{name}.sso.gz", tmp_path)

@@ -34,6 +34,7 @@ def mixed_fleet(**keys):
     "stock",
     [
         {},
+        {"kill_ratio": 1.1, "msy_yield": "before_kill_ratio", "fishery": {"all": LENGTH_CURVES}},
         {"catch_equation": "pope", "kill_ratio": 1.2, "fishery": {"all": LENGTH_CURVES | {"min_age": 2}}},
         BARANOV | {"fishery": {"all": LENGTH_CURVES}, "mortality": {"uniform": [0.15, 0.25]}},
         BARANOV | {"f_ages": [3, 6], "spawning_time": 0.4, "ages": [0, 14], "surveys": {"trawl": {"timing": 0.5}}},

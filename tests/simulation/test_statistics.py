@@ -122,7 +122,8 @@ def test_every_built_in_metric_has_a_label(toy):
         name: {key: value for key, value in needed.items() if key in function.__annotations__}
         for name, function in METRICS.items()
     }
-    about = toy.run(scenario={"metrics": metrics}).internal.file.about["metrics"]
+    fleets = {"boats": {"stocks": {name: {"catchability": 0.1, "price": 1} for name in ("cod", "hake")}}}
+    about = toy.run(scenario={"metrics": metrics}, model={"fleets": fleets}).internal.file.about["metrics"]
     assert about["share_above"]["description"] == "Share of years above the limit reference point"
     assert (about["mean_catch"]["units"], about["risk"]["better"]) == ("t", "lower")
     assert len({about[name]["description"] for name in METRICS}) == len(METRICS)

@@ -43,6 +43,9 @@ class Adviser:
         self.name, self.entry = scenario.one_procedure(request.procedure)
         self.scenario = scenario.select(procedures=[request.procedure])
         self.procedure = self.entry.procedure
+        if self.procedure.advises_effort:
+            cure = "Choose a procedure that sets catch limits."
+            raise self.entry.document.place("limits").error("real advice is given only as a catch, not as effort", cure)
         self.model = next(iter(scenario.core.values()))
         pasts = {name: each.past for name, each in conditioners(self.model.spec, self.model.document).items()}
         self.stocks = tuple(pasts)

@@ -149,6 +149,12 @@ def _warnings(spec: ModelSpec, name: str, shares: dict[str, float], catches: dic
             yield f"fleet '{label}' has {share:.0%} of its limit but lands none of it, so that part goes unused."
         if not share and catches.get(label) and name in _stops_at(fleet) and fleet.stops != LAST_QUOTA:
             yield f"fleet '{label}' catches it but has no share of its limit, so under limits by stock it cannot fish."
+    stock = spec.stocks[name]
+    uses = [fleet.stocks[name] for fleet in spec.fleets.values() if name in fleet.stocks]
+    if all(use.selectivity or use.catch for use in uses):
+        for label, change in getattr(stock, "changes", {}).items():
+            if getattr(change, "fishery", None):
+                yield f"every fleet has its own selectivity, so the `fishery` of change '{label}' has no effect."
 
 
 def _proportions(amounts: dict[str, float]) -> dict[str, float]:

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from mse.base.arrays import Array
+from mse.base.arrays import TINY, Array
 from mse.conditioning.conditioned import ConditionedStock, Conditioner
 from mse.conditioning.fleets.curves import Stated
 from mse.conditioning.fleets.matching import matched_rates
@@ -48,7 +48,7 @@ class Equipper:
         periods = self.aged.periods if self.aged else {}
         schedules = {start: self._pooled(each, periods.get(start, ())) for start, each in dynamics.schedules.items()}
         baseline = self._pooled(dynamics.baseline, ())
-        by_age = not self._counts_discards
+        by_age = dynamics.discards_by_age if self._has_only_its_own_gear else not self._counts_discards
         dynamics = replace(dynamics, baseline=baseline, schedules=schedules, discards_by_age=by_age)
         return replace(stock, dynamics=dynamics, fishery=schedules[0].fleets)
 
@@ -125,12 +125,19 @@ class Equipper:
         pooled = with_fleets(schedule, fleets)
         assert pooled.fleets is not None
         self._checked(pooled.fleets)
-        if f_ages or self.stock.fleets or not isinstance(self.aged, GrowingStock):
-            return pooled
-        # As in the stock's own fishery, the rate is that of full selection, which no age need reach.
-        peaks = [take.caught.max(axis=1, keepdims=True) for take in pooled.fleets.takes.values()]
-        return with_fleets(
-            schedule, replace(fleets, rate_weights=weights / np.max(np.broadcast_arrays(*peaks), axis=0))
+        if isinstance(self.aged, GrowingStock) and not (f_ages or self.stock.fleets):
+            # As in the stock's own fishery, the rate is that of full selection, which no age need reach.
+            peaks = [take.caught.max(axis=1, keepdims=True) for take in pooled.fleets.takes.values()]
+            peak = np.max(np.broadcast_arrays(*peaks), axis=0)
+            pooled = with_fleets(schedule, replace(fleets, rate_weights=weights / (peak + TINY)))
+        return replace(schedule, fleets=pooled.fleets) if self._has_only_its_own_gear else pooled
+
+    @property
+    def _has_only_its_own_gear(self) -> bool:
+        """Then the fleets add up to the stock's own fishery, which keeps its own way of counting MSY."""
+        return not any(
+            use.selectivity or use.retention or use.table or use.catch or use.discard_survival.value != 0
+            for use in self.uses.values()
         )
 
     def _checked(self, fleets: Fleets) -> Fleets:

@@ -34,7 +34,7 @@ def _all_slips(scenario: Scenario, fishery: Fishery | None) -> Iterator[InputWar
         yield from model_slips(model, fishery)
     for entry in scenario.procedures.values():
         for stage in entry.procedure.stages:
-            yield from parameter_slips(stage.plugin, fishery)
+            yield from parameter_slips(stage.plugin, None if entry.procedure.advises_effort else fishery)
             if fishery is not None:
                 yield from year_slips(stage, fishery)
     for metric in scenario.metrics:
