@@ -50,3 +50,9 @@ def test_every_link_leads_somewhere():
             if anchor:
                 headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
                 assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings], anchor
+
+
+def test_the_example_of_fleets(tmp_path, cli, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow("fleets.md", cli, monkeypatch)
+    assert "trawl_choked" in set(pd.read_csv("results/study/metrics.csv")["metric"])

@@ -14,6 +14,7 @@ VERDICTS = {
         "**Agrees** on histories, MSY and forecasts. Biomass at MSY **differs** where areas, seasons or bycatch are pooled.",
     ),
     "openmse_sole": ("MSEtool's own projection", "**Agrees.**"),
+    "mixme": ("MixME's own tests", "**Agrees.**"),
     "eqsim": ("EqSim, on saithe and horse mackerel", "**Agrees,** but for two values that are slightly low."),
     "ns_cod_mse": ("ICES WKNSMSE (2019)", "**Agrees** on catch and biomass. Short-term risk is too high."),
     "wklife_mse": ("Fischer and others (2021)", "**Agrees,** but for a few risks near one half."),

@@ -79,9 +79,9 @@ def mixme(rows):
     return f"""
 ## MixME's mixed fishery
 
-The case `mixme` is the deterministic example of MixME (Cefas): North Sea cod and haddock, caught by two [fleets](fleets.md) that
-each stop at their first quota. The published values are the assertions of MixME's own tests. Effort is almost constant under a
-fixed F, so the first row tests the sharing of quotas and the solution for effort, rather than the stocks' dynamics.
+The case `mixme` is the deterministic example of MixME (Cefas): North Sea cod and haddock, caught by two [fleets](../fleets.md)
+that each stop at their first quota. The published values are the assertions of MixME's own tests. Effort is almost constant
+under a fixed F, so the first row tests the sharing of quotas and the solution for effort, rather than the stocks' dynamics.
 
 {side_by_side(rows, 5)}
 
