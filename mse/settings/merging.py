@@ -32,4 +32,5 @@ def _replaces(name: str, new: dict[str, Any], old: dict[str, Any]) -> bool:
     is_another_thing = any(key in new and key in old and new[key] != old[key] for key in identities)
     is_parameter = bool(_PARAMETER_KEYS & new.keys()) and old.keys() <= _PARAMETER_KEYS | {"lower", "upper"}
     is_file = "file" in new and new.keys() <= _FILE_KEYS
-    return is_another_thing or is_parameter or is_file
+    is_refitted = name == "recruitment" and "fit" in new and "fit" not in old  # a fit would hold all the old values
+    return is_another_thing or is_parameter or is_file or is_refitted

@@ -15,3 +15,12 @@ def test_reading_a_variant_leaves_its_parent_whole(toy):
     child = toy.write("child.toml", 'extends = "parent"\nrule.x = 2')
     assert read_document(child, "procedures").data == {"rule": {"function": "a", "x": 2}}
     assert read_document(parent, "procedures").data == {"description": "The base", "rule": {"function": "a", "x": 1}}
+
+
+def test_a_fitted_curve_keeps_nothing_of_a_stated_one_but_adds_to_a_fitted_one(toy):
+    toy.write("stated.toml", "stocks.cod.recruitment = { r0 = 100, steepness = 0.9, sd = 0.4 }")
+    fitted = toy.write("fitted.toml", 'extends = "stated"\nstocks.cod.recruitment = { steepness = 0.7, fit = {} }')
+    recent = toy.write("recent.toml", 'extends = "fitted"\nstocks.cod.recruitment.fit.years = [2000, 2020]')
+    for file, fit in ((fitted, {}), (recent, {"years": [2000, 2020]})):
+        stock = read_document(file, "operating_models").data["stocks"]["cod"]
+        assert stock["recruitment"] == {"steepness": 0.7, "fit": fit}
