@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from mse.base.arrays import Array
-from mse.simulation.fleets.kernel import REASONS
+from mse.simulation.fleets.arguments import REASONS
 from mse.simulation.fleets.trajectories import FleetTrajectories
 from mse.simulation.model import OperatingModel
 from mse.store.parts import Part

@@ -12,6 +12,7 @@ from mse.population.age_population import SPAWNING_ROUNDS
 from mse.population.interface import VULNERABLE
 from mse.settings.plugins import PluginFailure
 from mse.simulation.fleets import kernel
+from mse.simulation.fleets.arguments import FIRST_QUOTA, GIVEN, MIXED_QUOTA, Orders, Outcome
 from mse.simulation.fleets.tables import FishedStock, YearOfFleets, room_for_classes, room_to_work
 from mse.simulation.fleets.terms import Catchabilities, Terms, terms_of
 from mse.simulation.fleets.trajectories import FleetTrajectories
@@ -58,9 +59,9 @@ class FleetFishery(Fishery):
         self._terms: dict[tuple[int, int], Terms] = {}
 
     def start(self, procedure: Procedure, measures_lengths: bool) -> None:
-        self.limit = kernel.FIRST_QUOTA if procedure.by_stock or len(self.stocks) == 1 else kernel.MIXED_QUOTA
+        self.limit = FIRST_QUOTA if procedure.by_stock or len(self.stocks) == 1 else MIXED_QUOTA
         if procedure.advises_effort:
-            self.limit = kernel.GIVEN
+            self.limit = GIVEN
         self.measures_sizes = len(self.fleets) > 1 and (measures_lengths or bool(self.model.size_groups))
         self.last_effort = np.tile([[float(fleet.effort)] for fleet in self.fleets], self.replicates)
         self._now: YearOfFleets | None = None
@@ -74,7 +75,7 @@ class FleetFishery(Fishery):
     def fish(self, t: int, allowed: Array, stocks: Stocks, catch: Catch) -> None:
         tables = self._tables_of(t)
         orders = self._orders(t, allowed, stocks, tables)
-        outcome = kernel.Outcome(
+        outcome = Outcome(
             effort=self.effort[t],
             reason=self.reason[t],
             counted=self.counted[t],
@@ -115,14 +116,14 @@ class FleetFishery(Fishery):
             prices=read_only(np.array(prices, dtype=float)),
         )
 
-    def _orders(self, t: int, allowed: Array, stocks: Stocks, tables: YearOfFleets) -> kernel.Orders:
+    def _orders(self, t: int, allowed: Array, stocks: Stocks, tables: YearOfFleets) -> Orders:
         if (t, self.limit) not in self._terms:
             self._terms[t, self.limit] = terms_of(self.model, self.years[t], self.limit)
         terms = self._terms[t, self.limit]
         limit = allowed * self.error[t]
         np.multiply(terms.quota_share, limit, out=self.quota[t])
         self.quota[t] += terms.fixed_quota
-        return kernel.Orders(
+        return Orders(
             aim=terms.aim,
             goal=terms.goal_share * limit[0] + terms.fixed_goal,
             quota=self.quota[t],
@@ -136,7 +137,7 @@ class FleetFishery(Fishery):
             max_effort=self.max_effort,
         )
 
-    def _solve(self, t: int, tables: YearOfFleets, orders: kernel.Orders, outcome: kernel.Outcome) -> None:
+    def _solve(self, t: int, tables: YearOfFleets, orders: Orders, outcome: Outcome) -> None:
         """Find the efforts, and tell each stock how they fall on its ages."""
         starts = tables.fished.first_class
         for s, stock in enumerate(self.stocks):

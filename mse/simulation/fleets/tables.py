@@ -15,7 +15,7 @@ from mse.population.age_tables import measures_of
 from mse.population.biomass import BiomassPopulation
 from mse.population.gear import Fleets, Take
 from mse.population.interface import VULNERABLE, Population
-from mse.simulation.fleets.kernel import Fished, Work
+from mse.simulation.fleets.arguments import Fished, Work
 
 _MOST_OVER_RATE = 20  # a fleet's F at any age is at most this many times the highest rate, even outside `f_ages`
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mse.base.arrays import TINY, Array, by_year
-from mse.simulation.fleets import kernel
+from mse.simulation.fleets.arguments import FIRST_QUOTA, GIVEN, LAST_QUOTA
 from mse.simulation.fleets.fleet import FleetStock
 from mse.simulation.model import OperatingModel, Stock
 from mse.simulation.streams import Streams
@@ -72,9 +72,9 @@ def terms_of(model: OperatingModel, year: int, limit: int) -> Terms:
         stops_at=np.array([[name in fleet.stops_at for name in model.stocks] for fleet in model.fleets.values()]),
     )
     for f, fleet in enumerate(model.fleets.values()):
-        terms.aim[f] = kernel.LAST_QUOTA if fleet.waits_for_last else kernel.FIRST_QUOTA
+        terms.aim[f] = LAST_QUOTA if fleet.waits_for_last else FIRST_QUOTA
         if year < fleet.managed_from and fleet.fixed_effort:
-            terms.aim[f] = kernel.GIVEN
+            terms.aim[f] = GIVEN
             terms.fixed_goal[f] = _in_year(fleet.fixed_effort, year)
             terms.max_change[f] = np.inf
         elif year < fleet.managed_from:
@@ -82,12 +82,12 @@ def terms_of(model: OperatingModel, year: int, limit: int) -> Terms:
                 if name in fleet.stocks and (catch := fleet.stocks[name].fixed_catch):
                     terms.fixed_quota[f, s] = _in_year(catch, year)
             terms.stops_at[f] &= np.isfinite(terms.fixed_quota[f, :, 0])
-        elif limit == kernel.FIRST_QUOTA:
+        elif limit == FIRST_QUOTA:
             terms.quota_share[f, :, 0] = [fleet.shares.get(name, 0) for name in model.stocks]
             terms.fixed_quota[f] = 0
         else:
             terms.aim[f] = limit
-            terms.goal_share[f] = fleet.effort if limit == kernel.GIVEN else fleet.mixed_share
+            terms.goal_share[f] = fleet.effort if limit == GIVEN else fleet.mixed_share
     return terms
 
 

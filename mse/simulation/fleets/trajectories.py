@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from mse.base.arrays import Array, read_only
-from mse.simulation.fleets.kernel import EFFORT_CEILING, REASONS
+from mse.simulation.fleets.arguments import EFFORT_CEILING, REASONS
 
 _ROUNDING = 1e-9  # as a share of a quota
 
