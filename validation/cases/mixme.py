@@ -27,7 +27,10 @@ BIOMASS_TOLERANCE = 1e-4 * PUBLISHED_BIOMASS
 
 PROCEDURES = {
     "fixed_f": {"limits": "by_stock", "rule": {"function": "constant_effort", "harvest_rate": TARGET_F}},
-    "fixed_catch": {"limits": "by_stock", "rule": {"function": "constant_catch", "catch": FIXED_CATCH}},
+    "fixed_catch": {
+        "limits": "by_stock",
+        "rule": {"function": "constant_catch", "catch": dict.fromkeys(TARGET_F, FIXED_CATCH)},
+    },
 }
 
 
@@ -96,8 +99,9 @@ def write_study(data, out):
         "operating_models/mixed.toml": model,
         "operating_models/status_quo.toml": {"extends": "mixed", "fleets": recent},
         "operating_models/alone.toml": alone,
+        "procedures/one_catch.toml": {"rule": {"function": "constant_catch", "catch": FIXED_CATCH}},
         "scenarios/mixed.toml": scenario | {"procedures": [*PROCEDURES], "models": {"core": ["mixed", "status_quo"]}},
-        "scenarios/alone.toml": scenario | {"procedures": ["fixed_catch"], "models": {"core": ["alone"]}},
+        "scenarios/alone.toml": scenario | {"procedures": ["one_catch"], "models": {"core": ["alone"]}},
         **{f"procedures/{name}.toml": procedure for name, procedure in PROCEDURES.items()},
     }
     for name, document in documents.items():
