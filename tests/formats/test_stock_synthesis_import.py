@@ -150,6 +150,11 @@ def test_the_fleets_of_a_made_up_report_add_up(tmp_path):
     assert len(fleets.names) == 2
 
 
-@pytest.mark.parametrize("name", ["discards", "anglerfish", "red_snapper"])
+@pytest.mark.parametrize("name", ["discards", "anglerfish"])
 def test_the_fleets_of_real_reports_add_up(outside, tmp_path, name):
     assert_fleets_add_up_to_the_pooled_fishery(outside / "stock_synthesis_reports" / f"{name}.sso.gz", tmp_path)
+
+
+def test_an_msy_that_the_fleets_move_is_a_caveat(outside, tmp_path):
+    source = outside / "stock_synthesis_reports" / "red_snapper.sso.gz"
+    assert "MSY is +16% from the source's" in mse.import_assessment(source, tmp_path, fleets=True).caveats[0]

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from mse.authoring.importing.study_files import Draft, long_table
 from mse.base.errors import InputError
+from mse.conditioning.at_age_stock.checks import TOLERANCE
 from mse.formats.imported import Imported, ImportedFleet
+from mse.simulation.model import OperatingModel
 from mse.tables.cells import fold
 
 _POOLED_NOTES = ("fleets become one", "Fleets that land nothing")  # which no longer hold
@@ -34,6 +38,18 @@ def add_fleets(draft: Draft, imported: Imported) -> None:
         draft.notes.append(f"Fleets that no longer fish are left out: {', '.join(idle)}.")
     if unmanaged := [name for name, keys in draft.model["fleets"].items() if "fixed_effort" in keys]:
         draft.notes.append(f"Fleets that land nothing keep their effort, outside management: {', '.join(unmanaged)}.")
+
+
+def check_msy(draft: Draft, imported: Imported, model: OperatingModel) -> None:
+    """The source's reference points may have another mix of fleets than its forecast, so a gap becomes a caveat."""
+    has_discards = "landed_weight" in imported.at_age.values
+    theirs = imported.benchmarks.get("msy_landed" if has_discards else "msy")
+    ours = float(np.median(model.stocks[draft.stock_name].dynamics.msy().catch))
+    if theirs and abs(gap := ours / theirs - 1) > TOLERANCE:
+        draft.caveats.append(
+            f"With the fleets' future mix and weights, MSY is {gap:+.0%} from the source's. Likely cause: its reference "
+            "points have another mix of fleets, or treat bycatch apart."
+        )
 
 
 def _keys(draft: Draft, imported: Imported, fleet: ImportedFleet) -> dict[str, Any]:

@@ -16,10 +16,10 @@ from mse.authoring.importing.study_files import MODEL_FILE, SCENARIO_FILE, Draft
 from mse.authoring.scaffold import require_free, write_new
 from mse.base.errors import InputError
 from mse.conditioning.at_age_stock import AtAgeConditioner
-from mse.conditioning.operating_model import conditioners
+from mse.conditioning.operating_model import condition, conditioners
 from mse.formats.imported import Imported
 from mse.formats.registry import read_assessment
-from mse.study.entries import load_model
+from mse.study.entries import ModelEntry, load_model
 
 _NAMED_SOURCES = 3
 
@@ -55,6 +55,9 @@ def import_assessment(sources: Sequence[Path], folder: Path, options: Options) -
                 conditioner = _conditioner(draft, Path(temporary))
             comparison = compare(imported, conditioner, options.curve is not None or options.steepness is not None)
             warnings = conditioner.stock().warnings
+            if options.fleets:
+                entry = _read_back(draft, Path(temporary))
+                fleet_keys.check_msy(draft, imported, condition(entry.spec, entry.document).model)
         except InputError as error:
             file, place, problem, cure = error.args
             if not file.startswith((temporary, str(Path(temporary).resolve()))):
@@ -98,11 +101,16 @@ def _draft(imported: Imported, sources: Sequence[Path], options: Options) -> Dra
     return draft
 
 
-def _conditioner(draft: Draft, temporary: Path) -> AtAgeConditioner:
-    """Read back from files, as a run will read it."""
+def _read_back(draft: Draft, temporary: Path) -> ModelEntry:
+    """From files, as a run will read it."""
     folder = Path(tempfile.mkdtemp(dir=temporary))
     write_new(folder, draft.files())
     _, entry = load_model(folder / MODEL_FILE)
+    return entry
+
+
+def _conditioner(draft: Draft, temporary: Path) -> AtAgeConditioner:
+    entry = _read_back(draft, temporary)
     conditioner = conditioners(entry.spec, entry.document)[draft.stock_name]
     assert isinstance(conditioner, AtAgeConditioner)
     return conditioner

@@ -165,5 +165,7 @@ class Equipper:
         dynamics = stock.dynamics
         if isinstance(dynamics, AgeDynamics):
             dynamics = replace(dynamics, numbers=cycled(dynamics.numbers, self.draws))
-        history = {"spawning": cycled(stock.spawning, self.draws), "rate": cycled(stock.rate, self.draws)}
-        return replace(stock, dynamics=dynamics, draws=self.draws, **history)
+        spawning = cycled(stock.spawning, self.draws)
+        return replace(
+            stock, dynamics=dynamics, draws=self.draws, spawning=spawning, rate=cycled(stock.rate, self.draws)
+        )
