@@ -16,7 +16,9 @@ def command(
     out: Out = None,
     method: Annotated[
         str | None,
-        typer.Option(metavar="mode|normal|nuts", help="How histories are drawn from the fit. Default: the model's."),
+        typer.Option(
+            metavar="laplace|mode|normal|nuts", help="How histories are drawn from the fit. Default: the model's."
+        ),
     ] = None,
     retrospective: Annotated[
         int | None, typer.Option(metavar="N", help="Years to leave off in turn. Default: 5 with a report, else 0.")

@@ -78,11 +78,20 @@ class Objective:
 
     def __call__(self, z: Array) -> tuple[float, Array]:
         """The value and the gradient. An impossible point has an infinite value, and no slope."""
+        value, gradient = self.whole(z)
+        return value, gradient[self.priors.free]
+
+    def whole(self, z: Array) -> tuple[float, Array]:
+        """The same, with a gradient of every parameter that is 0 for those that are fixed."""
         value, whole_gradient = _value_and_gradient(self.function, self.shape, self.data, z)
-        gradient = np.asarray(whole_gradient)[self.free]
+        gradient = np.where(self.priors.free, np.asarray(whole_gradient), 0)
         if not np.isfinite(float(value) + gradient.sum()):
             return np.inf, np.zeros(len(gradient))
         return float(value), gradient
+
+    def only(self, chosen: Array) -> Objective:
+        """With only the parameters that this mask marks left free. The others stay where a point has them."""
+        return replace(self, priors=self.priors._replace(free=self.priors.free & chosen))
 
     def directions(self) -> Array:
         """A unit vector for each free parameter, padded so that fixing one more does not mean compiling again."""
@@ -103,7 +112,7 @@ class Objective:
         backward = (gradient - self._gradients_beside(z, -_CENTRAL_STEP)) / _CENTRAL_STEP
         rows = (forward + backward) / 2
         hessian = (rows + rows.T) / 2
-        scale = _whitening(hessian, _UNDETERMINED)
+        scale = whitening(hessian, _UNDETERMINED)
 
         def relative(difference: Array) -> float:
             return float(np.abs(scale.T @ difference @ scale).max(initial=0))
@@ -125,7 +134,7 @@ class Objective:
 
     def _gradients_beside(self, z: Array, step: float) -> Array:
         """After this step of each free parameter in turn, [free, free]."""
-        return np.array([self(self.moved(z, own))[1] for own in step * np.eye(len(self.free))])
+        return np.reshape([self(self.moved(z, own))[1] for own in step * np.eye(len(self.free))], (len(self.free),) * 2)
 
 
 @dataclass(frozen=True)
@@ -140,7 +149,7 @@ class Mode:
     @property
     def remaining(self) -> float:
         """How far the objective could still fall, by its quadratic approximation: half the squared Newton decrement."""
-        return float(np.sum((self.gradient @ _whitening(self.hessian)) ** 2) / 2)
+        return float(np.sum((self.gradient @ whitening(self.hessian)) ** 2) / 2)
 
 
 def descend(objective: Objective, z: Array) -> Mode:
@@ -164,7 +173,7 @@ def _evaluated(objective: Objective, z: Array) -> Mode:
 def _round_of_bfgs(objective: Objective, start: Mode) -> Array | None:
     """A better point than the start, or None if none is found."""
     floor = _LEAST_CURVATURE_WHEN_FAR if start.remaining > _FAR else _LEAST_CURVATURE
-    scale = _whitening(start.hessian, floor)
+    scale = whitening(start.hessian, floor)
 
     def whitened(step: Array) -> tuple[float, Array]:
         value, gradient = objective(objective.moved(start.z, scale @ step))
@@ -176,15 +185,16 @@ def _round_of_bfgs(objective: Objective, start: Mode) -> Array | None:
     return objective.moved(start.z, scale @ found.x) if found.fun < start.value else None
 
 
-def spread(objective: Objective, mode: Mode, labels: Sequence[str], place: Place) -> tuple[Array, list[str]]:
-    """The Laplace approximation: the square root of the free parameters' covariance, [free, free], and warnings.
+def spread(
+    objective: Objective, mode: Mode, labels: Sequence[str], place: Place, acceptable: float = _ACCEPTABLE
+) -> tuple[Array, list[str]]:
+    """The normal approximation: the square root of the free parameters' covariance, [free, free], and warnings.
 
-    Refuses a point that is not a proper mode. A parameter at its bound gets no variance.
+    The mode must hold an accurate Hessian. Refuses a point that is not a proper mode. A parameter at its bound gets no variance.
     """
     names = [labels[i] for i in objective.free]
     if not np.isfinite(mode.value):
         raise place.error("the fit failed: the objective is not finite", "Check the start values and the units.")
-    mode = replace(mode, hessian=objective.hessian(mode.z))
     at_bound = _at_bound(objective, mode)
     inside = np.flatnonzero(~at_bound)
     hessian = mode.hessian[np.ix_(inside, inside)]
@@ -195,7 +205,7 @@ def spread(objective: Objective, mode: Mode, labels: Sequence[str], place: Place
     if len(curvatures) and curvatures[0] < _UNDETERMINED:
         name = names[inside[np.argmax(np.abs(axes[:, 0]))]]
         raise place.error(f"the fit failed: the Hessian shows that the data do not determine `{name}`", cure)
-    if Mode(mode.z, mode.value, gradient, hessian).remaining > _ACCEPTABLE:
+    if Mode(mode.z, mode.value, gradient, hessian).remaining > acceptable:
         name = names[inside[np.argmax(np.abs(gradient))]]
         largest = np.abs(gradient).max()
         raise place.error(f"the fit failed: it did not converge, and the gradient of `{name}` is {largest:.2g}", cure)
@@ -217,7 +227,7 @@ def _at_bound(objective: Objective, mode: Mode) -> Array:
     return is_flat & (at_first_bound | at_second_bound)
 
 
-def _whitening(hessian: Array, floor: float = _LEAST_CURVATURE) -> Array:
+def whitening(hessian: Array, floor: float = _LEAST_CURVATURE) -> Array:
     """The matrix whose columns are the Hessian's eigenvectors, each scaled to a curvature of 1."""
     curvatures, axes = np.linalg.eigh(hessian)
     return axes / np.sqrt(np.maximum(np.abs(curvatures), floor))

@@ -57,6 +57,10 @@ class ParameterSet:
         """The positions of the parameters that are not fixed."""
         return np.flatnonzero(self.priors.free)
 
+    def named(self, *names: str) -> Array:
+        """A mask of the values of these names, [parameter]."""
+        return marked(self.layout, len(self.labels), *names)
+
     def require_priors(self, where: Callable[..., Place]) -> None:
         """Refuse a free parameter that has no prior. `where` finds a key in the model's file."""
         for i in self.free:
@@ -80,6 +84,14 @@ class ParameterSet:
         for i in self.free:
             vectors[:, i] = Distribution(self.priors, i).draw(generator, draws)
         return vectors
+
+
+def marked(layout: Layout, size: int, *names: str) -> Array:
+    """A mask of the values of these names, in a vector of this size."""
+    mask = np.zeros(size, dtype=bool)
+    for slot in layout:
+        mask[slot.positions] = slot.name in names
+    return mask
 
 
 def unpack(layout: Layout, vector: Array) -> Values:

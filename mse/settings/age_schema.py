@@ -182,8 +182,10 @@ class CohortStockSpec(CaughtStockSpec):
     def _recruitment_known(self) -> Self:
         if (self.depletion is None) == (self.recruitment.r0 is None):
             raise ValueError("the size of the stock must be stated once. Give `recruitment.r0` or `depletion`.")
-        if self.recruitment.estimate and self.recruitment.sd == 0:
+        if self.recruitment.estimate and self.recruitment.sd.value == 0:
             raise ValueError("cohort strengths cannot be estimated with an sd of 0. Set `recruitment.sd`.")
+        if not self.recruitment.estimate and not self.recruitment.sd.fixed:
+            raise ValueError("an uncertain `recruitment.sd` needs cohorts that vary. Set recruitment.estimate = true.")
         return self
 
     @property

@@ -125,9 +125,10 @@ class UnitsSpec(Schema):
 
 
 class ConditioningSpec(Schema):
-    method: Literal["mode", "normal", "nuts"] | None = None
-    """Draw histories about the mode that end at the delta method's biomass; or from plain normal parameters; or by NUTS.
-    The default is `mode`, but `nuts` for a production model."""
+    method: Literal["laplace", "mode", "normal", "nuts"] | None = None
+    """Integrate the cohort strengths out by Laplace's approximation; or draw histories about the joint mode; or from plain
+    normal parameters; or by NUTS. The default is `nuts` for a production model. Otherwise it is `mode`, but `laplace`
+    where `recruitment.sd` is estimated or the mode misplaces the last biomass by over 10%."""
     chains: Annotated[int, Field(ge=2, le=64)] = 4
     """NUTS chains."""
     warmup: Annotated[int, Field(ge=20, le=100_000)] = 500

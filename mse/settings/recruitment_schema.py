@@ -10,7 +10,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from mse.population.recruitment import CURVES, FIFTH
 from mse.population.stock_recruit_fit import FITTED_CURVES
-from mse.settings.parameters import AnyParameter, Parameter, PositiveParameter, fixed, narrowed
+from mse.settings.parameters import AnyParameter, NonNegativeParameter, Parameter, PositiveParameter, fixed, narrowed
 from mse.settings.schema import Correlation, NonNegative, Numbered, Positive, Schema, Span
 from mse.settings.table_files import SeriesFile, TableFile
 
@@ -56,8 +56,9 @@ class RecruitmentSpec(CurveKeys):
     steepness: AnyParameter | None = None
     """Recruits at a fifth of unfished spawning biomass, as a share of `r0`. It stays under 1 unless the curve allows
     more, and its value, start, prior or `upper` is over 1."""
-    sd: NonNegative = 0
-    """The sd of log cohort strength. Recruits are the curve × strength × exp(-sd² / 2)."""
+    sd: NonNegativeParameter = fixed(0)
+    """The sd of log cohort strength. Recruits are the curve × strength × exp(-sd² / 2). The methods `laplace` and `nuts`
+    can estimate it."""
     strengths: SeriesFile | None = None
     """Cohort strengths by birth year. A year that is not listed follows the curve or, if estimated, has 1."""
     strength_factors: Annotated[dict[int, Positive], Numbered] = {}

@@ -1,8 +1,9 @@
-"""Draws about a posterior mode, each of which is a whole history that follows from its own parameters.
+"""Draws about a fit's mode, each of which is a whole history that follows from its own parameters.
 
-Catches are known, so the last spawning biomass is a small difference of large numbers, and histories rerun from normal
-parameters drift far from it. Each draw therefore takes the log of that biomass from the delta method, and its past
-cohorts are then rescaled until its history ends there. Points are on the unbounded scale.
+Where catches are known, biomass after heavy fishing is a small difference of large numbers, and histories rerun from
+normal parameters drift far from it. A history that is driven by its harvest rates has no such trouble. So each draw takes
+its rates from the delta method, and its cohorts and rates are then changed as little as possible until they give the
+catches. Points are on the unbounded scale, and rates are logits of their share of the highest.
 """
 
 from __future__ import annotations
@@ -11,105 +12,141 @@ import numpy as np
 
 from mse.base.arrays import TINY, Array
 from mse.conditioning.priors import bounded
-from mse.conditioning.structured.draws import taken_catches
+from mse.conditioning.structured.model import Past
 from mse.conditioning.structured.problem import Problem
 
-_DIFFERENCE = 1e-6  # the step of the central differences
-_TOLERANCE = 0.01  # of the last biomass. Any shift gives a coherent history, so this only blurs the distribution
+_DIFFERENCE = 1e-6  # the step of the first differences
+_SECOND_DIFFERENCE = 2e-4  # and that of the second, in sds
+_TOLERANCE = 0.02  # of a biomass. Any point gives a coherent history, so this only blurs the distribution
+_RATE_FREEDOM = 0.3  # how readily a rate changes, beside a cohort, when each is measured in its own sd
+_LEAST_RATE_SD = 0.01
+_NEAR_HIGHEST = 1 - 1e-9
 _LONGEST_STEP = 1.0
-_MOST_ROUNDS = 20
+_MOST_ROUNDS = 80
+_MEMORY = 5  # of Anderson's acceleration, in rounds
+_RIDGE = 1e-10
 
 
 class AboutMode:
-    """`factor` is the square root of the free parameters' covariance at the mode `z`."""
+    """`steps` are independent steps of one sd from the mode `z`, [step, parameter]."""
 
-    def __init__(self, problem: Problem, z: Array, factor: Array) -> None:
+    def __init__(self, problem: Problem, z: Array, steps: Array) -> None:
         self.problem = problem
         self.z = z
-        self.factor = factor
-        self.axes = np.eye(len(z))[problem.parameters.free]  # [free, parameter]
-        self.biomass = self._last_biomass(z[None])[0][0]
-        higher, _ = self._last_biomass(z + _DIFFERENCE * self.axes)
-        lower, _ = self._last_biomass(z - _DIFFERENCE * self.axes)
-        self.gradient = np.log(higher / lower) / (2 * _DIFFERENCE)  # of the log of the last biomass, [free]
+        self.steps = steps
+        self.years = len(problem.past.years)
+        self.fished = problem.past.killed > 0
+        self.path = self._paths(z[None])[0]
+        self.centre = z  # of the draws
+        self.central_path = self.path
+        axes = np.diag(problem.parameters.priors.free * _DIFFERENCE)
+        self.gradients = (self._paths(z + axes) - self._paths(z - axes)) / (2 * _DIFFERENCE)  # [parameter, path]
+
+    @property
+    def last_biomass(self) -> float:
+        """At the mode."""
+        return float(np.exp(self.path[-1]))
+
+    @property
+    def central_biomass(self) -> float:
+        """The last biomass about which the draws should lie."""
+        return float(np.exp(self.central_path[-1]))
+
+    def centre_on_mean(self, cohort_steps: Array, shift: Array) -> None:
+        """Centre the draws on means over the cohorts, to second order. `shift` is the parameters' mean less their mode.
+
+        Biomass is a sum of lognormal cohorts, so where no data hold it, most of its distribution is above its mode.
+        """
+        steps = _SECOND_DIFFERENCE * cohort_steps
+        bends = self._paths(self.z + steps) + self._paths(self.z - steps) - 2 * self.path
+        self.centre = self.z + shift
+        self.central_path = self.path + shift @ self.gradients + bends.sum(axis=0) / _SECOND_DIFFERENCE**2 / 2
 
     def normal(self, count: int, generator: np.random.Generator) -> Array:
-        """Parameter vectors from the plain Laplace approximation, [draw, parameter]."""
-        return self._vectors(self.z + self._steps(count, generator) @ self.axes)
+        """Parameter vectors from the plain normal approximation, [draw, parameter]."""
+        return self._vectors(self.centre + generator.standard_normal((count, len(self.steps))) @ self.steps)
 
-    def anchored(self, count: int, generator: np.random.Generator, or_above: bool = False) -> Array:
-        """The same, each rescaled to end at the delta method's biomass.
+    def matched(self, count: int, generator: np.random.Generator) -> Array:
+        """The same, each made to give the catches at about the delta method's rates. One that cannot is NaN.
 
-        A draw that cannot be is NaN or, with `or_above`, the smallest stock found that ends higher.
+        Draws come in opposite pairs, which keeps their medians central.
         """
-        steps = self._steps(count, generator)
-        wanted = self.biomass * np.exp(steps @ self.gradient)
-        points = self.z + steps @ self.axes
-        direction = self._direction_of_scale()
-        shifts = self._shifts(points, direction, wanted, or_above)
+        half = generator.standard_normal(((count + 1) // 2, len(self.steps))) @ self.steps
+        deviations = np.stack([half, -half], axis=1).reshape(-1, len(self.z))[:count]
+        points = self.centre + deviations
+        if self.fished.any() and not self.problem.estimates_rates:
+            rates = (self.central_path + deviations @ self.gradients)[:, : self.years]
+            points = self._giving_catches(np.hstack([points, rates]))[:, : len(self.z)]
         with np.errstate(invalid="ignore"):
-            return self._vectors(points + np.outer(shifts, direction @ self.axes))
+            return self._vectors(points)
 
-    def _steps(self, count: int, generator: np.random.Generator) -> Array:
-        return generator.standard_normal((count, len(self.factor))) @ self.factor.T
-
-    def _direction_of_scale(self) -> Array:
-        """A way to a larger stock, [free].
-
-        It moves each cohort by its variance times its effect on the last biomass, which is the least change that will do.
-        If no cohort is estimated, it moves R0 or, failing that, whatever goes with the last biomass.
-        """
-        parameters = self.problem.parameters
-        labels = [parameters.labels[i] for i in parameters.free]
-        covariance = self.factor @ self.factor.T
-        least_change = np.diag(covariance) * self.gradient
-        is_cohort = np.array([label.startswith("recruitment.strengths") for label in labels])
-        is_r0 = np.array([label == "recruitment.r0" for label in labels])
-        options = (least_change * is_cohort, least_change * is_r0)
-        direction = next((option for option in options if option.any()), covariance @ self.gradient)
-        return direction / (np.abs(direction).max() + TINY)
-
-    def _shifts(self, points: Array, direction: Array, wanted: Array, or_above: bool) -> Array:
-        """How far each point must move to end at its wanted biomass: the secant method, kept within a bracket."""
-        count = len(points)
-        usual_slope = self.biomass * (direction @ self.gradient) + TINY
-        shifts = np.zeros(count)
-        low = np.full(count, -np.inf)
-        high = np.full(count, np.inf)
-        last_shift = np.full(count, np.nan)
-        last_miss = np.full(count, np.nan)
-        waiting = np.arange(count)
-        for attempt in range(_MOST_ROUNDS):
-            shift = shifts[waiting]
-            biomass, survived = self._last_biomass(points[waiting] + np.outer(shift, direction @ self.axes))
-            miss = np.where(survived, biomass - wanted[waiting], np.nan)  # a collapse says only that it is too small
-            high[waiting] = np.where(miss > 0, shift, high[waiting])
-            low[waiting] = np.where(miss > 0, low[waiting], shift)
-
-            with np.errstate(all="ignore"):
-                secant = (miss - last_miss[waiting]) / (shift - last_shift[waiting])
-                step = -miss / np.where(secant > 0, secant, usual_slope)
-                step = np.where(survived, step, 2**attempt * wanted[waiting] / usual_slope)
-                trial = shift + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
-                inside = (low[waiting] < trial) & (trial < high[waiting])
-                trial = np.where(inside, trial, (low[waiting] + high[waiting]) / 2)
-            last_shift[waiting[survived]] = shift[survived]
-            last_miss[waiting[survived]] = miss[survived]
-
-            settled = np.abs(miss) < _TOLERANCE * wanted[waiting]
-            shifts[waiting] = np.where(settled, shift, trial)
-            waiting = waiting[~settled]
+    def _giving_catches(self, states: Array) -> Array:
+        """Points with their rates, moved to give the catches: by the chord method with Anderson's acceleration."""
+        correction = self._least_change()
+        amplification = np.abs(self.gradients[self._levers(), -1]).sum()  # of an error in the catches, in the biomass
+        tolerance = _TOLERANCE / max(amplification, 1)
+        solved = np.full_like(states, np.nan)
+        waiting = np.arange(len(states))
+        tried = np.zeros((len(states), 1, self.fished.sum()))  # [draw, round, year]: the misses that were corrected
+        misses = tried[:, :0]
+        for _ in range(_MOST_ROUNDS):
+            moved = states[waiting] + tried[:, -1] @ correction
+            miss = self._misses(moved)
+            is_met = np.abs(miss).max(axis=1) < tolerance
+            solved[waiting[is_met]] = moved[is_met]
+            goes_on = ~is_met & np.isfinite(miss).all(axis=1)
+            waiting = waiting[goes_on]
             if not len(waiting):
                 break
-        shifts[waiting] = np.where(or_above & np.isfinite(high[waiting]), high[waiting], np.nan)
-        return shifts
+            tried = tried[goes_on, -_MEMORY:]
+            misses = np.concatenate([misses, miss[:, None]], axis=1)[goes_on, -_MEMORY:]
+            step = _anderson_step(tried, misses)
+            step /= np.maximum(np.abs(step @ correction).max(axis=1, keepdims=True) / _LONGEST_STEP, 1)
+            tried = np.concatenate([tried, tried[:, -1:] + step[:, None]], axis=1)
+        return solved
+
+    def _levers(self) -> Array:
+        """A mask of the parameters that move to give the catches: the cohorts or, failing them, R0, or else all."""
+        parameters = self.problem.parameters
+        is_uncertain = self.steps.any(axis=0)
+        options = (is_uncertain & parameters.named(name) for name in ("recruitment.strengths", "recruitment.r0"))
+        return next((option for option in options if option.any()), is_uncertain)
+
+    def _least_change(self) -> Array:
+        """The least change in a point and its rates that raises each log catch by one, at the mode, [year fished, state]."""
+        rate_sds = np.linalg.norm(self.steps @ self.gradients[:, : self.years], axis=0)
+        parameter_sds = np.linalg.norm(self.steps, axis=0) * self._levers()
+        sds = np.concatenate([parameter_sds, _RATE_FREEDOM * np.maximum(rate_sds, _LEAST_RATE_SD)])
+        state = np.concatenate([self.z, self.path[: self.years]])
+        axes = np.diag(sds)[sds > 0]
+        slopes = (self._misses(state - _DIFFERENCE * axes) - self._misses(state + _DIFFERENCE * axes)) / _DIFFERENCE / 2
+        return np.linalg.pinv(slopes) @ axes
+
+    def _misses(self, states: Array) -> Array:
+        """The log of each catch over what these points take at these rates, [state, year fished]."""
+        points, logits = np.hsplit(states, [len(self.z)])
+        with np.errstate(all="ignore"):
+            rates = self.fished * self.problem.spec.highest_rate / (1 + np.exp(-logits))
+            past = self.problem.model(self._vectors(points)).history(rates.T[..., None])
+            return np.log(past.wanted.T / past.killed.T)[:, self.fished]
+
+    def _paths(self, points: Array) -> Array:
+        """Each year's rate, and then the log of the last spawning biomass, [point, year + 1]."""
+        with np.errstate(all="ignore"):
+            past: Past = self.problem.model(self._vectors(points)).history()
+        share = np.clip(past.rate / self.problem.spec.highest_rate, TINY, _NEAR_HIGHEST)
+        paths = np.vstack([np.log(share / (1 - share)), np.log(past.spawning[-2:-1] + TINY)]).T
+        return np.broadcast_to(paths, (len(points), self.years + 1))
 
     def _vectors(self, points: Array) -> Array:
         return bounded(np, self.problem.parameters.priors, points)[0]
 
-    def _last_biomass(self, points: Array) -> tuple[Array, Array]:
-        """Spawning biomass in the last year of the history, and whether every catch was taken. Both are [point]."""
-        with np.errstate(all="ignore"):
-            past = self.problem.model(self._vectors(points)).history()
-        survived = taken_catches(past).all(axis=1)
-        return np.broadcast_to(past.spawning[-2], len(points)), np.broadcast_to(survived, len(points))
+
+def _anderson_step(tried: Array, misses: Array) -> Array:
+    """Anderson's (1965) step for x = x + miss(x), [draw, year], from the last few of both, [draw, round, year]."""
+    miss = misses[:, -1]
+    changes = np.diff(misses, axis=1)
+    products = changes @ changes.swapaxes(1, 2)
+    ridge = (_RIDGE * np.trace(products, axis1=1, axis2=2) + TINY)[:, None, None] * np.eye(changes.shape[1])
+    weights = np.linalg.solve(products + ridge, changes @ miss[..., None])
+    return miss - np.sum(weights * (np.diff(tried, axis=1) + changes), axis=1)

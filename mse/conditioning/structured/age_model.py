@@ -11,7 +11,7 @@ import numpy as np
 
 from mse.base.arrays import Array, Backend
 from mse.conditioning.parameter_set import Values
-from mse.conditioning.structured.harvest import Fished, harvest, repeated
+from mse.conditioning.structured.harvest import Fished, harvest, killed_at, repeated
 from mse.conditioning.structured.model import NEAR_ZERO, CohortModel, CurveShape, Past, SurveyShape
 from mse.population import life_history as life
 from mse.population.selectivity import logistic, piecewise
@@ -179,7 +179,7 @@ class AgeModel(CohortModel):
         large = (self.classes >= p[f"{name}.min_length"])[..., None, :]
         return xp.sum(counted * large * self.key(survey.timing) * self.class_weight, axis=-1)
 
-    def history(self) -> Past:
+    def history(self, rates: Array | None = None) -> Past:
         xp = self.xp
         shape = self.shape
         lag = shape.ages[0]
@@ -187,12 +187,19 @@ class AgeModel(CohortModel):
         vulnerabilities = self.by_year([gear.vulnerability for gear in gears])
         weights = self.by_year([gear.landed_weight if shape.discards_by_age else gear.catch_weight for gear in gears])
 
+        def fish(numbers: Array, vulnerability: Array, weight: Array, driver: Array) -> tuple[Array, Array]:
+            fished = Fished(numbers, self.mortality, vulnerability, weight)
+            if rates is None:
+                return harvest(self.backend, shape.baranov, fished, driver, self.p["max_harvest_rate"])
+            return driver, killed_at(xp, shape.baranov, fished, driver)
+
         def year(state: tuple[Array, ...], given: tuple[Array, ...]) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
             numbers, *earlier = state  # with the spawning biomass of the years whose young have yet to recruit
-            wanted, vulnerability, weight, multiplier = given
+            driver, vulnerability, weight, multiplier = given
+            harvested = functools.partial(fish, vulnerability=vulnerability, weight=weight, driver=driver)
             if shape.fished_first and not lag:
-                numbers = self._born_after_fishing(numbers, vulnerability, weight, wanted)
-            rate, killed = self._harvest(numbers, vulnerability, weight, wanted)
+                numbers = self._born_after_fishing(numbers, vulnerability, harvested)
+            rate, killed = harvested(numbers)
             fishing = vulnerability * rate
             spawning = self._spawning(numbers, fishing)
             alive = numbers * life.survival(xp, shape.baranov, self.mortality, fishing)
@@ -204,7 +211,7 @@ class AgeModel(CohortModel):
 
         first_spawning = self.initial_depletion() * self.b0
         start = (self._first_numbers(first_spawning), *[first_spawning] * max(lag - 1, 0))
-        yearly = (self.p["killed"], vulnerabilities, weights, self.multipliers())
+        yearly = (self.p["killed"] if rates is None else rates, vulnerabilities, weights, self.multipliers())
         (last, *_), (past, spawning, rate, killed) = self.backend.scan(year, start, yearly)
         spawning = self.with_last(spawning, self._spawning(last, 0))[..., 0]
         return Past(self.with_last(past, last), spawning, rate, killed, self.p["killed"], self.b0)
@@ -243,12 +250,12 @@ class AgeModel(CohortModel):
             numbers = numbers * life.escaping_share(self.xp, self.shape.baranov, fishing * self.p["fished_first"])
         return self.xp.sum(numbers * self.fecundity(), axis=-1, keepdims=True)
 
-    def _born_after_fishing(self, numbers: Array, vulnerability: Array, weight: Array, wanted: Array) -> Array:
+    def _born_after_fishing(self, numbers: Array, vulnerability: Array, harvested: Callable[[Array], Any]) -> Array:
         """The numbers, with age 0 from the spawners that escape this year's fishing, rather than from them all."""
         from_all = self.recruits(self._spawning(numbers, 0))
 
         def closer(born: Array) -> Array:
-            rate, _ = self._harvest(born, vulnerability, weight, wanted)
+            rate, _ = harvested(born)
             share = self.recruits(self._spawning(numbers, vulnerability * rate)) / (from_all + NEAR_ZERO)
             return numbers * self.xp.where(self.ages == 0, share, 1)
 
@@ -292,10 +299,6 @@ class AgeModel(CohortModel):
 
     def _of_blocks(self, arrays: list[Array]) -> Array:
         return self.xp.stack(self.xp.broadcast_arrays(*arrays))
-
-    def _harvest(self, numbers: Array, vulnerability: Array, weight: Array, wanted: Array) -> tuple[Array, Array]:
-        fished = Fished(numbers, self.mortality, vulnerability, weight)
-        return harvest(self.backend, self.shape.baranov, fished, wanted, self.p["max_harvest_rate"])
 
     def _length(self, elapsed: float, factor: Any = None) -> Array:
         """Mean length at age. `factor` multiplies it, in place of that of any future change."""

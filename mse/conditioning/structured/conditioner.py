@@ -38,6 +38,9 @@ class CohortConditioner:
         if self.fits and problem.spec.depletion:
             cure = "Give `recruitment.r0` a start instead, or remove lengths and set fit = false in each survey."
             raise problem.where("depletion").error("a stated depletion leaves nothing to fit", cure)
+        if self.fits and not problem.spec.recruitment.sd.fixed and setting.conditioning.method in ("mode", "normal"):
+            cure = 'Fix it, or set conditioning.method = "laplace".'
+            raise problem.where("recruitment", "sd").error("a joint mode cannot estimate this sd", cure)
 
     def stock(self) -> ConditionedStock:
         return hand_over(self.problem, self._draws, self._best, self.setting.sizes, self._warnings)
@@ -54,6 +57,7 @@ class CohortConditioner:
         estimates = drawn
         if self.fits:
             drawn = drawn | self._with_error_of_q(drawn)
+        if self.fits and not self._fit.arrays["by_medians"]:
             at_mode, _ = rerun(self.problem, best[None])
             estimates = self._quantities(at_mode)
         warnings = list(self._warnings)
@@ -126,7 +130,6 @@ class CohortConditioner:
             constants={key: value for key, value in self.data.constants.items() if key not in idle}
         )
         settings = self.setting.conditioning.model_dump(exclude={"in_order"})
-        settings["method"] = settings["method"] or "mode"
         return (
             self.shape,
             data,
@@ -147,6 +150,10 @@ class CohortConditioner:
         return self._fit.arrays | {"parameters": self._whole(self._fit.arrays["parameters"])}
 
     @property
+    def _is_marginal(self) -> bool:
+        return bool(self._fit.arrays["is_marginal"])
+
+    @property
     def _best(self) -> Array | None:
         return self._whole(self._fit.arrays["best"]) if self.fits else None
 
@@ -154,7 +161,8 @@ class CohortConditioner:
         """Spawning biomass, [year], fitted without this many last years."""
 
         def compute() -> Fit:
-            return Fit({"spawning": peeled_biomass(self.shape, self.data, best, years)}, {}, [])
+            spawning = peeled_biomass(self.problem, self.shape, self.data, best, years, self._is_marginal)
+            return Fit({"spawning": spawning}, {}, [])
 
         return cached((self._inputs(), years), compute).arrays["spawning"]
 

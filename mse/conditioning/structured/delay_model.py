@@ -36,7 +36,7 @@ class DelayModel(CohortModel):
         self.unfished_per_recruit, _ = delay_per_recruit(self.survival, self.growth)
         self.b0 = p["recruitment.r0"] * self.unfished_per_recruit
 
-    def history(self) -> Past:
+    def history(self, rates: Array | None = None) -> Past:
         """Deriso and Schnute's recursion, with each catch taken at the start of its year."""
         xp = self.xp
         p = self.p
@@ -44,8 +44,8 @@ class DelayModel(CohortModel):
 
         def year(state: tuple[Array, ...], given: tuple[Array, ...]) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
             _, numbers, biomass, *earlier = state
-            catch, multiplier = given
-            rate = xp.minimum(catch[..., None] / biomass, p["max_harvest_rate"])
+            driver, multiplier = given
+            rate = xp.minimum(driver / biomass, p["max_harvest_rate"]) if rates is None else driver
             parents, *waiting = *earlier, biomass
             young = self.recruits(parents) * multiplier
             next_biomass, next_numbers = delay_step(biomass, numbers, self.survival * (1 - rate), young, self.growth)
@@ -55,7 +55,8 @@ class DelayModel(CohortModel):
         biomass, numbers = self._initial_per_recruit()
         recruits = self.initial_depletion() * self.b0 / biomass
         start = (recruits, recruits * numbers, *[recruits * biomass] * self.shape.recruit_age)
-        last, (past, rate, killed) = self.backend.scan(year, start, (wanted, self.multipliers()))
+        drivers = wanted[..., None] if rates is None else rates
+        last, (past, rate, killed) = self.backend.scan(year, start, (drivers, self.multipliers()))
         states = self.with_last(past, self._joined(last))
         return Past(states, states[..., 2], rate, killed, wanted, self.b0)
 

@@ -70,11 +70,23 @@ def from_priors(problem: Problem, count: int, generator: np.random.Generator) ->
     parameters.require_priors(problem.where)
 
     def propose(size: int) -> Array:
-        vectors = parameters.draw(generator, size)
+        vectors = _at_own_sd(problem, parameters.draw(generator, size))
         return at_depletion(problem, vectors) if problem.spec.depletion else vectors
 
     solved = 1 if problem.spec.depletion else 0  # r0 is then among the free parameters, but is not drawn
     return surviving(problem, propose, count if len(parameters.free) > solved else 1)
+
+
+def _at_own_sd(problem: Problem, vectors: Array) -> Array:
+    """Draws from the priors, with the cohort strengths scaled to each draw's own sd if that is uncertain."""
+    parameters = problem.parameters
+    if problem.spec.recruitment.sd.fixed:
+        return vectors
+    cohorts = parameters.named("recruitment.strengths")
+    medians = parameters.priors.a[cohorts]
+    scale = vectors[:, parameters.named("recruitment.sd")] / parameters.priors.b[cohorts]
+    vectors[:, cohorts] = medians * (vectors[:, cohorts] / medians) ** scale
+    return vectors
 
 
 def _too_small(problem: Problem, taken: Array) -> InputError:

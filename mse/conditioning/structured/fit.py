@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,12 +15,14 @@ from mse.base.errors import InputError
 from mse.conditioning.cache import Fit
 from mse.conditioning.conditioned import Setting
 from mse.conditioning.jax_backend import JAX
-from mse.conditioning.mode import Mode, Objective, descend, spread
+from mse.conditioning.laplace import ACCEPTABLE, as_mode
+from mse.conditioning.mode import Mode, Objective, descend
 from mse.conditioning.parameter_set import SINGLE
 from mse.conditioning.priors import NO_PRIOR, bounded, unbounded
 from mse.conditioning.structured.about_mode import AboutMode
 from mse.conditioning.structured.data import FitData, FitShape
 from mse.conditioning.structured.draws import rerun, surviving
+from mse.conditioning.structured.estimate import Estimate, bias_of_mode, joint_estimate, marginal_estimate, marginal_of
 from mse.conditioning.structured.likelihood import Comparison
 from mse.conditioning.structured.problem import Draws, Problem
 
@@ -37,54 +40,90 @@ _BATCHES = 8  # draws that are left out are made up in batches of this fraction 
 
 
 def fit(problem: Problem, shape: FitShape, data: FitData, setting: Setting) -> Fit:
-    """The posterior mode, and draws by the chosen method. Only the free parameters are kept."""
+    """The mode, and draws by the chosen method. Only the free parameters are kept."""
     generator = np.random.default_rng(setting.seed)
     spec = setting.conditioning
-    labels = problem.parameters.labels
     objective = _objective_of(shape, data)
-    mode = _best_mode(objective, problem, np.random.default_rng(setting.seed))
+    mode = _best_mode(_with_sd_held(objective, problem), problem, np.random.default_rng(setting.seed))
+    _check_catches(problem, shape, data, mode)
+    estimate = _estimate(objective, problem, mode, setting)
+    mode = estimate.mode
     best, _ = bounded(np, data.priors, mode.z)
     at_mode = Comparison(NUMPY, shape, data, best)
-    short = problem.past.years[at_mode.past.killed < at_mode.past.wanted * (1 - _UNTAKEN)]
-    if len(short):
-        cure = "Check that year's catch, the selectivity, `max_harvest_rate` and any fixed catchability."
-        raise setting.where("catch").error(f"the fit failed: it cannot take the catch of {short[0]}", cure)
-    factor, warnings = spread(objective, mode, labels, setting.where())
     diagnostics: dict[str, Any] = {
         "objective": mode.value,
         **{f"objective: {name}": float(term) for name, term in at_mode.terms().items()},
-        "parameters": len(objective.free),
-        "AIC": 2 * mode.value + 2 * len(objective.free),
+        "parameters": len(mode.gradient),
+        "AIC": 2 * mode.value + 2 * len(mode.gradient),
         "largest gradient": float(np.abs(mode.gradient).max(initial=0)),
     }
+    if estimate.is_marginal:
+        diagnostics["values integrated out"] = len(objective.free) - len(mode.gradient)
 
     if spec.method == "nuts":
+        factor = estimate.about.steps[:, objective.free].T
+        labels = problem.parameters.labels
         sampled, mixing, warnings = sample(shape, data, mode.z, factor, labels, at_mode.past.spawning, spec, generator)
         draws, _ = rerun(problem, sampled)
         diagnostics |= mixing
     else:
-        about = AboutMode(problem, mode.z, factor)
-        if spec.method == "normal":
-            draws, share = surviving(problem, partial(about.normal, generator=generator), spec.draws)
-        else:
-            draws, share = _anchored_draws(about, spec.draws, generator)
-            if share < _FEWEST_SURVIVING:
-                warnings.append(
-                    f"only {share:.0%} of the draws about the mode can end at their drawn biomass. Try nuts."
-                )
+        method = spec.method or estimate.method
+        draws, share, doubts = _draws(estimate.about, method, spec.draws, generator)
         diagnostics["share of draws that survive"] = share
-        warnings += _doubts(draws, about.biomass, spec.method or "mode")
+        warnings = estimate.warnings + doubts
     draws["parameters"] = draws["parameters"][:, objective.free]
-    return Fit({"best": best[objective.free], **draws}, diagnostics, warnings)
+    kind = {"is_marginal": np.array(estimate.is_marginal), "by_medians": np.array(estimate.method == "laplace")}
+    return Fit({"best": best[objective.free], **kind, **draws}, diagnostics, warnings)
 
 
-def peeled_biomass(shape: FitShape, data: FitData, best: Array, years: int) -> Array:
+def peeled_biomass(
+    problem: Problem, shape: FitShape, data: FitData, best: Array, years: int, is_marginal: bool
+) -> Array:
     """Spawning biomass at the mode without the last years of data, [year]. NaN if that fit does not converge."""
     data = data.peeled(years)
-    mode = descend(_objective_of(shape, data), unbounded(data.priors, best))
+    objective = _objective_of(shape, data)
+    mode = descend(_with_sd_held(objective, problem), unbounded(data.priors, best))
+    has_converged = mode.remaining < _PEEL_CONVERGED
+    if is_marginal:
+        found = marginal_of(objective, problem).minimise(mode.z)
+        mode = as_mode(*found) if found else mode
+        has_converged = found is not None and mode.remaining < ACCEPTABLE
     vector, _ = bounded(np, data.priors, mode.z)
     spawning = Comparison(NUMPY, shape, data, vector).past.spawning[: -1 - years]
-    return spawning if mode.remaining < _PEEL_CONVERGED else spawning * np.nan
+    return spawning if has_converged else spawning * np.nan
+
+
+def _check_catches(problem: Problem, shape: FitShape, data: FitData, mode: Mode) -> None:
+    past = Comparison(NUMPY, shape, data, bounded(np, data.priors, mode.z)[0]).past
+    short = problem.past.years[past.killed < past.wanted * (1 - _UNTAKEN)]
+    if len(short):
+        cure = "Check that year's catch, the selectivity, `max_harvest_rate` and any fixed catchability."
+        raise problem.where("catch").error(f"the fit failed: it cannot take the catch of {short[0]}", cure)
+
+
+def _estimate(objective: Objective, problem: Problem, mode: Mode, setting: Setting) -> Estimate:
+    """The joint mode or the marginal one, as the method asks. With none stated, the marginal one where it matters."""
+    method = setting.conditioning.method
+    if method == "laplace" or not problem.spec.recruitment.sd.fixed:
+        return marginal_estimate(objective, problem, mode)
+    joint = joint_estimate(objective, problem, mode)
+    if method is not None or not problem.spec.recruitment.estimate:
+        return joint
+    ratio = bias_of_mode(objective, problem, joint)
+    if abs(ratio - 1) < _DRIFT:
+        return joint
+    misplaced = f"the joint mode puts the last biomass at {ratio:.2f} times its median over the cohorts"
+    try:
+        marginal = marginal_estimate(objective, problem, mode)
+    except InputError:
+        return replace(joint, warnings=[*joint.warnings, f"{misplaced}, and Laplace's approximation fails. Try nuts."])
+    switched = f'{misplaced}, so they are integrated out instead. Set conditioning.method = "laplace" to say so.'
+    return replace(marginal, warnings=[*marginal.warnings, switched])
+
+
+def _with_sd_held(objective: Objective, problem: Problem) -> Objective:
+    """The joint objective falls without limit as the cohorts and their sd shrink together."""
+    return objective.only(~problem.parameters.named("recruitment.sd"))
 
 
 def _minus_log_posterior(shape: FitShape, data: FitData, z: Array) -> Any:
@@ -96,13 +135,24 @@ def _objective_of(shape: FitShape, data: FitData) -> Objective:
     return Objective(_minus_log_posterior, shape, jax.device_put(data), data.priors)
 
 
-def _anchored_draws(about: AboutMode, count: int, generator: np.random.Generator) -> tuple[Draws, float]:
-    """With the share that could end at their biomass. If next to none can, they end as near above it as they can."""
-    propose = partial(about.anchored, generator=generator)
+def _draws(about: AboutMode, method: str, count: int, generator: np.random.Generator) -> tuple[Draws, float, list[str]]:
+    """With the share of those proposed that could be kept, and warnings."""
+    warnings = []
+    if method == "normal":
+        draws, share = surviving(about.problem, partial(about.normal, generator=generator), count)
+    else:
+        draws, share = _matched_draws(about, count, generator)
+        if share < _FEWEST_SURVIVING:
+            warnings.append(f"only {share:.0%} of the draws about the mode can be made to give the catches. Try nuts.")
+    return draws, share, warnings + _doubts(draws, about.central_biomass, method)
+
+
+def _matched_draws(about: AboutMode, count: int, generator: np.random.Generator) -> tuple[Draws, float]:
+    """With the share that could be made to give the catches. If next to none can, they are plain normal ones."""
     try:
-        return surviving(about.problem, propose, count, later_batch=count // _BATCHES)
+        return surviving(about.problem, partial(about.matched, generator=generator), count, count // _BATCHES)
     except InputError:
-        draws, _ = surviving(about.problem, partial(propose, or_above=True), count)
+        draws, _ = surviving(about.problem, partial(about.normal, generator=generator), count)
         return draws, 0.0
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,14 +23,16 @@ class Fished(NamedTuple):
     weight: Array
 
 
+def killed_at(xp: Any, baranov: bool, stock: Fished, rate: Array) -> Array:
+    """The biomass that a rate kills. Both are [..., 1]."""
+    share = life.caught_share(xp, baranov, stock.mortality, stock.vulnerability * rate)
+    return xp.sum(stock.numbers * stock.weight * share, axis=-1, keepdims=True)
+
+
 def harvest(backend: Backend, baranov: bool, stock: Fished, wanted: Array, highest: Array) -> tuple[Array, Array]:
     """The rate that kills the wanted biomass, up to the highest rate, and the biomass that it kills. Both are [..., 1]."""
     xp = backend.xp
     numbers, mortality, vulnerability, weight = stock
-
-    def killed(rate: Array) -> Array:
-        share = life.caught_share(xp, baranov, mortality, vulnerability * rate)
-        return xp.sum(numbers * weight * share, axis=-1, keepdims=True)
 
     def newton_step(rate: Array) -> Array:
         """On Baranov's equation. It nears the root from below."""
@@ -39,13 +41,13 @@ def harvest(backend: Backend, baranov: bool, stock: Fished, wanted: Array, highe
         dying = -xp.expm1(-total) / total
         change = vulnerability * (dying + vulnerability * rate * (alive - dying) / total)
         slope = xp.sum(numbers * weight * change, axis=-1, keepdims=True) + NEAR_ZERO
-        return xp.minimum(rate + (wanted - killed(rate)) / slope, highest)
+        return xp.minimum(rate + (wanted - killed_at(xp, baranov, stock, rate)) / slope, highest)
 
     available = xp.sum(numbers * vulnerability * weight, axis=-1, keepdims=True) + NEAR_ZERO
     rate = xp.minimum(wanted / available, highest)
     if baranov:
         rate = repeated(backend, newton_step, rate, _NEWTON_STEPS)
-    return rate, killed(rate)
+    return rate, killed_at(xp, baranov, stock, rate)
 
 
 def repeated(backend: Backend, step: Callable[[Array], Array], start: Array, times: int) -> Array:

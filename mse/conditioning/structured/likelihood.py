@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from mse.base.arrays import Array, Backend
-from mse.conditioning.parameter_set import Values, unpack
+from mse.conditioning.parameter_set import Values, marked, unpack
 from mse.conditioning.priors import penalty
 from mse.conditioning.structured.data import FitData, FitShape, IndexData, LengthData
 from mse.conditioning.structured.model import NEAR_ZERO, Past, SurveyShape
@@ -44,7 +44,7 @@ class Comparison:
         """The parts of minus the log posterior."""
         xp = self.xp
         wanted = self.past.wanted
-        terms = {"priors": xp.sum(penalty(xp, self.data.priors, self.vector, density))}
+        terms = {"priors": self._priors(density)}
         for survey, index in zip(self.shape.indices, self.data.indices, strict=True):
             predicted, log_q = self.log_index(survey, index)
             sd = index_sd(xp, survey, index, self.model.p)
@@ -58,6 +58,17 @@ class Comparison:
         excess = xp.maximum(self.past.rate / self.model.p["max_harvest_rate"] - _EXTREME, 0)
         terms["extreme harvest rates"] = _UNTAKEN_CATCH * xp.sum(excess**3)
         return terms
+
+    def _priors(self, density: bool) -> Array:
+        """Where the sd of the cohort strengths is estimated, their priors have that sd."""
+        xp = self.xp
+        priors = self.data.priors
+        if "recruitment.sd" in self.data.constants:
+            return xp.sum(penalty(xp, priors, self.vector, density))
+        sd = self.model.p["recruitment.sd"][0]
+        is_cohort = marked(self.shape.layout, len(self.vector), "recruitment.strengths")
+        priors = priors._replace(b=xp.where(is_cohort, sd, priors.b))
+        return xp.sum(penalty(xp, priors, self.vector, density)) + is_cohort.sum() * xp.log(sd)
 
 
 def index_sd(xp: Any, survey: SurveyShape, index: IndexData, p: Values) -> Array:

@@ -62,8 +62,9 @@ class CohortModel(ABC):
         self.correction = self.xp.exp(-(p["recruitment.sd"] ** 2) / 2)
 
     @abstractmethod
-    def history(self) -> Past:
-        """From the first year to the start of the year after the last catch."""
+    def history(self, rates: Array | None = None) -> Past:
+        """From the first year to the start of the year after the last catch. Any `rates`, [year, ..., 1], replace those
+        that would take the catches."""
 
     @abstractmethod
     def survey_biomass(self, survey: SurveyShape, past: Past) -> Array:

@@ -26,6 +26,7 @@ class Problem(ABC):
 
     shape: Any  # hashable, with `surveys`, `curve` and a method `model`
     parameters: ParameterSet
+    estimates_rates = False  # whether each year's rate is a parameter, rather than solved from its catch
 
     def __init__(
         self, spec: CohortStockSpec, surveys: Mapping[str, FittedSurveySpec], recruit_age: int, where: Where
@@ -108,7 +109,8 @@ class Problem(ABC):
     def _strengths(self) -> dict[int, Parameter]:
         """Each past cohort's strength, by birth year: fixed, or with a lognormal prior about the stated value."""
         spec = self.spec.recruitment
-        on_curve = 1.0 if spec.estimate else np.exp(spec.sd**2 / 2)  # undoes the correction where nothing varies
+        sd = spec.sd.initial
+        on_curve = 1.0 if spec.estimate else np.exp(sd**2 / 2)  # undoes the correction where nothing varies
         strengths = np.full(len(self.birth_years), on_curve)
         if spec.strengths:
             listed = spec.strengths.read("cohort strength")
@@ -128,6 +130,6 @@ class Problem(ABC):
             strengths[self.birth_years == year] *= factor
             self.stated_cohorts[self.birth_years == year] = True
         return {
-            int(year): Parameter(lognormal=[float(value), spec.sd]) if spec.estimate else fixed(float(value))
+            int(year): Parameter(lognormal=[float(value), sd]) if spec.estimate else fixed(float(value))
             for year, value in zip(self.birth_years, strengths, strict=True)
         }
