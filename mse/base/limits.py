@@ -8,6 +8,7 @@ SHEET_CELLS = 5_000_000  # of a sheet's used range
 MERGED_CELLS = 200_000  # of a workbook
 R_VALUES = 2_000_000  # the words of R's text format; the strings, or the values of sequences such as 1:n, of R's data
 REPLICATES = 1_000_000
+LOG_STANDARD_ERROR = 3  # of an index in one year. More is a percentage, or is in the unit of the index
 YEARS = 1_000
 AGES = 300
 LENGTH_CLASSES = 500

@@ -80,10 +80,29 @@ def read_indices(surveys: Mapping[str, SurveySpec], years: Array, where: Where, 
             indices[name] = np.full(len(years), np.nan)
             continue
         indices[name] = _read_index(survey.index, years, trimmed)
+        sampling_variances(survey, years, indices[name])  # checks them
         if np.isnan(indices[name]).all():
             problem = f"the index has no value from {years[0]} to {years[-1]}"
             raise where("surveys", name, "index").error(problem, "Check its years, or remove `index`.")
     return indices
+
+
+def sampling_variances(survey: SurveySpec, years: Array, index: Array) -> Array:
+    """The squares of the index's standard errors, [year]. They are 0 without `se`, and in a year without a survey."""
+    if survey.se is None:
+        return np.zeros(len(years))
+    stated = survey.se.read("standard error", zero=True).over(years[0], years[-1])
+    is_made = ~np.isnan(index)
+    faults = {
+        "the index has no standard error": (np.isnan(stated), "Give one for every year of the index."),
+        "the standard error is too large to be in logs": (stated > limits.LOG_STANDARD_ERROR, "Give CVs, such as 0.2."),
+        "the index has no error at all": ((stated == 0) & (survey.sd.value == 0), "Correct it, or give `sd` above 0."),
+    }
+    for problem, (is_faulty, cure) in faults.items():
+        if len(faulty := years[is_made & is_faulty]):
+            column = f"column '{survey.se.column}', " if survey.se.column else ""
+            raise InputError(survey.se.file, f"{column}year {faulty[0]}", problem, cure)
+    return np.where(is_made, stated, 0) ** 2
 
 
 def _read_index(source: SeriesFile, years: Array, trimmed: bool) -> Array:

@@ -31,6 +31,10 @@ def index_response(xp: Any, biomass: Array, power: Array, contraction: Array, co
     return biomass**power / occupied
 
 
-def log_catchability(xp: Any, log_index: Array, log_response: Array, used: Array) -> Array:
-    """The mean log residual, which is the value that best fits an index, over the years (the last axis) that `used` marks."""
-    return xp.sum(used * (log_index - log_response), axis=-1) / xp.maximum(xp.sum(used, axis=-1), 1)
+def log_catchability(xp: Any, log_index: Array, log_response: Array, weights: Array) -> Array:
+    """The weighted mean log residual over the years (the last axis), which is the value that best fits an index.
+
+    A year's weight is its precision, or anything in proportion to that, and is 0 without a survey.
+    """
+    total = xp.sum(weights, axis=-1)
+    return xp.sum(weights * (log_index - log_response), axis=-1) / xp.where(total > 0, total, 1)

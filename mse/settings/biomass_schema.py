@@ -57,7 +57,7 @@ class ProductionSurveySpec(SurveySpec):
         prior = self.catchability.prior if self.catchability else None
         if prior and prior[0] not in ("lognormal", "loguniform"):
             raise ValueError("this model's catchability has a prior in logs. Use `lognormal` or `loguniform`.")
-        if self.index and self.sd.value == 0:
+        if self.index and self.sd.value == 0 and not self.se:
             raise ValueError("an index cannot be fitted with an sd of 0. Give a positive `sd`.")
         return self
 
@@ -96,6 +96,8 @@ class ProductionStockSpec(CaughtStockSpec):
             raise ValueError("productivity must be stated once. Give one of `r`, `msy` and `life_history`.")
         if not any(survey.index for survey in self.surveys.values()):
             raise ValueError("a production model needs an index to fit. Give `index` in a survey.")
+        if self.reweight and any(survey.se for survey in self.surveys.values()):
+            raise ValueError("an index with `se` is not reweighted. Remove `reweight`, and give its `sd` a prior.")
         if self.max_depletion is not None and self.initial_depletion.initial >= self.max_depletion:
             raise ValueError("the stock starts above `max_depletion`. Raise the bound.")
         return self

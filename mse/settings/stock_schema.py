@@ -15,7 +15,9 @@ class SurveySpec(Schema):
     index: SeriesFile | None = None
     """The index so far, which procedures see as history. Without it, the history is simulated too."""
     sd: NonNegativeParameter
-    """The sd of the index's error, in logs."""
+    """The sd of the index's error, in logs. With `se`, it is the sd of the extra error, whose variance adds to each year's."""
+    se: SeriesFile | None = None
+    """The index's standard error in each year, in logs, which is about its CV. The future has their mean variance."""
     catchability: PositiveParameter | None = None
     """Index over biomass. Unless fixed, each draw takes the value that fits the index; with no index, 1."""
     power: PositiveParameter = fixed(1)
@@ -40,6 +42,12 @@ class SurveySpec(Schema):
     """Another survey, made on the same cruise, that is missed in the same years."""
     missed_years: list[int] = []
     """Future years without a survey."""
+
+    @model_validator(mode="after")
+    def _errors_have_an_index(self) -> Self:
+        if self.se and not self.index:
+            raise ValueError("standard errors need the index that they describe. Give `index`, or remove `se`.")
+        return self
 
 
 class ReferenceSpec(Schema):

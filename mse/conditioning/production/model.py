@@ -53,6 +53,7 @@ class ProductionData(NamedTuple):
     killed: Array  # [year]
     logs: Array  # of the indices, [series, year], where a series is one period of one index
     used: Array  # [series, year]: 1 where there is an observation, and 0 elsewhere
+    sampling_variances: Array  # [series, year]: the squares of any standard errors, and 1 without an observation
     catchability: LogCatchability
     contraction_below: Array  # [series], as a share of K
     bias_correction: Array  # 1 if process errors have a mean of 1, and 0 if they have a median of 1
@@ -91,12 +92,14 @@ class Production:
         )
         self.log_response = xp.log(response)
         self.count = xp.sum(data.used, axis=-1)
-        self.best_log_q = log_catchability(xp, data.logs, self.log_response, data.used)
+        self.variances = p["sd"][..., None] ** 2 + data.sampling_variances
+        self.precisions = data.used / self.variances
+        self.best_log_q = log_catchability(xp, data.logs, self.log_response, self.precisions)
 
     def log_q_posterior(self) -> tuple[Array, Array]:
         """The mean and precision of log catchability before truncation, given everything else: a normal update."""
         prior = self.data.catchability
-        data_precision = self.count / self.p["sd"] ** 2 + SMALL
+        data_precision = self.backend.xp.sum(self.precisions, axis=-1) + SMALL
         precision = data_precision + prior.precision
         mean = (data_precision * self.best_log_q + prior.precision * prior.centre) / precision
         return mean, precision
@@ -110,10 +113,9 @@ class Production:
     def _indices_at_best_q(self) -> Array:
         """The normal log density of each series' logs, at the catchability that fits it best."""
         xp = self.backend.xp
-        sd = self.p["sd"]
         residuals = self.data.logs - self.log_response - self.best_log_q[..., None]
-        squares = xp.sum(self.data.used * residuals**2, axis=-1)
-        return -self.count * (_LOG_ROOT_2PI + xp.log(sd)) - squares / (2 * sd**2)
+        log_sds = xp.log(self.variances) / 2
+        return -xp.sum(self.data.used * (_LOG_ROOT_2PI + log_sds) + self.precisions * residuals**2 / 2, axis=-1)
 
     def _catchability_term(self) -> Array:
         """What each series' log density gains when its catchability is integrated over its prior, or is fixed."""

@@ -12,7 +12,7 @@ import numpy as np
 from mse.base.arrays import Array
 from mse.conditioning.conditioned import Setting
 from mse.conditioning.parameter_set import ParameterSet
-from mse.conditioning.past_data import read_past
+from mse.conditioning.past_data import read_past, sampling_variances
 from mse.conditioning.production.demography import draw_r
 from mse.conditioning.production.model import LogCatchability, ProductionData, ProductionShape
 from mse.conditioning.production.space import stretch_for
@@ -51,12 +51,14 @@ class ProductionProblem:
         self.shape = ProductionShape(self.parameters.layout, by_msy=spec.msy is not None)
 
         indices = np.array([period.index for period in self.periods])
+        variances = [sampling_variances(period.spec, self.past.years, period.index) for period in self.periods]
         catchabilities = [_log_catchability_prior(period.spec) for period in self.periods]
         self.data = ProductionData(
             priors=self.parameters.priors,
             killed=self.past.killed,
             logs=np.nan_to_num(np.log(indices)),
             used=(~np.isnan(indices)).astype(float),
+            sampling_variances=np.where(np.isnan(indices), 1, variances),
             catchability=LogCatchability(*(np.array(field) for field in zip(*catchabilities, strict=True))),
             contraction_below=np.array([period.spec.contraction_below for period in self.periods]),
             bias_correction=np.array(float(spec.process_bias_correction)),

@@ -200,7 +200,7 @@ class CohortConditioner:
         generator = np.random.default_rng([*self.setting.seed, 1])
         for survey, index in zip(self.shape.indices, self.data.indices, strict=True):
             name = self._q_name(survey.name)
-            precision = index.used.sum() / index_sd(np, survey, index, values)[:, 0] ** 2
+            precision = np.sum(index.used / index_sd(np, survey, index, values) ** 2, axis=1)
             wider[name] = scatter_catchability(self.problem.surveys[survey.name], drawn[name], precision, generator)
         return wider
 

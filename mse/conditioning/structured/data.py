@@ -10,6 +10,7 @@ import numpy as np
 from mse.base.arrays import Array
 from mse.base.errors import InputError, Place
 from mse.conditioning.parameter_set import Layout, Values
+from mse.conditioning.past_data import sampling_variances
 from mse.conditioning.priors import Priors, priors_of
 from mse.conditioning.structured.model import SurveyShape
 from mse.conditioning.structured.problem import Problem
@@ -33,6 +34,7 @@ class IndexData(NamedTuple):
     logs: Array  # [year], 0 where not used
     used: Array
     sd: Array  # 0 for the survey's own parameter
+    sampling_variances: Array  # [year]
     catchability: Priors
 
 
@@ -69,7 +71,9 @@ def fit_inputs(problem: Problem) -> tuple[FitShape, FitData]:
     lengths: dict[tuple[SurveyShape | None, str], LengthData] = {}
     for shape, (name, survey) in zip(problem.shape.surveys, problem.surveys.items(), strict=True):
         if survey.index and survey.fit:
-            indices[shape] = _index(survey, problem.past.indices[name], problem.where("surveys", name, "sd"))
+            indices[shape] = _index(
+                survey, problem.past.years, problem.past.indices[name], problem.where("surveys", name, "sd")
+            )
         if isinstance(survey, AgeSurveySpec) and survey.lengths:
             place = problem.where("surveys", name, "lengths")
             lengths[shape, survey.lengths.likelihood] = _lengths(survey.lengths, problem, place)
@@ -79,13 +83,14 @@ def fit_inputs(problem: Problem) -> tuple[FitShape, FitData]:
     return FitShape(problem.shape, problem.parameters.layout, tuple(indices), tuple(lengths)), data
 
 
-def _index(spec: FittedSurveySpec, index: Array, place: Place) -> IndexData:
-    if spec.fit_sd is None and spec.sd.value == 0:
+def _index(spec: FittedSurveySpec, years: Array, index: Array, place: Place) -> IndexData:
+    if spec.fit_sd is None and spec.sd.value == 0 and not spec.se:
         raise place.error("an index cannot be fitted with an sd of 0", "Give `fit_sd`, or set fit = false.")
     catchability = priors_of([spec.catchability or Parameter(start=1.0)])
     logs = np.nan_to_num(np.log(index))
     used = ~np.isnan(index) * 1.0
-    return IndexData(logs, used, np.array(spec.fit_sd or 0.0), catchability)
+    variances = np.where(used, sampling_variances(spec, years, index), 1)  # any but 0 will do where there is no survey
+    return IndexData(logs, used, np.array(spec.fit_sd or 0.0), variances, catchability)
 
 
 def _lengths(spec: LengthsSpec, problem: Problem, place: Place) -> LengthData:

@@ -30,7 +30,7 @@ class Comparison:
         """The predicted log index, and the log catchability in it."""
         xp = self.xp
         logs = xp.log(self.model.response(survey, self.model.survey_biomass(survey, self.past)) + NEAR_ZERO)
-        fitted = log_catchability(xp, data.logs, logs, data.used)
+        fitted = log_catchability(xp, data.logs, logs, data.used / index_sd(xp, survey, data, self.model.p) ** 2)
         log_q = xp.where(data.catchability.free, fitted, xp.log(data.catchability.initial))
         return logs + log_q, log_q
 
@@ -72,8 +72,9 @@ class Comparison:
 
 
 def index_sd(xp: Any, survey: SurveyShape, index: IndexData, p: Values) -> Array:
-    """The sd of an index in the fit, [..., 1]: its `fit_sd` if it has one, or else the survey's own."""
-    return xp.where(index.sd > 0, index.sd, p[f"surveys.{survey.name}.sd"])
+    """The sd of an index in the fit, [..., year]: its `fit_sd` or else the survey's own, with any standard errors."""
+    sd = xp.where(index.sd > 0, index.sd, p[f"surveys.{survey.name}.sd"])
+    return xp.sqrt(sd**2 + index.sampling_variances)
 
 
 def lengths_name(survey: SurveyShape | None) -> str:
