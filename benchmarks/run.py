@@ -15,7 +15,7 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 
 import mse
-from benchmarks import in_process
+from benchmarks import assessment, fleets, in_process, peers
 from benchmarks.commands import ROOT, Version, quickest
 from benchmarks.made_up import write_assessment
 
@@ -88,7 +88,16 @@ def others(now, before, options):
     yield "`mse --help`", f"{min(now.time('--help', out=None).wall for _ in range(3)):.2f} s"
 
 
-SECTIONS = {section.__name__: section for section in (study, imported, scaling, plugins, others)}
+def ices(now, before, options):
+    yield from peers.timings()
+    yield from assessment.timings()
+
+
+def mixed(now, before, options):
+    yield from fleets.fleets()
+
+
+SECTIONS = {section.__name__: section for section in (study, imported, ices, mixed, scaling, plugins, others)}
 
 
 def main():
