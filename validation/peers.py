@@ -77,7 +77,7 @@ MSEtool solves for F approximately. The index rule corrects for that each year, 
 
 def mixme(rows):
     return f"""
-## MixME's mixed fishery
+# MixME's mixed fishery
 
 The case `mixme` is the deterministic example of MixME (Cefas): North Sea cod and haddock, caught by two [fleets](../fleets.md)
 that each stop at their first quota. The published values are the assertions of MixME's own tests. Effort is almost constant
