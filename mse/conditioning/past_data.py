@@ -95,7 +95,10 @@ def sampling_variances(survey: SurveySpec, years: Array, index: Array) -> Array:
     is_made = ~np.isnan(index)
     faults = {
         "the index has no standard error": (np.isnan(stated), "Give one for every year of the index."),
-        "the standard error is too large to be in logs": (stated > limits.LOG_STANDARD_ERROR, "Give CVs, such as 0.2."),
+        "the standard error is too large to be in logs": (
+            stated > limits.INDEX_STANDARD_ERROR,
+            "Give CVs, such as 0.2.",
+        ),
         "the index has no error at all": ((stated == 0) & (survey.sd.value == 0), "Correct it, or give `sd` above 0."),
     }
     for problem, (is_faulty, cure) in faults.items():
