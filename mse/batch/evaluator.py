@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
 from mse.batch.summaries import YearlyDetail
@@ -36,6 +37,34 @@ class Cell(NamedTuple):
     detail: YearlyDetail | None = None
 
 
+class _Pace:
+    """Follows the years of projections that run one after another, and tells a watcher the share that is done."""
+
+    def __init__(self, watcher: Callable[[float], None], projections: int, years: int, first_year: int) -> None:
+        self._watcher = watcher
+        self._whole = projections * years
+        self._years = years
+        self._first_year = first_year
+        self._finished = 0  # projections
+        self._year = first_year
+
+    def reach(self, year: int) -> None:
+        self._finished += year < self._year
+        self._year = year
+        self._watcher(min((self._finished * self._years + year - self._first_year) / self._whole, 1))
+
+
+@dataclass(frozen=True, kw_only=True)
+class _PacedProcedure(Procedure):
+    """The loop asks a procedure every year whether it decides. This one answers the same, and notes the year."""
+
+    pace: _Pace
+
+    def decides(self, year: int, first_projected: int) -> bool:
+        self.pace.reach(year)
+        return super().decides(year, first_projected)
+
+
 class Evaluator:
     """The scenario gives the metrics, years, replicates and seed. The procedures may be any."""
 
@@ -48,15 +77,28 @@ class Evaluator:
         self.workers = workers
         self._room = _MOST_KEPT_FUTURES if keeps_futures and workers.count == 1 else 0
         self._kept: dict[tuple[str, Streams], Futures] = {}
+        # With one worker, this is told every simulated year what share of an evaluation is done. It may raise, to stop it.
+        self.watcher: Callable[[float], None] | None = None
+
+    def with_fresh_futures(self) -> Evaluator:
+        """The same, but for the seed."""
+        fresh = Evaluator(self.scenario.with_settings(seed=self.scenario.spec.seed + 1), self.conditioned, self.workers)
+        fresh.watcher = self.watcher
+        return fresh
 
     def evaluate(self, procedures: Mapping[str, Procedure], detail: YearlyDetail | None = None) -> Evaluation:
-        """Every procedure under every model of the scenario. Without `detail`, only the metrics are kept."""
+        """Every procedure under every model of the scenario.
+
+        The metrics are kept and, with `detail`, the years of the first block of replicates. Checks that only record are
+        left out unless a metric reads them.
+        """
         scenario = self.scenario
-        if detail is None and not any(metric.may_read("checks") for metric in scenario.metrics):
+        if not any(metric.may_read("checks") for metric in scenario.metrics):
             procedures = {name: procedure.without_idle_checks() for name, procedure in procedures.items()}
         procedures = {name: procedure.in_loop() for name, procedure in procedures.items()}
         first_year = next(iter(self.conditioned.values())).model.last_year + 1
         evaluation = Evaluation(describe(scenario, self.conditioned), list(procedures), scenario, first_year)
+        procedures = self._paced(procedures, first_year)
 
         bands = {}
         for outcome in self.bands({name: each for name, each in procedures.items() if each.has_bands}):
@@ -66,7 +108,7 @@ class Evaluator:
                 else:
                     bands[name] = bands_in(part, procedures[name])
         cells = [
-            Cell(model, name, replicates, detail)
+            Cell(model, name, replicates, detail if replicates.start == 0 else None)
             for model in scenario.models
             for replicates in blocks_of(scenario.spec.replicates)
             for name in procedures
@@ -111,6 +153,15 @@ class Evaluator:
                 CellTask(block, some, self.scenario.metrics, group.detail) for some in _shared_out(members, pieces)
             ]
         return self.workers.run(tasks)
+
+    def _paced(self, procedures: Mapping[str, Procedure], first_year: int) -> Mapping[str, Procedure]:
+        if self.watcher is None:
+            return procedures
+        scenario = self.scenario
+        cells = len(procedures) * len(scenario.models) * len(blocks_of(scenario.spec.replicates))
+        for_bands = len(scenario.core) * sum(procedure.has_bands for procedure in procedures.values())
+        pace = _Pace(self.watcher, cells + for_bands, scenario.spec.years, first_year)
+        return {name: _PacedProcedure(**vars(procedure), pace=pace) for name, procedure in procedures.items()}
 
     def _block(self, model: str, streams: Streams) -> Block:
         years = self.scenario.spec.years

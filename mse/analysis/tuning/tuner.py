@@ -86,10 +86,7 @@ def tune(space: Space, goal: Goal, evaluator: Evaluator, progress: Progress) -> 
 
     values, confirmed = space.values(best.point), False
     if best.passes:
-        fresh_futures = Evaluator(
-            scenario.with_settings(seed=scenario.spec.seed + 1), evaluator.conditioned, evaluator.workers
-        )
-        (fresh,) = try_points(best.point[None], space, goal, fresh_futures)
+        (fresh,) = try_points(best.point[None], space, goal, evaluator.with_fresh_futures())
         confirmed = fresh.passes
         lines = [f"{in_words(values)} meets {_goal_in_words(goal)}. {note}", *_details(best, goal)]
         lines += [_fresh_verdict(fresh), *_details(fresh, goal)]
