@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from mse.api.reference import reference
     from mse.api.reporting import export, write_report
     from mse.api.running import run
+    from mse.api.serving import serve
     from mse.api.starting import init
     from mse.api.tuning import tune
     from mse.base.errors import InputError, InputWarning
@@ -54,6 +55,7 @@ __all__ = [
     "rebuild",
     "reference",
     "run",
+    "serve",
     "tune",
     "write_report",
 ]
@@ -69,6 +71,7 @@ _HOMES = {
     "mse.api.rebuilding": ["rebuild"],
     "mse.api.reference": ["reference"],
     "mse.api.tuning": ["tune"],
+    "mse.api.serving": ["serve"],
     "mse.api.advising": ["advise"],
     "mse.api.reporting": ["write_report", "export"],
     "mse.study.study": ["Study", "load"],

@@ -28,3 +28,5 @@ DRIVEN_CELLS = 4_000_000  # draws × years of a history that is driven by F
 AGE_SAMPLE = 100_000  # fish in a composition
 LABEL = 120  # characters in a label for the report
 SLICK_VALUES = 5_000_000  # in one array of a Slick file, which that app holds whole
+REQUEST_BYTES = 200_000  # of one request to the meeting server
+PINNED = 8  # candidates beside the current one, in a meeting

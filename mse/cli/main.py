@@ -24,6 +24,7 @@ from mse.cli import (
     reference,
     report,
     run,
+    serve,
     tune,
 )
 from mse.cli.examples import epilog
@@ -42,6 +43,7 @@ _COMMANDS = {
     "report": report,
     "export": export,
     "tune": tune,
+    "serve": serve,
     "advise": advise,
     "rebuild": rebuild,
     "reference": reference,
