@@ -15,6 +15,7 @@ from mse.settings.trees import Key, dotted
 _SLIDER_REACH = 3  # a slider goes to about this multiple of the file's value
 _SLIDER_STEPS = 100  # at least
 _SHORTEST_COUNT = 10  # that a slider of whole numbers reaches
+_YEARS_EITHER_WAY = 15  # that the slider of a year reaches
 _TYPED_REACH = 1000  # a number may be typed up to this multiple of its slider's end
 _TYPED_COUNT_REACH = 10  # and a whole number up to this one, since it may set how much work is done
 
@@ -91,19 +92,30 @@ class Panel:
         is_whole = isinstance(value, int) and self.variants.takes_whole_numbers(name, value)
         if is_whole and value in self._years:
             first, last = self._years[0], self._years[-1]
-            return Control(name, label, value, True, first, last, 1, first, last)
+            earliest, latest = max(value - _YEARS_EITHER_WAY, first), min(value + _YEARS_EITHER_WAY, last)
+            return Control(name, label, value, True, earliest, latest, 1, first, last)
 
         reach = _rounded_up(_SLIDER_REACH * abs(value) or 1)
         if is_whole:
             reach = max(reach, _SHORTEST_COUNT)
         step = 1 if is_whole else 10.0 ** math.floor(math.log10(reach / _SLIDER_STEPS))
-        low, high = -reach if value < 0 else 0, reach
-        if value <= 1 < high and not self._accepts(name, high) and not is_whole:  # it is a share
-            high, step = 1, min(step, 1 / _SLIDER_STEPS)
-        if not self._accepts(name, low):
-            low = min(low + step, value)
+        low = self._furthest(name, value, -reach if value < 0 else 0, step)
+        high = self._furthest(name, value, reach, step)
         most = reach * (_TYPED_COUNT_REACH if is_whole else _TYPED_REACH)
         return Control(name, label, value, is_whole, low, high, step, -most, most)
+
+    def _furthest(self, name: str, value: float, end: float, step: float) -> float:
+        """The end if the procedure accepts it or else, by bisection, the last step towards it that it does."""
+        if self._accepts(name, end):
+            return end
+        accepted, refused = round(value / step), round(end / step)
+        while abs(refused - accepted) > 1:
+            middle = (accepted + refused) // 2
+            if self._accepts(name, middle * step):
+                accepted = middle
+            else:
+                refused = middle
+        return float(f"{accepted * step:.12g}")
 
     def _accepts(self, name: str, value: float) -> bool:
         try:

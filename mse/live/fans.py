@@ -16,6 +16,7 @@ from mse.store.parts import Label, labels_of
 from mse.store.yearly import QUANTILES, quantiles
 
 _MEDIAN = QUANTILES.index(0.5)
+_PAST_YEARS = 20  # a longer history leaves little room for what the controls change
 
 
 def fans(
@@ -28,6 +29,7 @@ def fans(
 
     def fan(series: Label, label: str, past: Array) -> Data:
         """`past` is [draw, year]."""
+        past = past[:, -_PAST_YEARS:]
         row = labels_of(own).series.index(series)
         future = own["quantiles"][row]
         medians = [part["quantiles"][labels_of(part).series.index(series), :, _MEDIAN] for part in others]

@@ -38,7 +38,7 @@ async function attempt(work, place = byId("problem")) {
     if (answeredLabel === null) {
       byId("verdict").textContent = byId("results").hidden ? "No results yet." : "The results below are for earlier numbers.";
       byId("verdict").className = "";
-      byId("again").hidden = !isCancelled;
+      byId("again").hidden = false;
     }
   }
 }

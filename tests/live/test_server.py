@@ -29,6 +29,7 @@ def test_every_number_has_a_control(served):
     assert {*VALUES, "rule.catch.cod", "rule.pause", "steps.cap.maximum", "checks.odd.years", "lag"} <= controls.keys()
     assert (controls["steps.fixed.start"]["low"], controls["steps.fixed.start"]["high"]) == (2001, 2022)
     assert controls["checks.low.band[2]"]["high"] == 1
+    assert controls["checks.low.band[2]"]["low"] == 0.2
     assert controls["interval"]["low"] == 1
 
 
