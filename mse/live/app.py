@@ -12,6 +12,7 @@ from typing import TypeVar
 
 from pydantic import ValidationError
 from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
@@ -19,7 +20,7 @@ from starlette.routing import Route
 from mse.base import limits
 from mse.base.errors import InputError
 from mse.live.guard import Guard
-from mse.live.jobs import Job, Jobs
+from mse.live.jobs import Jobs
 from mse.live.meeting import Meeting
 from mse.live.requests import Candidate, Question, SavingRequest, TuningRequest
 from mse.report.charts.data import Data
@@ -52,7 +53,7 @@ def application(meeting: Meeting, jobs: Jobs, port: int, token: str) -> Guard:
         return JSONResponse({"share": jobs.latest.share, "round": jobs.latest.round})
 
     async def cancel(request: Request) -> Response:
-        jobs.cancel()
+        jobs.latest.cancel()
         return JSONResponse({})
 
     routes = [
@@ -60,21 +61,25 @@ def application(meeting: Meeting, jobs: Jobs, port: int, token: str) -> Guard:
         Route("/outline", outline),
         Route("/progress", progress),
         Route("/cancel", cancel, methods=["POST"]),
-        Route("/controls", _as_job(jobs, Candidate, meeting.controls), methods=["POST"]),
-        Route("/answer", _as_job(jobs, Question, meeting.answer), methods=["POST"]),
-        Route("/tune", _as_job(jobs, TuningRequest, meeting.tune), methods=["POST"]),
-        Route("/save", _as_job(jobs, SavingRequest, meeting.save), methods=["POST"]),
+        Route("/controls", _endpoint(Candidate, partial(run_in_threadpool, meeting.controls)), methods=["POST"]),
+        Route("/answer", _endpoint(Question, lambda asked: jobs.run(partial(meeting.answer, asked))), methods=["POST"]),
+        Route(
+            "/tune", _endpoint(TuningRequest, lambda asked: jobs.run(partial(meeting.tune, asked))), methods=["POST"]
+        ),
+        Route("/save", _endpoint(SavingRequest, partial(run_in_threadpool, meeting.save)), methods=["POST"]),
     ]
     return Guard(Starlette(routes=routes), port, token, policy)
 
 
-def _as_job(jobs: Jobs, schema: type[Asked], work: Callable[[Asked, Job], Data]) -> Endpoint:
+def _endpoint(schema: type[Asked], work: Callable[[Asked], Awaitable[Data | None]]) -> Endpoint:
+    """The work gives None if it was cancelled."""
+
     async def endpoint(request: Request) -> Response:
         try:
             body = await _bounded_body(request)
             if body is None:
                 return _refused(_TOO_LARGE, f"The request is over the limit of {limits.REQUEST_BYTES:,} bytes.")
-            answer = await jobs.run(partial(work, schema.model_validate_json(body)))
+            answer = await work(schema.model_validate_json(body))
         except ClientDisconnect:
             answer = None
         except ValidationError as error:

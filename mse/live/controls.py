@@ -76,7 +76,13 @@ class Panel:
             for name, control in self.controls.items()
             if values.get(name, control.value) != control.value
         }
-        return {name: _as_written(value, self.controls[name]) for name, value in changed.items()}
+        written = {name: _as_written(value, self.controls[name]) for name, value in changed.items()}
+        try:
+            self.variants.build(written)
+        except InputError as error:  # it names the procedure's file, which is not at fault
+            _, place, problem, cure = error.args
+            raise InputError(self.variants.name, place, problem, cure) from None
+        return written
 
     def _stage_group(self, key: Key, stage: Stage) -> Group:
         numbers = {name: number for name, number in self.variants.numbers.items() if number.key[: len(key)] == key}

@@ -1,14 +1,13 @@
-"""Does the meeting's work away from the server's own thread, one job at a time, so that it can be watched and stopped."""
+"""Does the meeting's runs away from the server's own thread, one at a time, so that they can be watched and stopped."""
 
 from __future__ import annotations
 
 import asyncio
+import contextlib
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
-from typing import TypeVar
-
-T = TypeVar("T")
+from concurrent.futures import Future, InvalidStateError
+from typing import Any
 
 
 class Cancelled(BaseException):
@@ -19,14 +18,19 @@ class Job:
     def __init__(self) -> None:
         self.share = 0.0  # that is done, of the current round
         self.round = 1  # a search, or a list of candidates, takes several
-        self.is_cancelled = False
+        self.outcome: Future[Any] = Future()
 
     def watch(self, share: float) -> None:
         """Note the progress of an evaluation, or stop it."""
-        if self.is_cancelled:
+        if self.outcome.done():
             raise Cancelled
         self.round += share < self.share
         self.share = share
+
+    def cancel(self) -> None:
+        """Its outcome is None at once, though its work goes on until the next simulated year."""
+        with contextlib.suppress(InvalidStateError):  # it has just finished
+            self.outcome.set_result(None)
 
 
 class Jobs:
@@ -34,25 +38,20 @@ class Jobs:
         self._turn = threading.Lock()
         self.latest = Job()
 
-    def cancel(self) -> None:
-        self.latest.is_cancelled = True
-
-    async def run(self, work: Callable[[Job], T]) -> T | None:
-        """A new job cancels the one before. One that is cancelled gives None."""
-        self.cancel()
+    async def run(self, work: Callable[[Job], Any]) -> Any:
+        """A new job cancels the one before."""
+        self.latest.cancel()
         job = self.latest = Job()
-        outcome: Future[T | None] = Future()
-        outcome.set_running_or_notify_cancel()
         # A daemon, so that a plug-in that never returns cannot keep the program from ending.
-        threading.Thread(target=self._do, args=(work, job, outcome), daemon=True).start()
-        return await asyncio.wrap_future(outcome)
+        threading.Thread(target=self._do, args=(work, job), daemon=True).start()
+        return await asyncio.wrap_future(job.outcome)
 
-    def _do(self, work: Callable[[Job], T], job: Job, outcome: Future[T | None]) -> None:
-        with self._turn:
+    def _do(self, work: Callable[[Job], Any], job: Job) -> None:
+        with self._turn, contextlib.suppress(Cancelled, InvalidStateError):
+            job.watch(0)
             try:
-                job.watch(0)
-                outcome.set_result(work(job))
-            except Cancelled:
-                outcome.set_result(None)
+                answer = work(job)
             except Exception as error:
-                outcome.set_exception(error)
+                job.outcome.set_exception(error)
+            else:
+                job.outcome.set_result(answer)

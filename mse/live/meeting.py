@@ -47,7 +47,7 @@ class _Variant(NamedTuple):
 
 
 class Meeting:
-    """The scenario has only its core models. Kept futures serve one projection at a time, so calls must not overlap."""
+    """The scenario has only its core models. Kept futures serve one projection at a time, so jobs must not overlap."""
 
     def __init__(self, scenario: Scenario, conditioned: Mapping[str, Conditioned]) -> None:
         self.scenario = scenario
@@ -79,7 +79,7 @@ class Meeting:
             "folder": str(self.folder),
         }
 
-    def controls(self, candidate: Candidate, job: Job) -> Data:
+    def controls(self, candidate: Candidate) -> Data:
         groups = [asdict(group) for group in self._panel(candidate.procedure).groups]
         return {"description": self.about["procedures"][candidate.procedure]["description"], "groups": groups}
 
@@ -109,7 +109,7 @@ class Meeting:
         panel = self._panel(request.candidate.procedure)
         goal = self._goals[_known(request.goal, self._goals, "goal")]
         for end in (request.low, request.high):
-            panel.changes({request.number: end})
+            panel.changes(request.candidate.values | {request.number: end})
         variants = panel.variants.starting_from(panel.changes(request.candidate.values))
         space = Space(variants, {request.number: (request.low, request.high)})
         self._evaluator.watcher = job.watch
@@ -117,10 +117,9 @@ class Meeting:
         lines = [line.strip() for line in tuning.message.splitlines() if not line.startswith("Caution:")]
         return {"reached": tuning.reached, "values": tuning.values, "lines": lines}
 
-    def save(self, request: SavingRequest, job: Job) -> Data:
+    def save(self, request: SavingRequest) -> Data:
         panel = self._panel(request.candidate.procedure)
         changes = panel.changes(request.candidate.values)
-        panel.variants.build(changes)
         text = panel.variants.file_text(changes, self.folder, "Saved from `mse serve`.")
         return {"path": str(save_new(self.scenario, self.folder, request.name, text))}
 

@@ -145,11 +145,8 @@ function tuneCandidate(event) {
 
 async function saveCandidate(event) {
   event.preventDefault();
-  await attempt(async () => {
-    const { path } = await fetched("save", { candidate, name: byId("name").value });
-    byId("saved").textContent = `Saved as ${path}`;
-  }, byId("saved"));
-  if (answeredLabel === null) refresh(); // saving took the place of a run
+  byId("saved").textContent = await fetched("save", { candidate, name: byId("name").value })
+    .then(({ path }) => `Saved as ${path}`, (error) => `Not saved: ${error.message}`);
 }
 
 document.title = byId("title").textContent = `What if? ${outline.title}`;

@@ -19,7 +19,7 @@ from mse.live.meeting import Meeting
 _HIGHEST_PORT = 65535
 _TOKEN_BYTES = 24
 _MOST_CONNECTIONS = 100
-_CLOSING_SECONDS = 3  # that a job gets to stop in
+_CLOSING_SECONDS = 3  # that open requests get to finish in
 
 
 def listening(port: int | None) -> socket.socket:
@@ -55,5 +55,5 @@ class Server(uvicorn.Server):
         super().__init__(configuration)
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
-        self._jobs.cancel()
+        self._jobs.latest.cancel()
         super().handle_exit(sig, frame)

@@ -1,3 +1,4 @@
+import concurrent.futures
 import contextlib
 import http.client
 import json
@@ -5,7 +6,7 @@ import signal
 from urllib.parse import urlsplit
 
 import pytest
-from processes import started
+from processes import started, until
 from toy import Toy
 
 # The rule waits in every year while its `pause` is above zero.
@@ -53,13 +54,17 @@ class Served:
             return response.status, json.loads(response.read())
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def served(tmp_path_factory):
-    """One server for all these tests. Ctrl-C must then end it without a word."""
+    """One server for all these tests. Ctrl-C must then end it cleanly, even in the middle of a long year."""
     scenario = Toy(tmp_path_factory.mktemp("meeting")).scenario(**CHANGES)
     with started("serve", scenario, "--no-browser") as process:
-        yield Served(process, scenario)
-        process.send_signal(signal.SIGINT)
-        _, errors = process.communicate(timeout=30)
+        served = Served(process, scenario)
+        yield served
+        with concurrent.futures.ThreadPoolExecutor() as pool:
+            pool.submit(served.send, "/answer", {"candidate": {"procedure": "mp", "values": {"rule.pause": 100}}})
+            until(lambda: served.send("/progress")[1]["share"] == 0)
+            process.send_signal(signal.SIGINT)
+            _, errors = process.communicate(timeout=30)
         assert process.returncode == 0
         assert "Traceback" not in errors
