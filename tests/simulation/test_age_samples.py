@@ -1,14 +1,14 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import binom
+from scipy.stats import binom, norm
 
 from mse.base.errors import InputError
 from mse.settings.plugins import PluginFailure
 from mse.simulation.ages.multinomial import sampled_shares
 from mse.simulation.loop import Projection
 from tests.support.aged import aged_model, procedure_of, project
-from tests.support.at_age import caught, history
+from tests.support.at_age import Imported, caught, history
 from tests.support.small import Small
 
 NO_ERROR = {"sd": 1e-9}
@@ -131,3 +131,20 @@ def test_only_a_function_that_declares_its_need_has_ages_simulated(tmp_path, mon
 def test_a_list_by_age_must_fit_the_ages(tmp_path):
     with pytest.raises(InputError, match=r"stocks.cod.surveys.trawl.ages: `catchability` has 2 values for 6 ages"):
         aged_model(tmp_path, survey_ages={"sd": 0.2, "catchability": [1, 2]})
+
+
+@pytest.mark.parametrize(("unit", "is_told"), [(1, False), (1000, True)])
+def test_a_real_catch_at_age_in_another_unit_is_told(tmp_path, unit, is_told):
+    real = history()[["year", "age"]].assign(fish=unit * caught(history()))
+    stock = Imported(tmp_path, files={"real": real}, catch_ages={"sd": 0.1, "data": {"file": "real.csv"}}).stock
+    assert any("1e+03 times those that the model catches" in warning for warning in stock.warnings) == is_told
+
+
+def test_a_survey_goes_on_with_the_selectivity_of_its_real_compositions(tmp_path):
+    selectivity = np.array([0.2, 0.5, 1, 1, 0.7, 0.4])
+    misread = np.diff(norm.cdf([-np.inf, 1.5, 2.5, 3.5, 4.5, 5.5, np.inf], np.arange(1, 7)[:, None], 0.3), axis=1)
+    real = pd.DataFrame((by_year(history(), history()["numbers"]) * selectivity) @ misread, columns=range(1, 7))
+    ages = {"data": {"file": "real.csv"}, "sample_size": 100, "ageing_error": {"sd": 0.3}}
+    model = aged_model(tmp_path, NO_ERROR, ages, {"timing": 0}, files={"real": real.assign(year=range(2001, 2026))})
+    (found,) = model.age_sampling["cod"].selections[0].selectivity["trawl"]
+    np.testing.assert_allclose(found / found.max(), selectivity, rtol=1e-3)

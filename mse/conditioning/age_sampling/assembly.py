@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +21,7 @@ from mse.settings.age_schema import AgeStockSpec
 from mse.settings.imported_schema import AtAgeStockSpec
 from mse.simulation.ages.design import AgeSampling, Design
 
+_OTHER_SCALE = 1.5
 _SCALING_ROUNDS = 30  # one is enough for numbers at age that are read without error
 
 
@@ -51,7 +53,22 @@ def with_age_sampling(
     for aged in aged_series(spec, where):
         if aged.name in designs and aged.name != CATCH:
             sampling = _with_catchability(sampling, aged, by_age=isinstance(conditioner, AtAgeConditioner))
-    return replace(stock, age_sampling=replace(sampling, draws=stock.draws))
+    sampling = replace(sampling, draws=stock.draws)
+    return replace(stock, age_sampling=sampling, warnings=[*stock.warnings, *_catch_on_another_scale(sampling)])
+
+
+def _catch_on_another_scale(sampling: AgeSampling) -> Iterator[str]:
+    """Simulated numbers at age would then leap from the real ones."""
+    design = sampling.designs.get(CATCH)
+    if design is None or design.real is None or design.sd is None:
+        return
+    expected = sampling.expected(CATCH, sampling.past).mean(axis=0)
+    ratio = np.nansum(design.real) / (expected[design.real > 0].sum() + TINY)
+    if not 1 / _OTHER_SCALE < ratio < _OTHER_SCALE:
+        yield (
+            f"the numbers of `catch_ages` are {ratio:.3g} times those that the model catches, so its simulated ones will "
+            "not follow on from them. Give them in the unit of the model's numbers."
+        )
 
 
 def _ages_of(conditioner: Conditioner, aged: Aged) -> Array:
