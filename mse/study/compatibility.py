@@ -9,6 +9,7 @@ from mse.base import limits
 from mse.base.errors import InputError, Place, collected, suggest
 from mse.conditioning.conditioned import Conditioner
 from mse.conditioning.operating_model import conditioners
+from mse.management.catch_at_age.assessment import catch_at_age
 from mse.settings.documents import Document
 from mse.settings.plugins import Plugin
 from mse.simulation.deviations import NoAcceptableSeries, TooFewYears
@@ -38,6 +39,7 @@ def read_stocks(
     errors += _differences(scenario, read)
     errors += _unmet_needs(scenario, plugins)
     errors += fleet_needs(scenario)
+    errors += _lacking_ages(scenario, plugins)
     for entry in list(scenario.models.values())[:1]:
         for plugin in plugins:
             with collected(errors):
@@ -126,3 +128,12 @@ def _unmet_needs(scenario: Scenario, plugins: Iterable[Plugin]) -> Iterator[Inpu
                     yield needs.place.error(f"model {name} has no future survey '{survey}'", suggest(survey, surveys))
                 elif not surveys:
                     yield needs.place.error(f"model {name} has no future survey", suggest("", surveys))
+
+
+def _lacking_ages(scenario: Scenario, plugins: Iterable[Plugin]) -> Iterator[InputError]:
+    places = dict.fromkeys(plugin.place for plugin in plugins if plugin.target is catch_at_age)
+    for name, entry in scenario.models.items():
+        for stock, spec in entry.spec.stocks.items():
+            for place in () if getattr(spec, "catch_ages", None) else places:
+                cure = "Give it `catch_ages`, such as { sample_size = 200 }, and give one of its surveys `ages`."
+                yield place.error(f"this needs the ages of the catch, and '{stock}' of model {name} has none", cure)

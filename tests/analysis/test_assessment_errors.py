@@ -4,6 +4,7 @@ import tomli_w
 
 import mse
 from tests.support.aged import ASSESSED, aged_model
+from tests.support.at_age import Imported
 
 ERROR = {"bias": 1.2, "sd": 0.2, "autocorrelation": 0.6}
 SHORTCUT = ASSESSED | {"assessment": {"function": "shortcut"}}
@@ -72,3 +73,11 @@ def test_failed_fits_are_counted_and_have_no_estimate(results):
 def test_a_study_without_an_assessment_has_empty_tables(tmp_path):
     results = run(tmp_path, {"plain": {"rule": {"function": "constant_catch", "catch": 100}}}, replicates=2, years=2)
     assert results.assessments().empty and results.assessment_errors().empty
+
+
+def test_a_model_without_ages_is_refused_before_the_run(tmp_path):
+    run(tmp_path, {"assessed": SHORTCUT}, replicates=2, years=2)
+    Imported(tmp_path)
+    (tmp_path / "assessed.toml").write_text(tomli_w.dumps(ASSESSED))
+    with pytest.raises(mse.InputError, match="'cod' of model om has none"):
+        mse.run(tmp_path / "study.toml", progress=False)
