@@ -36,6 +36,7 @@ def advise(
     assessment: Paths | Mapping[str, Paths] | None = None,
     lengths: str | Path | pd.DataFrame | None = None,
     smallest_length: float | None = None,
+    ages: Mapping[str, str | Path] | None = None,
 ) -> Advice:
     """Apply a procedure to the real data in a table: a file, or a pandas DataFrame.
 
@@ -44,7 +45,8 @@ def advise(
 
     `assessment` is a real one, in any format that can be imported, or one for each stock by name. It takes the place of
     the procedure's own, and `data` may then be None. `lengths` has length frequencies of the catch, whose mean and spread
-    are taken from the class `smallest_length` up.
+    are taken from the class `smallest_length` up. `ages` has files by year and age, named "catch", "catch_weight",
+    "fecundity" or as a survey is, with "STOCK." before the name if there are several stocks.
     """
     request = Request(
         procedure=procedure,
@@ -56,6 +58,7 @@ def advise(
         assessments=_by_stock(assessment),
         lengths=_table(lengths, "lengths"),
         smallest_length=smallest_length,
+        ages={name: Path(path) for name, path in (ages or {}).items()},
     )
     adviser = Adviser(scenario_of(scenario), request)
     advice = adviser.advice()

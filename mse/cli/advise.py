@@ -28,6 +28,9 @@ def command(
     smallest_length: Annotated[
         float | None, typer.Option(metavar="L", help="The first length class that counts.")
     ] = None,
+    ages: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=FILE", help="Ages of the catch or of a survey. May be repeated.")
+    ] = None,
     results: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The study's results, which checks with a band need.")
     ] = None,
@@ -53,6 +56,7 @@ def command(
         assessment=_files_by_stock(assessment or []),
         lengths=lengths,
         smallest_length=smallest_length,
+        ages=_one_file_each(ages or []),
     )
     if as_json:
         print(json.dumps(dataclasses.asdict(advice), indent=2))
@@ -72,6 +76,15 @@ def _files_by_stock(arguments: list[str]) -> dict[str, list[str]]:
         stock, path = argument.split("=", 1) if is_named else ("", argument)
         files.setdefault(stock, []).append(path)
     return files
+
+
+def _one_file_each(arguments: list[str]) -> dict[str, str]:
+    """Each is NAME=PATH."""
+    files = _files_by_stock(arguments)
+    for name, paths in files.items():
+        if name and len(paths) > 1:
+            raise mse.InputError("the options", "ages", f"'{name}' is given twice", "Put its years in one file.")
+    return {name: paths[0] for name, paths in files.items()}
 
 
 def _print_limit(advice: mse.Advice) -> None:

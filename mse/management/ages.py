@@ -63,6 +63,10 @@ class StockAges:
         """With no replicate axis."""
         return self._with_each(lambda values: values[..., replicate])
 
+    def averaged(self) -> StockAges:
+        """As one replicate, the mean of them all."""
+        return self._with_each(lambda values: values.mean(axis=-1, keepdims=True))
+
     def _with_each(self, change: Callable[[Array], Array]) -> StockAges:
         """With every array that is by year and replicate changed."""
         series = {

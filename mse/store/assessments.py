@@ -48,7 +48,7 @@ def sums_of(assessed: Assessed, interval: int) -> Part:
         fits=np.full(count.shape, assessed.fits),
         failures=assessed.failures,
     )
-    return {_SUMS: np.sum(of_replicates, axis=-1, dtype=float)}
+    return {_SUMS: np.array(of_replicates, dtype=float).sum(axis=-1)}
 
 
 def error_statistics(parts: Sequence[Part], interval: int) -> Array:

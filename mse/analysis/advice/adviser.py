@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mse.analysis.advice.ages import RealAges, read_tables
 from mse.analysis.advice.assessment import RealAssessment, files_by_stock
 from mse.analysis.advice.findings import LAST_LIMIT_NAMES, TRIGGERED, Advice, check_finding, finite
 from mse.analysis.advice.history import Doubt, settle, spans
@@ -61,6 +62,7 @@ class Adviser:
         self._require_index()
         settle(self.data.doubts(self.actual_limits), request.confirmed, self.notes)
 
+        self._add_ages()
         self.estimates = self._real_estimates() if request.assessments else []
         self._require_estimates()
 
@@ -121,6 +123,21 @@ class Adviser:
                 if survey in spec.surveys and (survey, stock) not in self.data.given:
                     problem = f"there is no {survey} index of {stock}"
                     raise InputError(self.request.source, "", problem, f"Give each stock's {survey}.")
+
+    def _add_ages(self) -> None:
+        """Past weights and M are the base model's, so an `age` stock must have been fitted, or is fitted now."""
+        if not self.procedure.needs("ages"):
+            if self.request.ages:
+                raise InputError("the options", "ages", f"{self.name} does not read ages", "Leave them out.")
+            return
+        record, spec = self.data.record, self.model.spec
+        samplings = condition(spec, self.model.document).model.age_sampling
+        stocks = {name: RealAges(name, spec.stocks[name], sampling, record) for name, sampling in samplings.items()}
+        read_tables(stocks, self.request.ages)
+        for name, own in stocks.items():
+            settle(own.all_doubts(), self.request.confirmed, self.notes)
+            self.notes += own.all_notes(last_year_seen=self.year - self.procedure.lag)
+            record.ages[name] = own.ages
 
     def _real_estimates(self) -> list[Estimate]:
         """Of each stock, in place of what the procedure's own assessment would give."""

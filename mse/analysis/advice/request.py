@@ -21,6 +21,7 @@ class Request:
     assessments: Mapping[str, Sequence[Path]] = field(default_factory=dict)  # by stock; '' stands for the only one
     lengths: Table | None = None
     smallest_length: float | None = None
+    ages: Mapping[str, Path] = field(default_factory=dict)  # tables by year and age, by what they hold
 
     @property
     def source(self) -> Path | str:
