@@ -62,6 +62,7 @@ def awkward_problem():
     return Problem(sources, generator.uniform(0.2, 0.4, (years, ages)), np.ones(ages, bool), variation), variation
 
 
+@pytest.mark.slow
 def test_the_optimum_is_that_of_the_same_model_fitted_through_jax():
     jax = jax_backend.jax
     problem, variation = awkward_problem()
