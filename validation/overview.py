@@ -16,7 +16,10 @@ VERDICTS = {
     "openmse_sole": ("MSEtool's own projection", "**Agrees.**"),
     "mixme": ("MixME's own tests", "**Agrees.**"),
     "eqsim": ("EqSim, on saithe and horse mackerel", "**Agrees,** but for two values that are slightly low."),
-    "ns_cod_mse": ("ICES WKNSMSE (2019)", "**Agrees** on catch and biomass. Short-term risk is too high."),
+    "ns_cod_mse": (
+        "ICES WKNSMSE (2019)",
+        "**Agrees** on catch and biomass, with the shortcut and with an assessment in the loop. Short-term risk is too high.",
+    ),
     "wklife_mse": ("Fischer and others (2021)", "**Agrees,** but for a few risks near one half."),
     "ices_cat3_advice": ("The R package cat3advice", "**Agrees** exactly."),
     "iccat_swordfish_mp": ("ICCAT's adopted limits", "**Agrees** exactly."),

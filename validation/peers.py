@@ -113,7 +113,56 @@ smooth of the median catch, and we read it from a parabola through the three val
 """
 
 
+def cod_with_assessment(rows):
+    """The five settings that are run both ways."""
+    rows = rows.set_index(["which", "kind"])
+    settings = [f"F {target:g}, trigger {trigger:g}" for target, trigger in cod.FIVE_SETTINGS]
+    formats = dict(zip(cod.OF_FIVE.values(), (",.0f", ",.0f", ".3f", ".3f", ".3f"), strict=True))
+    outcomes = []
+    for setting in settings:
+        for label, kind, source in (
+            (setting if setting != settings[0] else "No fishing", "shortcut", "published"),
+            ("with the shortcut", "shortcut", "ours"),
+            ("with `catch_at_age`", "assessment", "ours"),
+        ):
+            values = [format(rows.loc[(setting, f"{name} with the {kind}"), source], formats[name]) for name in formats]
+            outcomes.append([f"**{label}**, published" if source == "published" else label, *values])
+    statistics = [*cod.ERROR_STATISTICS, "failed fits"]
+    errors = [
+        [setting, *(f"{rows.loc[(setting, f'{name} with the assessment'), 'ours']:.3f}" for name in statistics)]
+        for setting in settings
+    ]
+    return f"""
+## With the assessment in the loop
+
+Five settings are also run with [`catch_at_age`](../assessments.md) refitted every year, on the same 1,000 futures as the
+shortcut. It sees the real past of both surveys, and the source's errors at age. We lack the real catch at age, so each
+replicate's past is simulated from its draw. Its variances are fixed at those of SAM's fit up to 2015, where the source
+estimated them again each year.
+
+{table(["Setting", *formats], outcomes)}
+
+Catch and biomass are within 2.5% of the source's either way. The assessment follows the source more closely in the variation
+of the catch, which the shortcut overstates in every setting with fishing, and in the risk at the highest F. The shortcut's
+risks are all a little low, and the assessment's a little high: at the source's best setting, it is on the 5% line. Its median
+F is up to 5% low, and its catch varies too little at high F. The likely cause is that its fixed variances were estimated from
+a history in which F changed slowly.
+
+{table(["Error in SSB", *statistics], errors)}
+
+The authors' shortcut has an sd of 0.107 and an autocorrelation of 0.25. Our error is larger and more persistent, because part
+of it lasts through a replicate. That part differs between the draws, and goes with the error in F of the plus group, which no
+survey sees. About each replicate's own mean, the sd is near the authors' at the middle settings, but the autocorrelation is
+still higher. We do not know whether they took such a mean out.
+"""
+
+
 def ns_cod_mse(rows):
+    is_of_five = rows["kind"].str.contains(" with the ")
+    return cod_grid(rows[~is_of_five]) + cod_with_assessment(rows[is_of_five])
+
+
+def cod_grid(rows):
     is_risk = rows["kind"].isin(cod.RISKS.values())
     cells = {source: rows.pivot(index="which", columns="kind", values=source) for source in ("published", "ours")}
     best = {source: own[own["risk 3"] <= cod.SAFE]["median catch"].idxmax() for source, own in cells.items()}

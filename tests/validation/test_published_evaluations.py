@@ -58,3 +58,10 @@ def test_a_section_is_written_from_a_saved_table_and_counts_a_blank_as_a_miss(tm
     pd.DataFrame(rows | {"tolerance": 0.05}).to_csv(tmp_path / "compared.csv", index=False)
     text = peers.section("wklife_mse", tmp_path)
     assert "| 1 of 2 |" in text and "| B_lim, rfb, random, b | 0.2 / nan | no |" in text
+
+
+@pytest.mark.slow
+def test_cod_with_the_assessment_in_the_loop_has_the_published_catch_and_biomass(outside, tmp_path):
+    rows = ns_cod_mse.compare_assessments(outside / "published/ns_cod_mse", tmp_path, [(0.31, 150_000)], replicates=200)
+    held = [row for row in rows if row.quantity.startswith(("median catch", "median SSB", "failed fits"))]
+    assert len(held) == 5 and all(row.agrees for row in held)

@@ -1,6 +1,7 @@
 """ICES's MSE of North Sea cod (WKNSMSE, 2019): rule A over its grid of F target and trigger.
 
 The source refitted SAM every year to 1,000 draws. Here ten draws, and the shortcut with the authors' own error, stand in.
+Five settings are run with `catch_at_age` in the loop too.
 """
 
 import pandas as pd
@@ -9,7 +10,15 @@ import mse
 from validation.cases import Compared
 from validation.studies import write_files
 
-FILES = ("draws_n_f.csv", "biology.csv", "stock_recruit.csv", "recruitment_residuals.csv", "expected.csv")
+FILES = (
+    "draws_n_f.csv",
+    "biology.csv",
+    "stock_recruit.csv",
+    "recruitment_residuals.csv",
+    "expected.csv",
+    "surveys.csv",
+    "observation_error.csv",
+)
 FIRST_YEAR, FIRST_CATCH = 2018, 53_058
 B_LIM = 107_000
 PERIODS = {"short": [2, 6], "medium": [7, 11], "long": [12, 21]}  # projected years, where 2018 is 1
@@ -43,8 +52,69 @@ MODEL = {
 }
 
 
+FIVE_SETTINGS = [(0, 0), (0.1, 150_000), (0.31, 150_000), (0.38, 170_000), (0.5, 170_000)]
+SURVEY_TIMES = {"IBTS_Q1_gam": 0.125, "IBTS_Q3_gam": 0.625}
+# The source's timing of the data and its forecast. The variances are those of SAM's own fit to this stock up to 2015.
+CATCH_AT_AGE = {
+    "function": "catch_at_age",
+    "interim_surveys": ["IBTS_Q1_gam"],
+    "flat_from": 6,
+    "f_sd": 0.09,
+    "selectivity_sd": 0.045,
+    "survival_sd": 0.11,
+    "recruitment_sd": 0.75,
+    "recruitment_autocorrelation": 1,
+    "biology_years": 4,
+    "recruits_from": [FIRST_RECRUITS, FIRST_YEAR + PERIODS["long"][1]],
+}
+OF_FIVE = HELD_TO_TOLERANCE | {"fbar_median_long": "median F", "iav_long": "catch variation", "risk3_long": "risk 3"}
+ERROR_STATISTICS = ("bias", "sd", "autocorrelation", "sd_within", "autocorrelation_within")
+ERROR_TOLERANCE = {"bias": RELATIVE_TOLERANCE, "sd": 0.02, "autocorrelation": 0.1}  # our own
+VARIATION_TOLERANCE = 0.02  # likewise
+
+
 def compare(data, out):
-    return compare_cells(data, out, published_cells(data))
+    return compare_cells(data, out, published_cells(data)) + compare_assessments(data, out)
+
+
+def compare_assessments(data, out, settings=FIVE_SETTINGS, replicates=1000):
+    """Each setting with the shortcut and with the assessment, on the same futures. Each has a study in a folder."""
+    published = pd.read_csv(data / "expected.csv").query("HCR in ('A', 'F0') and not TACconstr and not BB")
+    cells = published.set_index(["Ftrgt", "Btrigger"]).loc[settings].reset_index()
+    names = procedure_names(cells)
+    rows = []
+    for kind, assessment in (("shortcut", None), ("assessment", CATCH_AT_AGE)):
+        write_files(out / kind, {"data/surveys.csv": pd.read_csv(data / "surveys.csv").query(f"year < {FIRST_YEAR}")})
+        scenario = write_study(data, out / kind, cells, assessment, with_age_data(data))
+        results = mse.run(scenario, replicates=replicates, report=False, progress=False, workers=1)
+        ours = results.metrics().set_index(["procedure", "metric"])["mean"]
+        errors = results.assessment_errors().set_index("procedure")
+        for cell in cells.itertuples():
+            name = names[cell.Ftrgt, cell.Btrigger]
+            where = f"with the {kind}, F {cell.Ftrgt:g}, trigger {cell.Btrigger:g}"
+            for metric, label in OF_FIVE.items():
+                expected = getattr(cell, metric)
+                absolute = {"risk3_long": RISK_TOLERANCE, "iav_long": VARIATION_TOLERANCE}
+                tolerance = absolute.get(metric, RELATIVE_TOLERANCE * expected)
+                rows.append(Compared(f"{label} {where}", expected, ours[name, metric], tolerance))
+            if assessment:
+                authors = {"bias": 1} | MODEL["stocks"]["cod"]["assessment_error"]
+                for key in ERROR_STATISTICS:
+                    like = key.removesuffix("_within")
+                    rows.append(Compared(f"{key} {where}", authors[like], errors.loc[name, key], ERROR_TOLERANCE[like]))
+                rows.append(Compared(f"failed fits {where}", 0, errors.loc[name, "failed"], 1 / replicates))
+    return rows
+
+
+def with_age_data(data):
+    """The surveys' past is real. We do not have the real catch at age, so each replicate's is simulated from its draw."""
+    errors = pd.read_csv(data / "observation_error.csv").groupby("survey")["log_sd"].agg(list)
+    surveys = {}
+    for name, timing in SURVEY_TIMES.items():
+        past = {"file": "../data/surveys.csv", "where": {"survey": name}}
+        surveys[name] = {"sd": 0, "timing": timing, "ages": {"data": past, "sd": errors[name], "plus_group": False}}
+    cod = MODEL["stocks"]["cod"] | {"catch_ages": {"sd": errors["catch"]}, "surveys": surveys}
+    return MODEL | {"stocks": {"cod": cod}}
 
 
 def published_cells(data):
@@ -81,6 +151,8 @@ def write_study(data, out, cells, assessment=None, model=MODEL):
     metrics = {
         "catch_median_long": {"function": "median", "of": "catch", "years": PERIODS["long"], "weight": 1},
         "ssb_median_long": {"function": "median", "of": "spawning_biomass", "years": PERIODS["long"]},
+        "fbar_median_long": {"function": "median", "of": "harvest_rate", "years": PERIODS["long"]},
+        "iav_long": {"function": "catch_variation", "years": PERIODS["long"]},
         **{f"risk3_{period}": {"function": "risk", "kind": 3, "years": years} for period, years in PERIODS.items()},
     }
     scenario = {
