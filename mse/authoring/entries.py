@@ -33,6 +33,8 @@ SHARED_PARAMETERS = {
     "point": 'A biomass such as `107000`, or one of the stock\'s: `"lrp"` (the limit reference point), `"usr"` (the upper '
     'stock reference), `"b_ref"` (what those two are shares of), `"b_msy"`, `"b0"` or `"start"` (the first year\'s).',
     "relative_to": 'A `point`, or `"u_msy"`, to divide by. Without it, the series is in its own unit.',
+    "fleet": "The fleet's name. Without it, the metric is of all fleets together.",
+    "by_stock": "Whether there is a value for each stock, rather than one for their sum.",
     "when": 'Each year counts its own spawning biomass, `"start"`, or that of the next year, `"after_catch"`.',
 }
 

@@ -297,8 +297,6 @@ def mean_catch(run: Trajectories, *, by_stock: bool = False) -> Array:
 
         value = the mean over the years of the retained catch
 
-    It is the sum of the stocks unless `by_stock` is true.
-
     Example:
         metrics.long_term_catch = { function = "mean_catch", years = [6, 10], weight = 2 }
     """

@@ -18,13 +18,12 @@ SCENARIO = """
 years = 10
 replicates = 4
 band_replicates = 20
-models.core = ["{model}"]
+models.core = ["examples"]
 procedures = {procedures}
 {metrics}
 """
+WITH_FLEET = "fleets.trawl.stocks.cod = { catchability = 0.1, price = 2 }"
 SAMPLED = """
-extends = "base"
-conditioning.draws = 4
 sizes.groups.small = { max = 40 }
 stocks.cod.ages = [1, 12]
 stocks.cod.catch_ages.sample_size = 200
@@ -43,27 +42,36 @@ def test_an_entry_has_a_formula_and_tells_of_every_parameter(kind, name):
     assert set(entry.parameters) <= told
 
 
-def test_every_example_runs(tmp_path):
-    mse.init(tmp_path)
-    (tmp_path / "operating_models" / "sampled.toml").write_text(SAMPLED)
-    procedures = []
+def run_examples(folder, model, entries):
+    """In the starter study, with these keys added to its model."""
+    mse.init(folder)
+    (folder / "operating_models" / "examples.toml").write_text(f'extends = "base"\nconditioning.draws = 4\n{model}')
+    procedures = ["follow-trend"]
     metrics = []
-    for (kind, name), entry in ENTRIES.items():
+    for (kind, name), entry in entries.items():
         if kind == "metrics":
             metrics.append(entry.example)
             continue
         rule = "" if "rule" in tomllib.loads(entry.example) else 'rule.function = "index_target"\n'
-        (tmp_path / "procedures" / f"{kind}-{name}.toml").write_text(rule + entry.example, encoding="utf-8")
+        (folder / "procedures" / f"{kind}-{name}.toml").write_text(rule + entry.example)
         procedures.append(f"{kind}-{name}")
-    scenario = tmp_path / "scenarios" / "examples.toml"
-    scenario.write_text(SCENARIO.format(model="sampled", procedures=procedures, metrics="\n".join(metrics)))
+    scenario = folder / "scenarios" / "examples.toml"
+    scenario.write_text(SCENARIO.format(procedures=procedures, metrics="\n".join(metrics)))
 
-    results = mse.run(scenario, workers=1, out=tmp_path / "results")
+    results = mse.run(scenario, workers=1, out=folder / "results")
     assert results.failures().empty
     measured = results.metrics()
     assert set(measured["procedure"]) == set(procedures)
     assert measured["metric"].nunique() == len(metrics)
     assert measured["mean"].notna().all()
+
+
+def test_the_examples_run(tmp_path):
+    run_examples(tmp_path, SAMPLED, {key: entry for key, entry in ENTRIES.items() if "fleet" not in entry.parameters})
+
+
+def test_the_examples_with_fleets_run(tmp_path):
+    run_examples(tmp_path, WITH_FLEET, {key: entry for key, entry in ENTRIES.items() if "fleet" in entry.parameters})
 
 
 def test_the_command_prints_an_entry(cli):
