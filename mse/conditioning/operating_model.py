@@ -173,7 +173,7 @@ def _stock(
         spec.kill_ratio,
         share,
         assessment_error=AssessmentError(**spec.assessment_error.model_dump()),
-        last_rate=stock.rate[:, -1],
+        last_rate=None if np.isnan(stock.rate[:, -1]).all() else stock.rate[:, -1],  # a rebuild.dat has no past F
         past_recruits=stock.recruits,
         replaced_cohort=stock.first_cohort.multiplier if new_cohort else None,
         own_past=stock.own_past,

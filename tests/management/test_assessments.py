@@ -192,3 +192,17 @@ def test_a_real_assessment_takes_the_place_of_the_shortcut(toy):
     np.testing.assert_allclose(stages, [catch_options(estimate, 2013, f=[0.25])[0].catch, 220])
     with pytest.raises(PluginFailure, match="real assessment"):
         replay(*arguments, actual)
+
+
+def test_a_stock_with_no_past_f_is_forecast_by_its_limits_and_says_so(tmp_path):
+    (tmp_path / "surveyed.toml").write_text('extends = "perch/mode"\nevery_stock.surveys.trawl.sd = 0.2')
+    for name in ("limit", "status_quo"):
+        rule = f'rule = {{ function = "f_target", target = 0.02, intermediate = "{name}" }}'
+        (tmp_path / f"{name}.toml").write_text(f'assessment.function = "shortcut"\n{rule}')
+    scenario = 'years = 3\nmodels.core = ["surveyed"]\nprocedures = ["limit", "status_quo"]\nmetrics.mean_catch = {}'
+    (tmp_path / "study.toml").write_text(scenario)
+    results = mse.run(tmp_path / "study.toml", replicates=4, workers=1, out=tmp_path / "out")
+    failures = results.failures()
+    assert list(failures["procedure"]) == ["status_quo"]
+    assert 'set intermediate = "limit"' in str(failures.iloc[0].tolist())
+    assert results.metrics().query("procedure == 'limit'")["mean"].item() > 0
