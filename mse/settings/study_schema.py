@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
+from mse.base import limits
 from mse.settings.schema import Count, NonNegative, Positive, Range, Schema, Share
 
 
@@ -15,6 +16,7 @@ def _names_a_function(value: Any) -> Any:
     return value
 
 
+Lag = Annotated[int, Field(ge=0, le=limits.YEARS)]
 Reopening = Annotated[
     Annotated[dict[str, NonNegative], Tag("<table>")] | Annotated[NonNegative, Tag("<number>")],
     Discriminator(lambda given: "<table>" if isinstance(given, dict) else "<number>"),
@@ -97,7 +99,7 @@ class ProcedureSpec(Schema):
     """One limit for a mixed catch; one for each stock; or a multiple of each managed fleet's last effort."""
     minimum_size: MinimumSize | None = None
     """The smallest length that fleets may keep, of every stock or by stock: `{ cod = 35 }`."""
-    lag: Annotated[int, Field(ge=0)] = 1
+    lag: Lag = 1
     """The limit for a year uses data up to this many years before it."""
     interval: Count = 1
     """Years between decisions. The limit stands in between, but dated steps act in their own years."""
