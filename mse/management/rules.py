@@ -140,7 +140,14 @@ def hockey_stick(
 
 @needs()
 def status_quo_effort(seen: Observations, *, multiple: Amount = 1) -> Array:
-    """A fixed multiple of each fleet's last effort, for `limits = "effort"`."""
+    """A fixed multiple of each fleet's last effort, for a model with fleets.
+
+        limit on effort = multiple × the fleet's effort at the end of the history
+
+    Example:
+        limits = "effort"
+        rule = { function = "status_quo_effort", multiple = 0.8 }
+    """
     if np.ndim(multiple):
         raise ValueError("one effort catches every stock, so `multiple` must be one number")
     return np.asarray(multiple, dtype=float)

@@ -66,12 +66,16 @@ def run_examples(folder, model, entries):
     assert measured["mean"].notna().all()
 
 
+def needs_fleets(entry):
+    return "fleet" in entry.parameters or 'limits = "effort"' in entry.example
+
+
 def test_the_examples_run(tmp_path):
-    run_examples(tmp_path, SAMPLED, {key: entry for key, entry in ENTRIES.items() if "fleet" not in entry.parameters})
+    run_examples(tmp_path, SAMPLED, {key: entry for key, entry in ENTRIES.items() if not needs_fleets(entry)})
 
 
 def test_the_examples_with_fleets_run(tmp_path):
-    run_examples(tmp_path, WITH_FLEET, {key: entry for key, entry in ENTRIES.items() if "fleet" in entry.parameters})
+    run_examples(tmp_path, WITH_FLEET, {key: entry for key, entry in ENTRIES.items() if needs_fleets(entry)})
 
 
 def test_the_command_prints_an_entry(cli):
