@@ -61,12 +61,18 @@ def application(meeting: Meeting, jobs: Jobs, port: int, token: str) -> Guard:
         Route("/outline", outline),
         Route("/progress", progress),
         Route("/cancel", cancel, methods=["POST"]),
-        Route("/controls", _endpoint(Candidate, partial(run_in_threadpool, meeting.controls)), methods=["POST"]),
+        Route(
+            "/controls",
+            _endpoint(Candidate, lambda asked: run_in_threadpool(meeting.controls, asked)),
+            methods=["POST"],
+        ),
         Route("/answer", _endpoint(Question, lambda asked: jobs.run(partial(meeting.answer, asked))), methods=["POST"]),
         Route(
             "/tune", _endpoint(TuningRequest, lambda asked: jobs.run(partial(meeting.tune, asked))), methods=["POST"]
         ),
-        Route("/save", _endpoint(SavingRequest, partial(run_in_threadpool, meeting.save)), methods=["POST"]),
+        Route(
+            "/save", _endpoint(SavingRequest, lambda asked: run_in_threadpool(meeting.save, asked)), methods=["POST"]
+        ),
     ]
     return Guard(Starlette(routes=routes), port, token, policy)
 
