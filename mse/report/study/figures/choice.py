@@ -12,9 +12,11 @@ from matplotlib.figure import Figure
 from mse.analysis.results import Results
 from mse.batch.workers import Workers
 from mse.report.pictures import save_figure
+from mse.report.study.figures.convergence import convergence
 from mse.report.study.figures.measures import goodness, main_measures, measure_name, ranked
-from mse.report.study.figures.projections import convergence, kobe, projections, rule_shapes
+from mse.report.study.figures.projections import kobe, projections
 from mse.report.study.figures.robustness import alarms, robustness
+from mse.report.study.figures.rules import rule_shapes
 from mse.report.study.figures.trade_offs import trade_off
 from mse.report.style import MOST_NAMED
 
