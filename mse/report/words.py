@@ -13,6 +13,7 @@ from mse.analysis.ranking import Test
 from mse.analysis.summary import Summary
 from mse.store.axes import ALL
 from mse.store.evaluation import Measured
+from mse.store.provenance import deciding_models
 
 _SHARE_WORDS = {"share", "chance", "risk", "probability"}  # among the first words that describe a share
 _MOST_FIGURES = 8
@@ -128,11 +129,11 @@ class Words:
         return ", ".join(parts)
 
     def where(self, test: Test) -> str:
-        """Such as " for cod in the model “Low recruitment”". It is empty if there is one stock and one model."""
+        """Such as " for cod in the model “Low recruitment”". It is empty if there is one stock and one core model."""
         stock = f" for {self.stock(test.stock)}" if test.stock != ALL and self._has_several_stocks else ""
         if test.model == POOLED:
             return f"{stock} with {POOLED}"
-        return f"{stock} in the model “{self.model(test.model)}”" if len(self.about["models"]) > 1 else stock
+        return f"{stock} in the model “{self.model(test.model)}”" if len(deciding_models(self.about)) > 1 else stock
 
     def finding(self, test: Test) -> str:
         """A sentence: what was tested, its value, and what is needed."""

@@ -124,3 +124,14 @@ def test_a_grid_gets_a_heat_map_with_its_unsafe_cells_marked(browser, toy):
     unsafe = {title.get_attribute("textContent").split(":")[0] for title in find(browser, "#grid-1 .unsafe title")}
     assert unsafe == set(ran.ranking().query("not passes")["procedure"]) != set()
     assert len(find(browser, "#grid-1 .safe")) == 6 - len(unsafe) > 0
+
+
+def test_fleets_show_their_totals_and_what_stops_them(browser, cli, tmp_path):
+    assert cli("init", tmp_path / "mixed", "--from", "mixed")[0] == 0
+    options = {"models": ["base"], "procedures": ["quotas"], "replicates": 10, "workers": 1, "progress": False}
+    ran = mse.run(tmp_path / "mixed", out=tmp_path / "out", **options)
+    visit(browser, tmp_path / "out" / "report.html")
+    landings = ran.fleets().query("stock == 'all'").groupby("fleet")["landings"].mean()
+    assert {row[0]: float(row[2]) for row in cells(browser, "#fleets")} == pytest.approx(landings.to_dict(), rel=1e-3)
+    assert "The quota of cod" in browser.find_element(By.ID, "fleets").text
+    assert browser.get_log("browser") == []

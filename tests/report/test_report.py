@@ -58,7 +58,9 @@ def test_paired_differences_and_first_ranks_equal_plain_resampling(results):
     worst = own.groupby("metric")[["mean", "median"]].min()  # thresholds that a high catch only just meets
     close = mse.Results(results.path)
     close.internal.criteria = Criteria.of(
-        file, thresholds={"healthy": worst["mean"]["healthy"], "below_umsy": worst["median"]["below_umsy"]}
+        file,
+        weights={"mean_catch": 1},
+        thresholds={"healthy": worst["mean"]["healthy"], "below_umsy": worst["median"]["below_umsy"]},
     )
     for times in np.random.default_rng(0).multinomial(60, np.full(60, 1 / 60), 50):
         file.read = lambda name, m, *_, times=times: np.repeat(metrics[m], times, axis=-1)

@@ -39,17 +39,17 @@ function layerPattern(i) {
     svg("path", { d: HATCHES[i % HATCHES.length], stroke: "white", opacity: 0.6 }));
 }
 
-/** Each of `layers` is {label, values: [year]}. */
+/** Each of `layers` is {label, values: [year], look}, where `look` numbers its colour and hatching. */
 export function stackChart({ label, isShare, years, layers }, width) {
   const totalUnder = (count, t) => layers.slice(0, count).reduce((sum, layer) => sum + layer.values[t], 0);
   const top = isShare ? 1 : 1.08 * extent([0, years.map((_, t) => totalUnder(layers.length, t))])[1];
-  const keys = layers.map((layer, i) => areaKey(layer.label, { fill: `url(#layer-${i})` }));
+  const keys = layers.map((layer) => areaKey(layer.label, { fill: `url(#layer-${layer.look})` }));
   const across = { range: [years[0] - 0.5, years.at(-1) + 0.5], isYear: true };
   const { x, y, finish } = plot({ across, up: { label, range: [0, top], isShare }, keys, width, height: 200 });
   const bars = layers.map((layer, i) => years.map((year, t) => {
     const upper = y(totalUnder(i + 1, t));
     const frame = { x: x(year - 0.44), width: x(0.88) - x(0), y: upper, height: Math.max(y(totalUnder(i, t)) - upper, 0) };
-    return svg("rect", { ...frame, fill: `url(#layer-${i})` }, svg("title", {}, `${layer.label}, ${year}: ${shown(layer.values[t], isShare)}`));
+    return svg("rect", { ...frame, fill: `url(#layer-${layer.look})` }, svg("title", {}, `${layer.label}, ${year}: ${shown(layer.values[t], isShare)}`));
   }));
-  return finish([svg("defs", {}, layers.map((_, i) => layerPattern(i))), bars]);
+  return finish([svg("defs", {}, layers.map((layer) => layerPattern(layer.look))), bars]);
 }

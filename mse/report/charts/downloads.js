@@ -70,6 +70,15 @@ function saveButton(words, title, action) {
   return html("button", { type: "button", class: "save", "aria-label": `${words}: ${title}`, click: action }, words);
 }
 
+/** For a figure that came with the page as an image. */
+export function pictureButton(picture, title) {
+  function asDrawing() {
+    const size = { width: picture.naturalWidth / PIXELS_PER_POINT, height: picture.naturalHeight / PIXELS_PER_POINT };
+    return drawing(size.width, size.height, svg("image", { href: picture.src, ...size }));
+  }
+  return html("div", { class: "saves" }, saveButton("Save as image", title, () => saveImage(asDrawing(), title)));
+}
+
 export function tableButtons(table, title) {
   const saveText = () => save(new Blob([tableText(table)], { type: "text/csv" }), title, "csv");
   return html("div", { class: "saves" },

@@ -1,10 +1,14 @@
 // A measure over a grid of two parameters, with the cells that do not pass struck out.
 import { shown, svg } from "./elements.js";
-import { GREY, INK, ORANGE, areaKey, drawing, extent, legend, text, textWidth } from "./plot.js";
+import { GREY, INK, areaKey, drawing, extent, legend, text, textWidth } from "./plot.js";
 
-const LIGHTEST = [242, 248, 252], DARKEST = [0, 84, 140], TOP = 22;
+const TOP = 22;
+const PASSING_SHADES = [[232, 243, 250], [0, 84, 140]], FAILING_SHADES = [[254, 243, 232], [240, 170, 110]];
 
-const shade = (share) => `rgb(${LIGHTEST.map((light, i) => Math.round(light + share * (DARKEST[i] - light)))})`;
+function shade(share, passes = true) {
+  const [lightest, darkest] = passes ? PASSING_SHADES : FAILING_SHADES;
+  return `rgb(${lightest.map((light, i) => Math.round(light + share * (darkest[i] - light)))})`;
+}
 
 /**
  * `across` and `up` are {label, values}, the values being text. Each of `cells` is {column, row, value, passes, label}.
@@ -22,18 +26,18 @@ export function heatMap({ label, across, up, cells, isShare, higherIsBetter }, w
   const squares = cells.map((cell) => {
     const { x, y } = frameOf(cell);
     const share = (cell.value - low) / (high - low);
-    const ink = share > 0.62 ? "white" : INK;
+    const ink = cell.passes && share > 0.62 ? "white" : INK;
     const [middleX, middleY] = [x + cellWidth / 2, y + cellHeight / 2];
     const arm = Math.min(cellWidth, cellHeight, 14) / 4;
     const cross = svg("path", { d: `M${middleX - arm},${middleY - arm}l${2 * arm},${2 * arm}m0,${-2 * arm}l${-2 * arm},${2 * arm}`, stroke: ink });
     const words = `${cell.passes ? "" : "✗ "}${shown(cell.value, isShare)}`;
     return svg("g", { class: cell.passes ? "safe" : "unsafe" },
       svg("title", {}, `${cell.label}: ${words}`),
-      svg("rect", { ...frameOf(cell), fill: shade(share), stroke: "white", "stroke-width": 0.5 }),
+      svg("rect", { ...frameOf(cell), fill: shade(share, cell.passes), stroke: "white", "stroke-width": 0.5 }),
       showsValues ? text(middleX, middleY + 4, words, { "text-anchor": "middle", fill: ink, "font-weight": cell.passes ? 700 : 400 }) : !cell.passes && cross);
   });
   const [best] = cells.filter((cell) => cell.passes).sort((a, b) => (higherIsBetter ? b.value - a.value : a.value - b.value));
-  const bestStyle = { fill: "none", stroke: ORANGE, "stroke-width": 3 };
+  const bestStyle = { fill: "none", stroke: "black", "stroke-width": 3 };
 
   const everyColumn = Math.ceil((Math.max(...across.values.map(textWidth)) + 8) / cellWidth);
   const everyRow = Math.ceil(14 / cellHeight);
@@ -46,7 +50,7 @@ export function heatMap({ label, across, up, cells, isShare, higherIsBetter }, w
   const keys = [
     areaKey(`${label}: from ${shown(low, isShare)}`, { fill: shade(0), stroke: GREY }),
     areaKey(`to ${shown(high, isShare)}`, { fill: shade(1) }),
-    { label: "Does not pass", mark: (x, y) => text(x, y + 4, "✗", { "text-anchor": "middle" }) },
+    { label: "Does not pass", mark: (x, y) => [areaKey("", { fill: shade(0.6, false) }).mark(x, y), text(x, y + 4, "✗", { "text-anchor": "middle" })] },
     best && areaKey(`The best that passes: ${shown(best.value, isShare)}`, bestStyle),
   ];
   const key = legend(keys.filter(Boolean), bottom + 44, width);

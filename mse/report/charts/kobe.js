@@ -3,6 +3,7 @@ import { shown, svg } from "./elements.js";
 import { GREEN, GREY, INK, ORANGE, RED, VERDICT_KEYS, YELLOW, extent, line, lineKey, plot, pointNames, text, verdictMark } from "./plot.js";
 
 const HIGHEST_PRESSURE = 5; // a ratio has no bound where the stock can sustain no fishing
+const LONGEST_NAME = 24; // with longer ones, only the first procedure is named
 const LIMIT_STYLE = { stroke: RED, "stroke-width": 1.5, "stroke-dasharray": "6 3" };
 const RANGE_STYLE = { stroke: GREY, opacity: 0.45 };
 
@@ -51,8 +52,9 @@ export function kobeChart(kobe, width) {
     const [x, y] = at(biomass[1], pressure[1]);
     return { x, y, label, passes, tip: `${label}: biomass ${shown(biomass[1])}, fishing pressure ${shown(pressure[1])}` };
   });
+  const hasLongNames = points.some((point) => point.label.length > LONGEST_NAME);
   const marks = points.map(({ x, y, passes, tip }) => svg("g", {}, svg("title", {}, tip), verdictMark(x, y, passes)));
-  return finish([background, ranges], [marks.reverse(), pointNames(points, box)]);
+  return finish([background, ranges], [marks.reverse(), pointNames(hasLongNames ? points.slice(0, 1) : points, box)]);
 }
 
 /** One procedure's medians, `biomass` and `pressure`, through the `years`. */

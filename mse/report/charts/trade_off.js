@@ -2,7 +2,7 @@
 import { svg } from "./elements.js";
 import { GREY, INK, VERDICT_KEYS, extent, line, lineKey, plot, pointNames, verdictMark } from "./plot.js";
 
-const MOST_NAMED = 40, NAMED_IN_A_CROWD = 3;
+const MOST_NAMED = 40;
 const FRONTIER_STYLE = { stroke: GREY, "stroke-width": 1.2 };
 export const THRESHOLD_STYLE = { stroke: INK, "stroke-width": 1.2, "stroke-dasharray": "5 4" };
 
@@ -34,7 +34,7 @@ export function tradeOffChart({ procedures, across, up, chosen }, width) {
   const marks = points.map((point, p) =>
     svg("g", {}, svg("title", {}, `${point.label}: ${across.shown[p]} across, ${up.shown[p]} up`), verdictMark(point.x, point.y, point.passes, isCrowded ? 3 : 5)));
   const ringed = points[chosen];
-  const named = new Set([ringed ?? points[0], ...points.slice(0, isCrowded ? NAMED_IN_A_CROWD : MOST_NAMED)]);
+  const named = new Set([ringed ?? points[0], ...(isCrowded ? [] : points)]);
   return finish(
     [
       hasThreshold(across) && line([[x(across.threshold), box.top], [x(across.threshold), box.bottom]], THRESHOLD_STYLE),

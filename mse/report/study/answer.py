@@ -16,7 +16,8 @@ _SLIGHT_GAIN = 1.05  # a catch within this multiple of another is not worth a se
 
 def headline(study: Breakdown) -> str:
     """Which procedures pass?"""
-    total, passing = len(study.standings), len(study.passing)
+    total = len(study.standings)
+    passing = len(study.passing)
     if not total:
         return "Every procedure failed to run, so there is no ranking."
     best = study.words.procedure(study.standings[0].procedure)
@@ -36,14 +37,15 @@ def price_of_passing(study: Breakdown) -> list[str]:
     """What does the leader give up?"""
     if not (study.standings and study.gains and study.is_catch(catch := study.gains[0])):
         return []
-    values, shown = catch["values"], catch["shown"]
+    values = catch["values"]
+    shown = catch["shown"]
     most = max(range(len(values)), key=values.__getitem__)
     if values[most] <= _SLIGHT_GAIN * values[0]:
         return []
     rival = study.standings[most]
     verdict = "also passes" if rival.passes else "does not pass"
     units = study.file.about["units"]["biomass"]
-    label = study.words.metric(catch["metric"])
+    label = catch["label"].removesuffix(f" ({units})")
     starts_with_acronym = label[:2].isupper()
     own = f"Its {label if starts_with_acronym else label[0].lower() + label[1:]} is {shown[0]} {units}."
     other = f"The most is {shown[most]} {units}, from {study.words.procedure(rival.procedure)}"
@@ -114,15 +116,13 @@ def what_would_change(study: Breakdown) -> list[str]:
     sentences = []
     if study.passing and study.criteria.objectives:
         best = study.passing[0]
-        sentences.append(
-            f"{study.words.procedure(best.procedure)} would fail if {_moved(study, hardest_test(best), True)}."
-        )
+        sentences.append(_margin(study, best))
     if study.failing:
         closest = study.failing[0]
         misses = [test for test in closest.tests if not test.passes]
         label = study.words.procedure(closest.procedure)
         others = f", with {counted(len(misses) - 1, 'other objective')} eased too" if len(misses) > 1 else ""
-        sentences.append(f"{label} would pass if {_moved(study, hardest_test(closest), False)}{others}.")
+        sentences.append(f"{label} would pass if {_moved(study, hardest_test(closest), is_stricter=False)}{others}.")
     return [*sentences, *_without_a_model(study)]
 
 
@@ -171,6 +171,15 @@ def _deciding_stock(study: Breakdown) -> list[str]:
     return [f"{sentence}, while {listed(also)}." if also else f"{sentence}."]
 
 
+def _margin(study: Breakdown, standing: Standing) -> str:
+    label = study.words.procedure(standing.procedure)
+    movable = [test for test in standing.tests if study.words.tested_value(test) not in ("0%", "100%")]
+    if not movable:
+        return f"{label} meets every objective in full, so stricter thresholds would hardly touch it."
+    narrowest = max(movable, key=lambda test: test.shortfall)
+    return f"{label} would fail if {_moved(study, narrowest, is_stricter=True)}."
+
+
 def _without_a_model(study: Breakdown) -> list[str]:
     if len(study.criteria.models) == 1 or study.has_pooled:
         return []
@@ -190,6 +199,8 @@ def _moved(study: Breakdown, test: Test, is_stricter: bool) -> str:
     is_floor = study.criteria.objectives[test.objective].is_floor
     value = study.words.tested_value(test)
     threshold = study.words.threshold(test.metric, test.threshold)
+    if value == threshold:
+        return f"the objective of {threshold} for “{study.words.metric(test.metric)}” were any stricter"
     if is_stricter:
         demand = f"had to be {'over' if is_floor else 'under'} {value}"
     else:

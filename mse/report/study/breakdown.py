@@ -8,7 +8,7 @@ from functools import cached_property
 from mse.analysis.criteria import Criteria
 from mse.analysis.findings import Findings
 from mse.analysis.ranking import Standing, Test, rank
-from mse.report.charts.data import comparison
+from mse.report.charts.data import Data, comparison
 from mse.report.words import Words
 from mse.store.yearly import POINTS, QUANTILES
 
@@ -36,7 +36,7 @@ class Breakdown:
         self.positions = [position[standing.procedure] for standing in self.standings]  # in the file, best first
 
     @cached_property
-    def comparison(self) -> dict:
+    def comparison(self) -> Data:
         return comparison(self.file, self.summary, self.criteria, self.standings)
 
     @cached_property
@@ -50,14 +50,14 @@ class Breakdown:
         return {stock: self._judged(self._for_stock(stock)) for stock in self.file.stocks}
 
     @cached_property
-    def gains(self) -> list[dict]:
+    def gains(self) -> list[Data]:
         """The columns of the comparison that no objective tests: a catch first, then those that count in the score."""
         columns = [column for column in self.comparison["columns"] if "objective" not in column]
         catches = sorted(filter(self.is_catch, columns), key=lambda column: not column["isWeighted"])
         rest = [column for column in columns if column not in catches[:1]]
         return [*catches[:1], *sorted(rest, key=lambda column: (not column["isWeighted"], self.is_catch(column)))]
 
-    def is_catch(self, column: dict) -> bool:
+    def is_catch(self, column: Data) -> bool:
         about = self.file.about["metrics"][column["metric"]]
         words = about["description"].casefold()
         is_yield = any(word in words for word in ("catch", "yield", "landings"))

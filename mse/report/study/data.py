@@ -54,7 +54,8 @@ def _measure(study: Breakdown, position: int) -> Data:
 
 def _model(study: Breakdown, name: str) -> Data:
     """`tests` are [objective][procedure], `means` [procedure][measure], and `quantiles` [procedure][measure][5]."""
-    file, words = study.file, study.words
+    file = study.file
+    words = study.words
     m = file.models.index(name)
     standings = study.by_model[name]
     by_objective = list(zip(*(standing.tests for standing in standings), strict=True))

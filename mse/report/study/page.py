@@ -8,11 +8,13 @@ from typing import Any
 
 from mse.analysis.results import Results
 from mse.batch.workers import Workers
+from mse.report.charts.data import Data
 from mse.report.page import write_page
 from mse.report.study import answer
 from mse.report.study.breakdown import Breakdown, hardest_test
 from mse.report.study.data import measures_data
 from mse.report.study.figures.files import write_figures
+from mse.report.study.fleet_data import assessment_data, fleet_data
 from mse.report.study.glossary import glossary
 from mse.report.study.yearly_data import yearly_data
 from mse.store.provenance import stated_caveats
@@ -41,6 +43,7 @@ def write_study_report(results: Results, folder: Path, workers: Workers, all_fig
     if study.standings:
         content |= _first_screen(study, dict(results.first_ranks().itertuples(index=False)))
         content["data"] = measures_data(study) | yearly_data(study)
+        content["data"] |= {"fleets": fleet_data(results, study), "assessments": assessment_data(results, study)}
         content["script"] = "study/sections/report.js"
     page = write_page("study/page.html", folder / "report.html", **content)
     write_figures(results, folder, workers, all_figures)
@@ -56,11 +59,18 @@ def _first_screen(study: Breakdown, first_shares: Mapping[str, float]) -> dict[s
     }
     return {
         "price": answer.price_of_passing(study),
-        "gains": study.gains[:_GAINS_SHOWN],
+        "gains": _gains(study),
         "short_list": _short_list(study),
         "hardest_test": hardest_test,
         "questions": {question: sentences for question, sentences in questions.items() if sentences},
     }
+
+
+def _gains(study: Breakdown) -> list[Data]:
+    """The columns of the short list, which has a catch even if an objective tests every one."""
+    has_catch = any(map(study.is_catch, study.gains))
+    tested_catches = [] if has_catch else list(filter(study.is_catch, study.comparison["columns"]))
+    return [*tested_catches[:1], *study.gains][:_GAINS_SHOWN]
 
 
 def _short_list(study: Breakdown) -> list[int]:

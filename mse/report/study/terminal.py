@@ -8,11 +8,12 @@ import textwrap
 from collections.abc import Iterator
 
 from mse.analysis.findings import Findings
+from mse.report.charts.data import Data
 from mse.report.study import answer
 from mse.report.study.breakdown import Breakdown
 
 _MOST_ROWS = 30
-_MOST_DOUBTS = 8
+_MOST_DOUBTS = 4
 _WIDTH = 100
 _PLAIN_QUOTES = str.maketrans("“”", '""')  # some consoles have no others
 
@@ -30,7 +31,7 @@ def ranking_text(findings: Findings) -> str:
     return "\n\n".join(filter(None, paragraphs)).translate(_PLAIN_QUOTES)
 
 
-def _shown_columns(study: Breakdown) -> dict[str, dict]:
+def _shown_columns(study: Breakdown) -> dict[str, Data]:
     """By letter: the first gain, and each objective."""
     objectives = [column for column in study.comparison["columns"] if "objective" in column]
     return dict(zip(_letters(), [*study.gains[:1], *objectives], strict=False))
@@ -54,7 +55,7 @@ def _table(study: Breakdown) -> str:
     return "\n".join(lines)
 
 
-def _cell(column: dict, place: int) -> str:
+def _cell(column: Data, place: int) -> str:
     is_missed = "passes" in column and not column["passes"][place]
     return column["shown"][place] + (" x" if is_missed else "  ")
 

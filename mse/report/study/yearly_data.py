@@ -28,6 +28,11 @@ def detailed(study: Breakdown) -> list[int]:
     return study.positions[: min(max(_MOST_NUMBERS // numbers_each, 2), _MOST_PROCEDURES)]
 
 
+def shape_years(count: int) -> list[int]:
+    """The positions of the years for which a rule is drawn: the fifth, one a quarter of the way, and the last."""
+    return sorted({min(4, count - 1), count // 4, count - 1})
+
+
 def yearly_data(study: Breakdown) -> Data:
     shown = detailed(study)
     return {
@@ -40,7 +45,8 @@ def yearly_data(study: Breakdown) -> Data:
 
 
 def _under_model(study: Breakdown, m: int, shown: list[int]) -> Data:
-    file, words = study.file, study.words
+    file = study.file
+    words = study.words
     units = file.about["units"]["biomass"]
     rising, back = np.unique(shown, return_inverse=True)
     quantiles = file.read("quantiles", m, rising)[back]
@@ -83,17 +89,21 @@ def _kobe(study: Breakdown, stock: str, quantiles: Array, points: Array) -> Data
 
 
 def _rules(study: Breakdown, shown: list[int]) -> Data:
-    """`limits` are [procedure][year][ratio], for an early, a middle and the last year."""
+    """`limits` are [procedure][year][ratio]."""
     file = study.file
-    last = len(file.years) - 1
-    years = sorted({min(4, last), len(file.years) // 4, last})
+    years = shape_years(len(file.years))
     ratios = file.read("ratio")
     limits = file.read("rule_shape", slice(None), years)[shown][..., ratios <= _SHAPE_REACH]
     has_curve = np.isfinite(limits).any(axis=(1, 2))
     set_by = file.read("set_by", 0)[shown].mean(axis=-1)
     stages = file.read("stage_name")[shown]
+    settings = file.inputs()["procedures"]
+    sets_effort = [settings[file.procedures[p]].get("limits") == "effort" for p in shown]
+    limit_label = f"Catch limit ({file.about['units']['biomass']})"
     return {
-        "label": f"Catch limit ({file.about['units']['biomass']})",
+        "labels": [
+            "Effort, as a multiple of the last year's" if is_effort else limit_label for is_effort in sets_effort
+        ],
         "years": file.years[years].tolist(),
         "ratios": plain(ratios[ratios <= _SHAPE_REACH]),
         "limits": plain(limits),

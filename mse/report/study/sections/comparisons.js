@@ -10,6 +10,7 @@ const SHORT_LIST = 3, MOST_SPOKES = 8, FEWEST_SPOKES = 3;
 const CLEAR = 2; // standard errors beyond which a difference is not down to chance
 const SLIGHT = 0.01; // a difference under this share of the values is too small to matter
 const compared = procedureLabels.slice(0, study.differences.means.length);
+const varies = (column) => new Set(column.shown).size > 1;
 
 export function addTradeOffs() {
   if (study.procedures.length < 2 || study.columns.length < 2) return;
@@ -17,7 +18,8 @@ export function addTradeOffs() {
     "Each mark is a procedure. Along the frontier, more of one thing can be had only with less of the other.");
   const labels = study.columns.map((column) => column.label);
   const first = study.gains[0] ?? 0;
-  const second = [study.hardest, ...study.gains, ...labels.keys()].find((c) => c !== null && c !== first);
+  const others = [study.hardest, ...study.gains, ...labels.keys()].filter((c) => c !== null && c !== first);
+  const second = others.find((c) => varies(study.columns[c])) ?? others[0];
   const across = section.choose("Across", labels, first);
   const up = section.choose("Up", labels, second);
   const chosen = section.choose("Put a ring on", procedureLabels);
@@ -46,7 +48,6 @@ export function addBoxes() {
 }
 
 export function addRadar() {
-  const varies = (column) => new Set(column.shown).size > 1;
   const objectives = objectiveColumns.filter(varies).slice(0, MOST_SPOKES / 2);
   const columns = [...objectives, ...study.gains.map((c) => study.columns[c]).filter(varies)].slice(0, MOST_SPOKES);
   if (columns.length < FEWEST_SPOKES) return;

@@ -48,7 +48,7 @@ export function addKobe() {
 }
 
 function ruleFigures(p) {
-  const { label, years, ratios, limits, outcomes } = study.rules;
+  const { labels, years, ratios, limits, outcomes } = study.rules;
   const title = `The rule of ${procedureLabels[p]}`;
   if (outcomes[p]) {
     return [
@@ -58,7 +58,7 @@ function ruleFigures(p) {
   }
   const curves = limits[p].map((values, t) => ({ label: `In ${years[t]}`, values }));
   const across = { label: "Survey index, if it stayed at this multiple of its historical mean" };
-  return sideBySide(chartFigure(title, (width) => curveChart({ across, up: { label }, at: ratios, curves }, width)));
+  return sideBySide(chartFigure(title, (width) => curveChart({ across, up: { label: labels[p] }, at: ratios, curves }, width)));
 }
 
 export function addRules() {

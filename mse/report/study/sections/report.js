@@ -2,6 +2,7 @@
 import "../../saving.js";
 import { html } from "../../charts/elements.js";
 import { addBoxes, addDifferences, addRadar, addTradeOffs } from "./comparisons.js";
+import { addAssessments, addFleets } from "./fleets.js";
 import { addChecks, addKobe, addProjections, addRules } from "./futures.js";
 import { addPriorities } from "./priorities.js";
 import { addHeatMaps, addModelGrid, addProcedureList, addQuilt } from "./verdicts.js";
@@ -11,6 +12,8 @@ addQuilt();
 addTradeOffs();
 addProjections();
 addKobe();
+addFleets();
+addAssessments();
 addModelGrid();
 addBoxes();
 addRadar();

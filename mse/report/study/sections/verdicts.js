@@ -45,7 +45,7 @@ export function addModelGrid() {
 export function addHeatMaps() {
   study.grids.forEach((grid, g) => {
     const section = new Section(`grid-${g + 1}`, `Settings of ${grid.label}`, `Which settings of ${grid.label} pass?`,
-      "Each cell is one procedure. Darker cells have higher values, and those that miss an objective are marked ✗.");
+      "Each cell is one procedure. Darker cells have higher values, and those that miss an objective are orange and marked ✗.");
     const labels = grid.parameters.map((name) => name.replaceAll("_", " "));
     const inOrder = (a, b) => a - b || a.localeCompare(b);
     const axes = labels.map((label, i) => ({ label, values: [...new Set(grid.values.map((values) => values[i]))].sort(inOrder) }));
