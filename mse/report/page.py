@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,8 @@ import jinja2
 
 from mse.base.saved import write_text
 from mse.report.charts.scripts import joined_script
+from mse.report.terms import term
+from mse.report.words import number
 from mse.version import __version__
 
 
@@ -18,7 +19,7 @@ def write_page(template: str, path: Path, **content: Any) -> Path:
     loader = jinja2.PackageLoader("mse", "report")
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters["figures"] = figures
-    environment.filters["heading"] = _heading
+    environment.filters |= {"term": term, "amount": number}
     environment.globals |= {"joined_script": joined_script, "script": "saving.js", "warnings": []}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     write_text(path, environment.get_template(template).render(version=__version__, **content))
@@ -30,9 +31,3 @@ def figures(value: Any) -> str:
     if not isinstance(value, float):
         return str(value)
     return "–" if math.isnan(value) else f"{value:.0f}" if 1000 <= abs(value) + 0.5 < 1e9 else f"{value:.3g}"
-
-
-def _heading(column: Any) -> str:
-    """A table's column name as words, if it is written as an identifier."""
-    name = str(column)
-    return name.replace("_", " ").capitalize() if re.fullmatch(r"[a-z][a-z0-9_]+", name) else name

@@ -34,6 +34,8 @@ MOST_NAMED = 40  # procedures that a figure can name legibly
 SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,  # users' names stay text
     "axes.formatter.use_mathtext": False,
+    "axes.formatter.limits": (-5, 9),  # plain numbers, without a power of ten in the corner
+    "axes.formatter.useoffset": False,
     "font.size": 9,
     "axes.titlesize": 9.5,
     "axes.spines.top": False,
@@ -87,7 +89,7 @@ def fan(axes: Axes, years: Array, quantiles: Array, colour: str = BLUE, label: s
 
 def whole_years(*axes: Axes) -> None:
     for panel in axes:
-        panel.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+        panel.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
 
 
 def kobe(axes: Axes, years: Array, biomass: Array, rate: Array, zones: Sequence[float], *least: Any) -> None:

@@ -14,6 +14,7 @@ from mse.base.arrays import Array
 from mse.report.page import write_page
 from mse.report.pictures import save_figure
 from mse.report.style import BLUE, RED, fan, panels, styled, whole_years
+from mse.report.terms import term
 
 _YEARS_AHEAD = 2  # for which the simulated index is shown
 _BASE_MODEL = 0  # its position among the models of the results
@@ -42,7 +43,7 @@ def indices(adviser: Adviser) -> Figure:
 
 @styled
 def checks(adviser: Adviser, shown: list[int]) -> Figure:
-    """Each check's value in each year, against its bounds or its simulated band. A cross marks a trigger."""
+    """Each check's value in each year, as a dot, against its bound (a line) or its simulated band. A cross marks a trigger."""
     watch = adviser.manager.watch  # [check, year, stock, replicate], where the one replicate is the real world
     stocks = adviser.stocks
     figure, axes = panels(len(shown) * len(stocks), len(stocks), (4.8, 1.9), _caveats(adviser))
@@ -56,7 +57,9 @@ def checks(adviser: Adviser, shown: list[int]) -> Figure:
         panel.plot(years[triggered], values[triggered], "X", color=RED, markersize=7)
         panel.use_sticky_edges = False
         panel.margins(y=0.12)
-        panel.set(title=f"{stocks[s]}: {adviser.procedure.checks[check].name}", xlim=(years[0] - 0.5, years[-1] + 0.5))
+        panel.set(
+            title=f"{stocks[s]}: {term(adviser.procedure.checks[check].name)}", xlim=(years[0] - 0.5, years[-1] + 0.5)
+        )
         whole_years(panel)
     return figure
 

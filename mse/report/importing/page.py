@@ -39,6 +39,7 @@ def recruitment(result: Import) -> Figure:
         panel.set_ylim(bottom=0)
     by_parents.set(title="Recruits", xlabel=f"Spawning biomass ({result.unit})", xlim=(0, None))
     by_year.set(title="Recruits", xlabel="Year of birth")
+    by_parents.locator_params(axis="x", nbins=5)
     whole_years(by_year)
     by_year.legend()
     return figure

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +15,17 @@ from mse.report.pictures import save_figure
 from mse.report.style import BLUE, COLOURS, GREY, LINES, fan, panels, styled, whole_years
 
 _NEARLY_ALL = 0.995  # of replicates: the histogram ends once these have recovered
+_STRATEGIES = {  # by the pattern of a name
+    r"p(\d+)": "Aims for a chance of {0}% by the deadline",
+    r"p50_by_(\d+)": "Aims for an even chance by {0}",
+    "t_mid": "Aims for an even chance by {t_mid:.0f}",
+    "40-10": "The acceptable catch, reduced at low stock",
+    "abc": "The acceptable biological catch",
+    "no_fishing": "No catch after the fixed first years",
+    "fixed_f.*": "A fixed fishing mortality",
+    "(?:fixed_)?spr.*": "A fixed spawning potential",
+    "fixed_catch.*": "A fixed catch",
+}
 
 
 @styled
@@ -72,6 +84,8 @@ def write_rebuilding_report(subject: Subject, result: Rebuilding, folder: Path) 
         "envelopes": (envelopes(result, detailed, subject.unit), "Medians, with 50% and 90% intervals."),
     }
     median_years = result.strategies["t_target"].map("{:.1f}".format).replace("nan", "–")
+    strategies = result.strategies.assign(t_target=median_years)
+    strategies.insert(1, "what_it_is", [_meaning(name, value["t_mid"]) for name in strategies["strategy"]])
     return write_page(
         "rebuilding/page.html",
         folder / "report.html",
@@ -81,10 +95,17 @@ def write_rebuilding_report(subject: Subject, result: Rebuilding, folder: Path) 
         policy=subject.policy,
         unit=subject.unit,
         reference=result.reference,
-        strategies=result.strategies.assign(t_target=median_years),
+        strategies=strategies,
         by_year={column: _by_year(result, column) for column in ("catch_q50", "recovered", "status_q50")},
         pictures=[(save_figure(figure, folder, name), caption) for name, (figure, caption) in figures.items()],
     )
+
+
+def _meaning(strategy: str, t_mid: float) -> str:
+    for pattern, words in _STRATEGIES.items():
+        if match := re.fullmatch(pattern, strategy):
+            return words.format(*match.groups(), t_mid=t_mid)
+    return ""
 
 
 def _by_year(result: Rebuilding, column: str) -> pd.DataFrame:
