@@ -2,7 +2,7 @@
 
 import numpy as np
 
-FORMAT, FORMAT_VERSION = "fishmse results", 1
+FORMAT, FORMAT_VERSION = "fishmse results", 2
 
 ALL = "all"  # in place of a stock: the whole fishery
 ANY_CHECK = "any"  # in place of a check: any of them

@@ -23,12 +23,21 @@ def test_stored_results_open_whole(folder, tmp_path):
     assert all(len(pd.read_excel(mse.export(results, out=tmp_path), None)[name]) for name in ("history", "triggers"))
 
 
+def test_format_2_keeps_its_fleets_and_assessments():
+    results = mse.Results(FOLDERS[1])
+    assert set(results.fleets()["fleet"]) == {"trawl", "net"}
+    chances = results.chokes("model sd=0.3", "assessed").groupby(["fleet", "year"])["chance"].sum()
+    np.testing.assert_allclose(chances, 1, rtol=1e-6)
+    assert set(results.assessment_errors()["procedure"]) == {"assessed"}
+
+
 @pytest.mark.parametrize("folder", FOLDERS)
 def test_a_stored_study_gives_its_results_again(folder, tmp_path):
     """Format 1 put the first projected cohort on the curve, which now takes a key."""
     shutil.copytree(folder, tmp_path / "study")
     scenario = tmp_path / "study" / "as-released.toml"
-    scenario.write_text('extends = "scenario"\nmodels.settings.future.carry_over = false', encoding="utf-8")
+    as_released = "models.settings.future.carry_over = false" if folder.name == "1" else ""
+    scenario.write_text(f'extends = "scenario"\n{as_released}', encoding="utf-8")
     again = mse.run(scenario, workers=1, progress=False)
     np.testing.assert_allclose(again.replicates()["value"], mse.Results(folder).replicates()["value"], rtol=1e-5)
 
