@@ -95,6 +95,10 @@ class LifeHistoryStockSpec(AgeStockSpec):
         _refuse_real_history(_parts(self.recruitment, self.surveys))
         if len(self.fishery) > 1:
             raise ValueError("a history driven by F has one selectivity. Keep one block of `fishery`.")
+        if not self.recruitment.sd.fixed:
+            raise ValueError(
+                "`recruitment.sd` cannot vary among simulated histories. Give a number, or a list for a grid."
+            )
         if self.recruitment.r0 is None:
             raise ValueError("the stock has no size. Give `recruitment.r0`.")
         return self

@@ -133,6 +133,7 @@ def test_a_study_runs_and_a_rule_goes_on_from_each_replicates_last_catch(tmp_pat
     ("stock", "words"),
     [
         (CURVES | {"catch": 100}, "`catch` is for a real history"),
+        (CURVES | {"recruitment": {"r0": 10, "steepness": 0.7, "sd": {"uniform": [0.3, 0.6]}}}, "cannot vary"),
         (TABLE | {"fishing": {"1": {"f": 0.1}}}, "2 to 1000 years"),
         (TABLE | {"fishing": {"1": {"f": 0}, "9": {"f": 1, "interpolation": "geometric"}}}, "reaches zero"),
         (TABLE | {"fishing": {"1": {"f": 0}, "9": {"f": 20}}}, "over the highest rate"),

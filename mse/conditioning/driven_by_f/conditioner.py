@@ -19,6 +19,7 @@ from mse.conditioning.replicates import cycled
 from mse.population.age_dynamics import AgeDynamics
 from mse.population.selectivity import index_response
 from mse.settings.driven_schema import LifeHistoryStockSpec, LifeTableStockSpec
+from mse.settings.parameters import Parameter
 from mse.simulation.deviations import Lognormal
 from mse.simulation.model import OwnPast, Survey
 from mse.simulation.streams import Streams
@@ -94,7 +95,7 @@ class DrivenConditioner:
         """Past cohort strengths, and the multipliers of the recruits that arrive at the end of each year, [year, draw]."""
         recruitment = self.spec.recruitment
         draws = len(dynamics.numbers)
-        sd = np.array([recruitment.sd or 0.0])
+        sd = np.array([recruitment.sd.initial if isinstance(recruitment.sd, Parameter) else recruitment.sd or 0.0])
         autocorrelation = np.array([recruitment.autocorrelation or 0.0])
         log_mean = -(sd**2) / 2 if corrected else np.zeros(1)
         series = Lognormal((self.setting.name,), sd[None], log_mean[None], autocorrelation, correlation=0)
