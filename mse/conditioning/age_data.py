@@ -9,7 +9,7 @@ import numpy as np
 from mse.base.arrays import Array
 from mse.base.deferred import deferred
 from mse.base.errors import InputError, Place
-from mse.settings.age_files import by_age_columns
+from mse.formats.matrices import by_age_columns
 from mse.settings.ages_schema import AgeingErrorSpec, AgesSpec
 from mse.settings.table_files import SeriesFile, TableFile
 

@@ -41,13 +41,18 @@ class Matrix:
 def matrix_of(table: Table, name: str, columns: list[str] | None = None) -> Matrix:
     """From a row for each year and a column for each age. `columns` are the ages, if not all of them are."""
     columns = [column for column in table.data_columns if column != "year"] if columns is None else columns
-    by_age = sorted((age_of(column, table), column) for column in columns)
     years = table.keys()
+    ages, values = by_age_columns(table, columns, name)
+    return Matrix(table.path, unbroken(years, "year", table.path), ages, values[np.argsort(years)])
+
+
+def by_age_columns(table: Table, columns: list[str], name: str = "value") -> tuple[Array, Array]:
+    """The ages that name these columns, in order, and their values, [row, age]. Messages call those `name`."""
+    by_age = sorted((age_of(column, table), column) for column in columns)
     ages = unbroken(np.array([age for age, _ in by_age]), "age", table.path)
     if len(ages) != len(by_age):
-        raise InputError(table.path, "header", f"an age of {name} is given twice", "Keep one column for each.")
-    values = np.column_stack([checked(table, column, name, zero=True) for _, column in by_age])
-    return Matrix(table.path, unbroken(years, "year", table.path), ages, values[np.argsort(years)])
+        raise InputError(table.path, "header", "an age is given twice", "Keep one column for each.")
+    return ages, np.column_stack([checked(table, column, name, zero=True) for _, column in by_age])
 
 
 def aligned(matrices: Mapping[str, Matrix], path: Path, years: Array | None = None) -> AtAge:

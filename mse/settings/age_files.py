@@ -9,7 +9,8 @@ import numpy as np
 from mse.base import limits
 from mse.base.arrays import Array
 from mse.base.errors import InputError
-from mse.formats.at_age import age_of, unbroken
+from mse.formats.at_age import age_of
+from mse.formats.matrices import by_age_columns
 from mse.formats.taf.lowestoft import is_lowestoft, read_lowestoft
 from mse.settings.table_files import TableFile
 from mse.tables.cells import fold
@@ -45,15 +46,6 @@ class AgesFile(TableFile):
             cure = "Set `column` to one of them, and choose rows with `where`."
             raise InputError(table.path, "header", f"the values could be in any of {values_in}", cure)
         return _from_long_table(table, values_in[0])
-
-
-def by_age_columns(table: Table, columns: list[str]) -> tuple[Array, Array]:
-    """The ages that name these columns, in order, and their values, [row, age]."""
-    named = sorted((age_of(column, table), column) for column in columns)
-    ages = unbroken(np.array([age for age, _ in named]), "age", table.path)
-    if len(ages) != len(named):
-        raise InputError(table.path, "header", "an age is given twice", "Keep one column for each.")
-    return ages, np.column_stack([checked(table, column, "value", zero=True) for _, column in named])
 
 
 def _from_long_table(table: Table, column: str) -> tuple[Array, Series]:
