@@ -47,7 +47,7 @@ class Words:
         self.measures = measured.measures
         self._labels = self.about.get("labels", {})
         self._has_several_stocks = len({stock for _, stock in self.measures} - {ALL}) > 1
-        is_beyond_share = ((summary.mean < 0) | (summary.mean > 1 + 1e-6)).any(axis=(0, 1))
+        is_beyond_share = np.ravel(((summary.mean < 0) | (summary.mean > 1 + TOLERANCE)).any(axis=(0, 1)))
         self._beyond_share = {
             metric for (metric, _), beyond in zip(self.measures, is_beyond_share, strict=True) if beyond
         }

@@ -135,3 +135,12 @@ def test_fleets_show_their_totals_and_what_stops_them(browser, cli, tmp_path):
     assert {row[0]: float(row[2]) for row in cells(browser, "#fleets")} == pytest.approx(landings.to_dict(), rel=1e-3)
     assert "The quota of cod" in browser.find_element(By.ID, "fleets").text
     assert browser.get_log("browser") == []
+
+
+def test_the_smallest_study_has_a_report(browser, toy):
+    scenario = {"years": 1, "replicates": 1, "objectives": False}
+    toy.run({"out": toy.folder / "out", "report": True}, scenario=scenario)
+    visit(browser, toy.folder / "out" / "report.html")
+    text = browser.find_element(By.TAG_NAME, "body").text
+    assert "no objectives" in text and "Only one future" in text and "NaN" not in text
+    assert browser.get_log("browser") == []

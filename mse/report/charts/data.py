@@ -79,7 +79,7 @@ def plain(values: Any, figures: int = 4) -> Any:
     up = 10.0 ** np.maximum(decimals, 0)
     down = 10.0 ** np.maximum(-decimals, 0)
     rounded = np.round(numbers * up / down) * down / up
-    return np.where(is_finite, rounded, None).tolist()  # type: ignore[call-overload]
+    return np.where(is_finite, rounded, np.array(None)).tolist()
 
 
 def _objective_column(words: Words, criteria: Criteria, standings: Sequence[Standing], name: str) -> Data:

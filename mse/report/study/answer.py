@@ -37,7 +37,7 @@ def price_of_passing(study: Breakdown) -> list[str]:
     """What does the leader give up?"""
     if not (study.standings and study.gains and study.is_catch(catch := study.gains[0])):
         return []
-    values = catch["values"]
+    values = [value or 0 for value in catch["values"]]
     shown = catch["shown"]
     most = max(range(len(values)), key=values.__getitem__)
     if values[most] <= _SLIGHT_GAIN * values[0]:

@@ -13,6 +13,7 @@ from mse.report.study.breakdown import Breakdown, hardest_test
 from mse.store.yearly import quantiles
 
 MOST_COMPARED = 40  # leading procedures that get box plots, and differences from each other
+_EXACT = 10  # figures, for values that are set against a threshold
 _GRID_VALUE = re.compile(r" ([^\s=]+)=(\S+)")  # as a grid names its procedures
 
 
@@ -71,7 +72,7 @@ def _model(study: Breakdown, name: str) -> Data:
         "hardest": [standing.tests.index(hardest_test(standing)) for standing in standings if standing.tests],
         "tests": [
             {
-                "values": [test.value for test in tests],
+                "values": plain([test.value for test in tests], _EXACT),
                 "shown": [words.tested_value(test) for test in tests],
                 "passes": [test.passes for test in tests],
             }

@@ -94,7 +94,7 @@ def _rules(study: Breakdown, shown: list[int]) -> Data:
     years = shape_years(len(file.years))
     ratios = file.read("ratio")
     limits = file.read("rule_shape", slice(None), years)[shown][..., ratios <= _SHAPE_REACH]
-    has_curve = np.isfinite(limits).any(axis=(1, 2))
+    has_curve = [np.isfinite(own).any() for own in limits]
     set_by = file.read("set_by", 0)[shown].mean(axis=-1)
     stages = file.read("stage_name")[shown]
     settings = file.inputs()["procedures"]
