@@ -2,40 +2,69 @@
 
 import re
 import runpy
-import shlex
 from pathlib import Path
 
 import pandas as pd
+import pytest
+
+from docs.following import Output, agrees, blocks, follow
 
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"
 
 
-def follow(page, cli, monkeypatch):
-    """A block is saved if the text before it says where. Otherwise `sh` and `python` blocks are run."""
-    pieces = re.split(r"(?ms)^```(\w+)\n(.*?)^```$", (DOCS / page).read_text(encoding="utf-8"))
-    for before, language, block in zip(pieces[::3], pieces[1::3], pieces[2::3], strict=False):
-        if name := re.search(r"as `(\S+)`:\s*$", before):
-            Path(name[1]).write_text(block, encoding="utf-8")
-        elif language == "python":
-            exec(block, {"__name__": "notebook"})
-        elif language == "sh":
-            for program, *arguments in map(shlex.split, block.splitlines()):
-                if program == "cd":
-                    monkeypatch.chdir(*arguments)
-                else:
-                    status, _, errors = cli(*arguments)
-                    assert (program, status) == ("mse", 0) and "Warning" not in errors, errors
-
-
-def test_the_tutorial_and_the_examples_that_build_on_it(tmp_path, cli, monkeypatch):
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for page in ("tutorial.md", "procedures.md", "results.md"):
-        follow(page, cli, monkeypatch)
+
+
+def assert_prints_what_it_shows(page):
+    outputs = follow(page)
+    assert outputs
+    wrong = [f"{page} shows:\n{out.shown}\nbut this is printed:\n{out.printed}" for out in outputs if not agrees(out)]
+    assert not wrong, "\n".join(wrong)
+
+
+def says_made_up(page):
+    return re.search("made.up", Path("results", page).read_text(encoding="utf-8"))
+
+
+def test_the_first_tutorial_and_the_examples_that_build_on_it():
+    assert_prints_what_it_shows("tutorial.md")
+    follow("procedures.md")
+    follow("results.md")
     for page in ("study/report.html", "fit/report.html", "haddock/report.html", "advice/advice.html"):
-        assert "made up" in Path("results", page).read_text(encoding="utf-8")
-    assert len(pd.read_excel("results/haddock/export/results.xlsx", "ranking")) == 6
+        assert says_made_up(page)
+    assert len(pd.read_excel("results/haddock/export/results.xlsx", "ranking")) == 5
     assert "smoothed share=0.1" in set(pd.read_csv("results/mine/ranking.csv")["procedure"])
+
+
+def test_the_tutorial_from_an_assessment():
+    assert_prints_what_it_shows("tutorial-assessment.md")
+    assert says_made_up("plan/report.html")
+
+
+def test_the_tutorial_of_fleets():
+    assert_prints_what_it_shows("tutorial-fleets.md")
+    assert says_made_up("chokes/report.html")
+    quoted = next(block.text for block in blocks("tutorial-fleets.md") if block.language == "toml")
+    assert quoted in Path("operating_models/base.toml").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("shown", "is_right"),
+    [
+        ("limit for 2026: 3.12 kt\n  passes yes", True),
+        ("limit for 2026: 3.15 kt ...", True),
+        ("... passes yes", True),
+        ("limit for 2026: 3.3 kt ...", False),
+        ("limit for 2027: 3.12 kt ...", False),
+        ("... passes no", False),
+        ("limit for 2026: 3.12 kt", False),
+    ],
+)
+def test_shown_output_may_differ_only_in_spacing_and_rounding(shown, is_right):
+    assert agrees(Output(shown, "limit for 2026: 3.12 kt passes yes\n")) == is_right
 
 
 def test_the_reference_is_current():
@@ -52,7 +81,6 @@ def test_every_link_leads_somewhere():
                 assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings], anchor
 
 
-def test_the_example_of_fleets(tmp_path, cli, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    follow("fleets.md", cli, monkeypatch)
+def test_the_example_of_fleets():
+    follow("fleets.md")
     assert "trawl_choked" in set(pd.read_csv("results/study/metrics.csv")["metric"])
