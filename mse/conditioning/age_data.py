@@ -32,7 +32,7 @@ class AgeData:
     @property
     def sampled(self) -> Array:
         """Whether each year has data."""
-        return ~np.isnan(self.values).all(axis=1)
+        return np.asarray(~np.isnan(self.values).all(axis=1))
 
 
 def read_age_data(spec: AgesSpec, years: Array, stock_ages: Array, place: Place) -> AgeData:

@@ -19,7 +19,7 @@ _NO_VARIANCE = 1e-12  # no more than rounding
 
 
 class _Sums(NamedTuple):
-    count: Array
+    estimates: Array
     total: Array
     squares: Array
     replicates: Array
@@ -38,7 +38,7 @@ def sums_of(assessed: Assessed, interval: int) -> Part:
     total = np.nansum(error, axis=0)
     differences = error[interval:] - error[:-interval]
     of_replicates = _Sums(
-        count=count,
+        estimates=count,
         total=total,
         squares=np.nansum(error**2, axis=0),
         replicates=count > 0,
@@ -61,7 +61,7 @@ def error_statistics(parts: Sequence[Part], interval: int) -> Array:
         return np.sqrt(np.maximum(variance, 0)), np.sign(correlation) * np.abs(correlation) ** (1 / interval)
 
     with np.errstate(all="ignore"):  # a statistic of nothing is NaN
-        mean = sums.total / sums.count
-        overall = sd_and_autocorrelation(sums.squares / sums.count - mean**2)
-        within = sd_and_autocorrelation((sums.squares - sums.lasting_squares) / (sums.count - sums.replicates))
+        mean = sums.total / sums.estimates
+        overall = sd_and_autocorrelation(sums.squares / sums.estimates - mean**2)
+        within = sd_and_autocorrelation((sums.squares - sums.lasting_squares) / (sums.estimates - sums.replicates))
         return np.column_stack([np.exp(mean), *overall, sums.failures / sums.fits, *within])

@@ -159,3 +159,13 @@ def test_a_failed_fit_holds_the_limit_and_is_counted(tmp_path, monkeypatch):
 def test_impossible_assumptions_are_named(tmp_path, keys, message):
     with pytest.raises(PluginFailure, match=message):
         project(tmp_path, aged_model(tmp_path), ASSESSED | {"assessment": EXACTLY | keys})
+
+
+def test_the_fit_follows_a_collapse_and_wild_changes_of_the_catch(tmp_path):
+    wild = {"steps": {"fixed": {"start": 2026, "catches": [0.001, 500, 0, 1, 5000, 5000, 5000, 5000]}}}
+    projection = project(
+        tmp_path, aged_model(tmp_path, {"sample_size": 100}, {"sd": 0.3}), ASSESSED | wild, 12, range(9)
+    )
+    assessed = projection.assessments.beside(projection.rate)
+    assert not assessed.failures.any()
+    assert np.nanmedian(assessed.biomass_over_true) == pytest.approx(1, abs=0.1)

@@ -21,7 +21,6 @@ class Fitter:
     def __init__(self, problem: Problem, tolerance: float = TOLERANCE) -> None:
         self.problem = problem
         self.tolerance = tolerance
-        self.evaluations = 0
         self._system = empty_system(problem.states, problem.reach, problem.unknowns - problem.states)
         self._work = empty_work(problem.ages)
         self._step = np.zeros(problem.unknowns)
@@ -36,7 +35,7 @@ class Fitter:
         if earlier is not None:
             for replicate, start in enumerate(carried_on(problem, earlier)):
                 x[replicate] = self._optimum(problem.data_of(replicate), start)
-        if len(unfitted := np.flatnonzero(np.isnan(x[:, 0]))):
+        if unfitted := np.flatnonzero(np.isnan(x[:, 0])).tolist():
             starts = first_guess(problem)
             for replicate in unfitted:
                 x[replicate] = self._optimum(problem.data_of(replicate), starts[replicate])
@@ -69,7 +68,6 @@ class Fitter:
         return np.nan
 
     def _evaluate(self, data: Data, x: Array) -> float:
-        self.evaluations += 1
         self._system.rows.fill(0)
         return objective(self.problem.model, data, x, self._work, self._system)
 

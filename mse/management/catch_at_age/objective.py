@@ -62,8 +62,18 @@ class Work(NamedTuple):
 
 
 def empty_work(ages: int) -> Work:
-    by_age = np.zeros((7, ages))
-    return Work(*by_age, np.zeros((ages, ages)), np.zeros(TERM_SIZE, dtype=np.int64), np.zeros(TERM_SIZE))
+    return Work(
+        numbers=np.zeros(ages),
+        fishing=np.zeros(ages),
+        survival=np.zeros(ages),
+        expected=np.zeros(ages),
+        by_f=np.zeros(ages),
+        shares=np.zeros(ages),
+        slope=np.zeros(ages),
+        curvature=np.zeros((ages, ages)),
+        unknowns=np.zeros(TERM_SIZE, dtype=np.int64),
+        slopes=np.zeros(TERM_SIZE),
+    )
 
 
 @inlined
