@@ -14,6 +14,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from mse.base.arrays import TINY, Array
+from mse.base.bisection import bisect
 from mse.base.lanes import LANES, aligned_zeros, in_lanes, in_own_lanes
 from mse.management.estimate import Estimate
 from mse.population import kernels
@@ -59,14 +60,8 @@ class Forecast(ABC):
 
     def f_leaving(self, biomass: Array | float) -> Array:
         """The highest F that leaves this spawning biomass next year, by bisection. Zero if even no fishing leaves less."""
-        low = self.zeros
-        high = self.zeros + self.max_f
-        for _ in range(_HALVINGS):
-            middle = (low + high) / 2
-            is_enough = self.after(middle).biomass >= biomass
-            low = np.where(is_enough, middle, low)
-            high = np.where(is_enough, high, middle)
-        return low
+        f, _ = bisect(lambda f: self.after(f).biomass >= biomass, self.zeros, self.zeros + self.max_f, _HALVINGS)
+        return f
 
     def carried_to(self, year: int, catch_of: Callable[[int], Array | float] | None = None) -> Self:
         """Through the intermediate years: with the catch that `catch_of` gives for each, or else at status quo F."""

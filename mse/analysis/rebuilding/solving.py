@@ -9,6 +9,7 @@ import numpy as np
 from mse.analysis.rebuilding.strategies import Strategy, constant, plan
 from mse.analysis.rebuilding.trials import Trials
 from mse.base.arrays import Array
+from mse.base.bisection import bisect
 
 _BISECTIONS = 15
 _CANNOT_RECOVER = -1.0  # in place of a level of fishing
@@ -37,13 +38,8 @@ def critical_levels(trials: Trials, year: int) -> Array:
 
     # The search is over square roots of shares of the heaviest level, to resolve light fishing well.
     heaviest = np.zeros(policy.replicates) + _heaviest_level(trials)
-    low = np.zeros(policy.replicates)
-    high = np.ones(policy.replicates)
-    for _ in range(_BISECTIONS):
-        middle = (low + high) / 2
-        recovered = recovers(heaviest * middle**2)
-        low = np.where(recovered, middle, low)
-        high = np.where(recovered, high, middle)
+    none = np.zeros(policy.replicates)
+    low, high = bisect(lambda root: recovers(heaviest * root**2), none, none + 1, _BISECTIONS)
     never_failed = high == 1
     level = np.where(never_failed, heaviest, heaviest * low**2)
     critical = 1 - spr_at(level) if policy.control == "spr" else level

@@ -9,6 +9,7 @@ import numpy as np
 
 from mse.analysis.rebuilding.strategies import Strategy
 from mse.base.arrays import TINY, Array
+from mse.base.bisection import bisect
 from mse.base.errors import Place
 from mse.formats.rebuilder.contents import Control, Policy
 from mse.management.declarations import Truth, perfect_information
@@ -27,14 +28,7 @@ _ROUNDING = 1e-6  # a cap that takes a smaller share than this off a catch has n
 
 def _bisect_rate(too_low: Callable[[Array], Array], highest: Array) -> Array:
     """By bisection, the F from 0 to `highest` at which `too_low` stops being true."""
-    low = np.zeros_like(highest)
-    high = highest
-    for _ in range(_BISECTIONS):
-        middle = (low + high) / 2
-        go_up = too_low(middle)
-        low = np.where(go_up, middle, low)
-        high = np.where(go_up, high, middle)
-    return low
+    return bisect(too_low, np.zeros_like(highest), highest, _BISECTIONS)[0]
 
 
 class SpawningPotential:

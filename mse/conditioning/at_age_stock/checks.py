@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mse.base.arrays import TINY, Array
+from mse.base.bisection import bisect
 from mse.conditioning.at_age_stock.biology import Biologies
 from mse.conditioning.at_age_stock.history import (
     a_year_older,
@@ -48,11 +49,7 @@ def equilibrium(dynamics: AgeDynamics, spr: float | None, depletion: float | Non
 
     if share := depletion or spr:
         target = share * measure(none)
-        rate, highest = none, none + dynamics.max_rate
-        for _ in range(_HALVINGS):
-            middle = (rate + highest) / 2
-            above = measure(middle) > target
-            rate, highest = np.where(above, middle, rate), np.where(above, highest, middle)
+        rate, _ = bisect(lambda rate: measure(rate) > target, none, none + dynamics.max_rate, _HALVINGS)
     else:
         rate = dynamics.msy().rate
     spawning, landed = per_recruit(rate)

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from mse.base.arrays import Array
+from mse.base.bisection import bisect
 from mse.conditioning.past_data import Where
 from mse.conditioning.priors import Distribution, priors_of
 from mse.population.age_dynamics import AgeDynamics
@@ -43,13 +44,7 @@ def crash_rate(dynamics: AgeDynamics) -> Array:
         return dynamics.recruitment.equilibrium(per_recruit(rate)[0]) > 0
 
     highest = np.full(len(dynamics.numbers), float(dynamics.max_rate))
-    low = np.zeros_like(highest)
-    high = highest
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        go_up = persists(middle)
-        low = np.where(go_up, middle, low)
-        high = np.where(go_up, high, middle)
+    _, high = bisect(persists, np.zeros_like(highest), highest, _HALVINGS)
     return np.where(persists(highest), np.nan, high)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mse.base.arrays import Array
+from mse.base.bisection import bisect
 from mse.conditioning.structured.problem import Problem
 
 _SMALLEST_STOCK = 0.01  # unfished spawning biomass, over the largest catch
@@ -34,12 +35,7 @@ def at_depletion(problem: Problem, vectors: Array) -> Array:
     zeros = np.zeros(len(vectors))
     per_recruit = problem.model(with_r0(zeros)).b0[:, 0]
     smallest = np.log(_SMALLEST_STOCK * problem.past.killed.max() / per_recruit) + zeros
-    low = smallest
-    high = smallest + np.log(_RANGE)
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        above = depletion(middle) > wanted
-        low = np.where(above, low, middle)
-        high = np.where(above, middle, high)
+    # A depletion of NaN counts as too low.
+    _, high = bisect(lambda log_r0: ~(depletion(log_r0) > wanted), smallest, smallest + np.log(_RANGE), _HALVINGS)
     met = np.abs(depletion(high) / wanted - 1) < _TOLERANCE
     return with_r0(np.where(met, high, smallest - _FAR_TOO_SMALL))
