@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
@@ -20,6 +21,7 @@ class Backend(NamedTuple):
     xp: Any  # numpy or jax.numpy
     normal_cdf: Callable[[Any], Any]
     scan: Callable[..., Any]  # with the meaning of jax.lax.scan, over a tuple of arrays
+    log_gamma: Callable[[Any], Any]
 
 
 _normal_cdf = deferred("scipy.special", "ndtr")
@@ -33,7 +35,7 @@ def _scan(step: Callable[..., Any], carry: Any, inputs: tuple[Array, ...]) -> tu
     return carry, tuple(np.stack(np.broadcast_arrays(*series)) for series in zip(*outputs, strict=True))
 
 
-NUMPY = Backend(np, _normal_cdf, _scan)
+NUMPY = Backend(np, _normal_cdf, _scan, np.vectorize(math.lgamma, otypes=[float]))
 
 
 def take(value: T, draws: Array) -> T:

@@ -22,6 +22,15 @@ class LengthFit:
 
 
 @dataclass(frozen=True)
+class AgeFit:
+    """One source of age data, less the model's."""
+
+    ages: Array
+    years: Array
+    residuals: Array  # [year, age] in sds, NaN where there are no data
+
+
+@dataclass(frozen=True)
 class Assessment:
     """What the tables and figures of a fit show. Each kind of model fills in the parts that it has."""
 
@@ -34,6 +43,7 @@ class Assessment:
     warnings: list[str]
     peels: list[Array] = field(default_factory=list)  # `best` with 1, 2, ... years of data left off
     lengths: dict[str, LengthFit] = field(default_factory=dict)
+    ages: dict[str, AgeFit] = field(default_factory=dict)
     curves: dict[str, tuple[str, Array, Array]] = field(default_factory=dict)  # what x is, x, and y
     priors: dict[str, Array] = field(default_factory=dict)  # draws from the priors of some quantities
     process_errors: Array | None = None  # [draw, year], from the second year

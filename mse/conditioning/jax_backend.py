@@ -2,10 +2,10 @@
 
 import jax
 import jax.numpy as jnp
-from jax.scipy.special import ndtr
+from jax.scipy.special import gammaln, ndtr
 
 from mse.base.arrays import Backend
 
 jax.config.update("jax_enable_x64", True)
 
-JAX = Backend(jnp, ndtr, jax.lax.scan)
+JAX = Backend(jnp, ndtr, jax.lax.scan, gammaln)

@@ -86,7 +86,7 @@ def _conditioner(spec: AnyStockSpec, setting: Setting, future: FutureSpec) -> Co
         return RebuildConditioner(spec, setting)
     if spec.kind == "at_age":
         return AtAgeConditioner(spec, setting)
-    problem = AgeProblem(spec, setting.where) if spec.kind == "age" else DelayProblem(spec, setting.where)
+    problem = AgeProblem(spec, setting.where, setting) if spec.kind == "age" else DelayProblem(spec, setting.where)
     return CohortConditioner(problem, setting)
 
 

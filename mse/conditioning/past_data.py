@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from mse.settings.stock_schema import CaughtStockSpec, SurveySpec
 from mse.settings.table_files import SeriesFile
 
 Where = Callable[..., Place]  # from a key within the stock to where it was written
+_ROUNDING = 0.01  # of a total catch
 
 
 @dataclass(frozen=True)
@@ -24,26 +25,45 @@ class PastData:
     catch: Array  # retained
     killed: Array  # retained, discarded dead or unreported
     indices: dict[str, Array]  # NaN in a year without a survey
+    killed_by_fleet: dict[str, Array] = field(default_factory=dict)  # where the history has fleets
 
 
-def read_past(spec: CaughtStockSpec, surveys: Mapping[str, SurveySpec], where: Where) -> PastData:
-    """The stock's history, with its catches converted by `catch_factor` and raised by `kill_ratio`."""
-    years = _history_years(spec, where)
-    stated = read_catch(spec.catch, years) if isinstance(spec.catch, SeriesFile) else spec.catch
-    catch = stated * by_year(spec.catch_factor, years)
-    killed = catch * by_year(spec.kill_ratio, years)
+def read_past(
+    spec: CaughtStockSpec,
+    surveys: Mapping[str, SurveySpec],
+    where: Where,
+    by_fleet: Mapping[str, SeriesFile] | None = None,
+) -> PastData:
+    """The stock's history, with its catches converted by `catch_factor` and raised by `kill_ratio`.
+
+    Catches `by_fleet` take the place of the stock's own, which must be their sum if it is given.
+    """
+    by_fleet = by_fleet or {}
+    sources = [spec.catch] if spec.catch else list(by_fleet.values())
+    if not sources:
+        raise where().error("`catch` is missing", "Add it, or give the catches of the stock's fleets.")
+    years = _history_years(spec, sources, where)
+    stated = sum(read_catch(source, years) if isinstance(source, SeriesFile) else source for source in sources)
+    of_fleets = {name: read_catch(source, years) for name, source in by_fleet.items()}
+    if of_fleets and len(apart := years[~np.isclose(sum(of_fleets.values()), stated, rtol=_ROUNDING, atol=0)]):
+        problem = f"in {apart[0]}, this is not the sum of the fleets' catches"
+        raise where("catch").error(problem, "Remove it, or add a fleet for the rest.")
+    factor = by_year(spec.catch_factor, years)
+    kill_ratio = by_year(spec.kill_ratio, years)
+    catch = stated * factor
     indices = read_indices(surveys, years, where, trimmed=spec.last_year is not None)
-    return PastData(years, catch, killed, indices)
+    killed_by_fleet = {name: own * factor * kill_ratio for name, own in of_fleets.items()}
+    return PastData(years, catch, catch * kill_ratio, indices, killed_by_fleet)
 
 
-def _history_years(spec: CaughtStockSpec, where: Where) -> Array:
-    """From `first_year` to `last_year`, each of which defaults to that of the table of catches."""
+def _history_years(spec: CaughtStockSpec, sources: Sequence[SeriesFile | float], where: Where) -> Array:
+    """From `first_year` to `last_year`, each of which defaults to that of the tables of catches."""
     first = spec.first_year
     last = spec.last_year
-    if isinstance(spec.catch, SeriesFile):
-        catch_years = spec.catch.read("catch", zero=True).years
+    if tables := [source for source in sources if isinstance(source, SeriesFile)]:
+        catch_years = np.unique(np.concatenate([table.read("catch", zero=True).years for table in tables]))
         if not len(catch_years):
-            raise InputError(spec.catch.file, "", "there are no catches", "Give each year's catch, with 0 for none.")
+            raise InputError(tables[0].file, "", "there are no catches", "Give each year's catch, with 0 for none.")
         if first is None:
             first = int(catch_years[0])
         if last is None:

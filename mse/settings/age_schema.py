@@ -5,9 +5,10 @@ from __future__ import annotations
 import itertools
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from mse.base import limits
+from mse.settings.age_files import AgesFile
 from mse.settings.ages_schema import AgesSpec
 from mse.settings.parameters import (
     AnyParameter,
@@ -18,7 +19,7 @@ from mse.settings.parameters import (
 )
 from mse.settings.recruitment_schema import RecruitmentSpec
 from mse.settings.schema import Count, NonNegative, Positive, Range, Schema, Share, Span
-from mse.settings.stock_schema import AgeChangeSpec, CaughtStockSpec, SurveySpec
+from mse.settings.stock_schema import AgeChangeSpec, CaughtStockSpec, PastCatch, SurveySpec
 from mse.settings.table_files import LengthsFile
 
 HIGHEST_HARVEST_RATE = 0.95
@@ -78,6 +79,32 @@ class GrowthSpec(Schema):
     """The power of length in weight."""
 
 
+NO_GROWTH = GrowthSpec(linf=fixed(2), k=fixed(1), weight_scale=1)  # stands in where weights are observed; never shown
+ByYearAndAge = Annotated[
+    Annotated[AgesFile, Tag("<table>")] | Annotated[list[NonNegative], Tag("<number>")],
+    Discriminator(lambda given: "<number>" if isinstance(given, int | float | list) else "<table>"),
+]
+
+
+class ObservedSpec(Schema):
+    """Each is a table by year and age, a Lowestoft file, or a list with a value for each age."""
+
+    weight: ByYearAndAge | None = None
+    """Of one fish in the stock and the surveys, in place of `growth`."""
+    catch_weight: ByYearAndAge | None = None
+    """Of one fish in the catch. The default is `weight`."""
+    maturity: ByYearAndAge | None = None
+    """The share that is mature, in place of the stock's curve."""
+    mortality: ByYearAndAge | None = None
+    """Natural mortality. The stock's own `mortality`, if it has one, multiplies it."""
+    recent_years: Count = 3
+    """The future, unfished biomass and the reference points have the mean of this many last years."""
+
+    @property
+    def tables(self) -> dict[str, AgesFile | list[float]]:
+        return {key: value for key, value in self if key != "recent_years" and value is not None}
+
+
 class LengthsSpec(Schema):
     data: LengthsFile
     """Numbers by year and length class. A blank cell is left out; a zero is a zero."""
@@ -107,6 +134,8 @@ class AgeSurveySpec(FittedSurveySpec):
     """What the survey catches. The default is every fish."""
     mature: bool = False
     """The index counts only mature fish."""
+    weighed: bool = True
+    """If false, the index is of numbers rather than biomass."""
     min_length: float | None = None
     """The index counts only this length class and larger."""
     selective_index: bool = True
@@ -204,14 +233,26 @@ class AgeStockSpec(CohortStockSpec):
     """The kind of population."""
     ages: Span
     """The age of recruits and the age of the plus group."""
+    catch: PastCatch | None = None  # type: ignore[assignment]
+    """Retained catch in every year of the history, or one number for every year from `first_year` to `last_year`. It is
+    needed unless the stock's fleets have catches."""
+    catch_sd: Positive | None = None
+    """The sd, in logs, of the past catches. Each year's rate is then estimated, rather than solved from its catch. With
+    catches by fleet that is always so, and the default is 0.01."""
+    growth: GrowthSpec = NO_GROWTH
+    """Length and weight at age. It is needed unless there is an `observed.weight`; without it, fish have no lengths."""
+    mortality: PositiveParameter = fixed(1)
+    """Natural mortality, M. It is needed unless there is an `observed.mortality`, which it then multiplies."""
+    observed: ObservedSpec = ObservedSpec()
+    """Weights, maturity and natural mortality by year and age."""
     lengths: Range | None = None
     """The middles of the first and last length classes. The default covers 1.5 times `linf`."""
     length_step: Positive = 1
     """The width of a length class."""
     lorenzen: bool = False
     """M at age is `mortality` × linf / length."""
-    maturity: CurveSpec
-    """The share that is mature."""
+    maturity: CurveSpec = CurveSpec()
+    """The share that is mature. It is needed unless there is an `observed.maturity`."""
     spawning_time: Share = 0
     """The share of the year's natural mortality that comes before spawning."""
     fishing_before_spawning: Share | None = None
@@ -223,8 +264,8 @@ class AgeStockSpec(CohortStockSpec):
     """With Baranov catches: F means the average over these ages, in results, limits and rules."""
     survival_sd: NonNegative = 0
     """The sd of future noise, in logs, on the numbers that reach each age after the first."""
-    fishery: Annotated[dict[str, BlockSpec], Field(min_length=1)]
-    """Time blocks of the fishery's curves."""
+    fishery: dict[str, BlockSpec] = {}
+    """Time blocks of the fishery's curves. One is needed unless the stock's fleets have catches."""
     discards: Literal["retention", "kill_ratio"] | None = None
     """Whether the fish that `retention` does not keep die on top of the catch, or `kill_ratio` alone sets the amount.
     The default is `kill_ratio` if that is not 1 in some year of the history, and otherwise `retention`."""
@@ -236,6 +277,18 @@ class AgeStockSpec(CohortStockSpec):
     """Indices of biomass."""
     changes: dict[str, ChangeSpec] = {}
     """Future changes, applied in order."""
+
+    @model_validator(mode="after")
+    def _biology_stated_once(self) -> Self:
+        observed = self.observed.tables
+        for key, table in (("growth", "weight"), ("mortality", "mortality"), ("maturity", "maturity")):
+            if key not in self.model_fields_set and table not in observed:
+                raise ValueError(f"`{key}` is missing. Add it, or give `observed.{table}`.")
+        if "maturity" in observed and self.maturity != CurveSpec():
+            raise ValueError("maturity is stated twice. Remove `maturity` or `observed.maturity`.")
+        if self.lorenzen and ("mortality" in observed or not self.has_lengths):
+            raise ValueError("`lorenzen` needs `growth`, and no `observed.mortality`. Remove it.")
+        return self
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -264,7 +317,12 @@ class AgeStockSpec(CohortStockSpec):
 
     @property
     def has_lengths(self) -> bool:
-        return True
+        return self.growth != NO_GROWTH
+
+    @property
+    def starts_fished(self) -> bool:
+        """With observed biology, even an unfished start is the equilibrium of the first year's."""
+        return super().starts_fished or (self.initial_depletion is None and bool(self.observed.tables))
 
     @property
     def length_range(self) -> list[float]:

@@ -70,6 +70,8 @@ class AgesSpec(Schema):
     """How that fit compares compositions. Numbers at age are lognormal."""
     reweight: Literal["francis"] | None = None
     """That fit scales multinomial sample sizes to the scatter of mean age (Francis 2011, method TA1.8)."""
+    estimate_sd: bool = False
+    """That fit estimates a factor on `sd`. Simulated numbers keep the stated `sd`."""
     first_year: int | None = None
     """The first year with ages. The default is the first of the history."""
     projected: bool = True
@@ -92,6 +94,8 @@ class AgesSpec(Schema):
         of_compositions = sorted(self.model_fields_set & {"future_sample_size", "likelihood", "reweight"})
         if of_compositions and not self.is_composition:
             raise ValueError(f"`{of_compositions[0]}` is for compositions. Remove it, or give `sample_size` for `sd`.")
+        if self.estimate_sd and self.is_composition:
+            raise ValueError("`estimate_sd` is for numbers at age. Remove it, or use the Dirichlet-multinomial.")
         if self.reweight and self.likelihood != "multinomial":
             raise ValueError("the Dirichlet-multinomial estimates its own weight. Remove `reweight`.")
         return self

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from mse.settings.age_schema import CurveSpec, LengthsSpec
+from mse.settings.ages_schema import AgesSpec
 from mse.settings.parameters import NonNegativeParameter, ShareParameter, fixed
 from mse.settings.schema import Correlation, NonNegative, Numbered, Positive, Schema, Share, Span
 from mse.settings.table_files import SeriesFile, TableFile
@@ -56,13 +57,17 @@ class FleetStockSpec(Schema):
     """The fleet's retained catch in each year of the history of an `age` stock."""
     lengths: LengthsSpec | None = None
     """Length compositions of that catch."""
+    ages: AgesSpec | None = None
+    """Age compositions of that catch, or its numbers at age, for the fit."""
 
     @model_validator(mode="after")
     def _has_effect(self) -> Self:
         if self.autocorrelation and not self.sd:
             raise ValueError("`autocorrelation` has no effect while catchability does not vary. Give `sd`.")
-        if self.lengths and not self.catch:
+        if (self.lengths or self.ages) and not self.catch:
             raise ValueError("compositions need the catches that they describe. Give `catch`.")
+        if self.ages and not self.ages.data:
+            raise ValueError("a fleet's ages are fitted, but not simulated. Give `data`, or the stock's `catch_ages`.")
         return self
 
 

@@ -120,11 +120,14 @@ class StockSpec(Schema):
         return self.kill_ratio[max(self.kill_ratio)] if is_landed else 1.0
 
 
+PastCatch = Annotated[
+    Annotated[SeriesFile, Tag("<table>")] | Annotated[Positive, Tag("<number>")],
+    Discriminator(lambda given: "<number>" if isinstance(given, int | float | list) else "<table>"),
+]
+
+
 class CaughtStockSpec(StockSpec):
-    catch: Annotated[
-        Annotated[SeriesFile, Tag("<table>")] | Annotated[Positive, Tag("<number>")],
-        Discriminator(lambda given: "<number>" if isinstance(given, int | float | list) else "<table>"),
-    ]
+    catch: PastCatch
     """Retained catch in every year of the history, or one number for every year from `first_year` to `last_year`."""
     catch_factor: Yearly = {0: 1.0}
     """Multiplies the past catch: a number, or values that hold from each year on."""

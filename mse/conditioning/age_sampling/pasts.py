@@ -59,12 +59,14 @@ def of_age_model(problem: AgeProblem, p: Values, designs: dict[str, Design]) -> 
     model = AgeModel(NUMPY, shape, p)
     past = model.history()
     pulse_time = _POPE_TIME if shape.equation == "pope" else 0
-    of_blocks = [_selection(model, block, designs, pulse_time) for block in shape.blocks]
+    fishery = model.fishery
+    selectivity = _selection(model, shape.blocks[0], designs, pulse_time).selectivity
+    landed_weight = fishery.landed_weight * np.exp(model.yearly.mortality * pulse_time)
 
-    def yearly(of_each_block: list[Array]) -> Array:
-        return model.by_year(of_each_block).swapaxes(0, 1)
+    def yearly(values: Array) -> Array:
+        """[draw, year or 1, age]"""
+        return values[:, None] if values.ndim == model.b0.ndim else values.swapaxes(0, 1)
 
-    vulnerability = yearly([model.gear(block).vulnerability for block in shape.blocks])
     surveys = [survey for survey in shape.surveys if survey.name in designs]
     return AgeSampling(
         ages=model.ages.astype(int),
@@ -72,13 +74,13 @@ def of_age_model(problem: AgeProblem, p: Values, designs: dict[str, Design]) -> 
         designs=designs,
         past=Fish(
             numbers=past.numbers[:-1].swapaxes(0, 1),
-            mortality=model.mortality[:, None],
-            fishing=vulnerability * past.rate.T[..., None],
-            fecundity=model.fecundity()[:, None],
-            kept=yearly([each.kept for each in of_blocks if each.kept is not None]),
-            kept_weight=yearly([each.kept_weight for each in of_blocks if each.kept_weight is not None]),
-            selectivity={name: each[:, None] for name, each in of_blocks[0].selectivity.items()},
-            per_fish={survey.name: model.survey_weight(survey)[:, None] for survey in surveys},
+            mortality=yearly(model.yearly.mortality),
+            fishing=yearly(fishery.vulnerability * past.rate[..., None]),
+            fecundity=yearly(model.yearly.fecundity()),
+            kept=yearly(fishery.kept),
+            kept_weight=yearly(landed_weight / (fishery.kept + TINY)),
+            selectivity={name: yearly(each) for name, each in selectivity.items()},
+            per_fish={survey.name: yearly(model.yearly.survey_weight(survey)) for survey in surveys},
         ),
         selections={
             start: _selection(*changed_model(shape, p, changes), designs, pulse_time)
@@ -94,7 +96,7 @@ def of_age_model(problem: AgeProblem, p: Values, designs: dict[str, Design]) -> 
 
 def _selection(model: AgeModel, block: BlockShape, designs: dict[str, Design], pulse_time: float) -> Selection:
     gear = model.gear(block)
-    kept = np.sum(gear.lengths * gear.retained, axis=-1) / (gear.lengths.sum(axis=-1) + TINY)
+    kept = model.kept_share(block)
     surveys = [survey for survey in model.shape.surveys if survey.name in designs]
     return Selection(
         selectivity={each.name: np.sum(model.selected_by(each) * model.key(each.timing), axis=-1) for each in surveys},

@@ -54,7 +54,9 @@ class GrowingStock(AgedStock):
     def __init__(self, problem: AgeProblem, values: Callable[[], Values], sizes: SizesSpec) -> None:
         """`values` gives each draw's parameters, and may need a fit."""
         ages = np.arange(problem.spec.ages[0], problem.spec.ages[1] + 1)
-        super().__init__(Classes(ages, lengths=np.array(problem.shape.classes)), dict(problem.periods))
+        self.has_lengths = problem.spec.has_lengths
+        classes = Classes(ages, lengths=np.array(problem.shape.classes)) if self.has_lengths else Classes(ages)
+        super().__init__(classes, dict(problem.periods))
         self.values = values
         self.sizes = sizes
         self.shape = problem.shape
@@ -66,7 +68,8 @@ class GrowingStock(AgedStock):
         sums = size_sums(model.classes, self.sizes)[None]
         lengths = CatchLengths(self.shape.classes, model.key(elapsed), model.class_weight, survival, sums)
         changed = super().stretch(gears, changes).gears
-        return Stretch({name: self._complete(gear, model, block, lengths) for name, gear in changed.items()}, lengths)
+        complete = {name: self._complete(gear, model, block, lengths) for name, gear in changed.items()}
+        return Stretch(complete, lengths if self.has_lengths else None)
 
     def _complete(self, gear: Gear, model: AgeModel, block: BlockShape, lengths: CatchLengths) -> Gear:
         selectivity, retention = gear.selectivity, gear.retention

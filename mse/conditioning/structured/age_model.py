@@ -13,6 +13,7 @@ from mse.base.arrays import Array, Backend
 from mse.conditioning.parameter_set import Values
 from mse.conditioning.structured.harvest import Fished, harvest, killed_at, repeated
 from mse.conditioning.structured.model import NEAR_ZERO, CohortModel, CurveShape, Past, SurveyShape
+from mse.conditioning.structured.past_fishery import PastFishery
 from mse.population import life_history as life
 from mse.population.selectivity import logistic, piecewise
 
@@ -42,6 +43,9 @@ class Shape:
     f_ages: tuple[int, int] | None = None
     discards_by_age: bool = False  # whether catches count only the fish that are retained
     starts_fished: bool = False
+    observed: tuple[str, ...] = ()  # the keys of biology that is given by year and age
+    fleets: tuple[BlockShape, ...] = ()  # where they, rather than the blocks, fish in the history
+    estimates_rates: bool = False
 
     @property
     def baranov(self) -> bool:
@@ -59,6 +63,18 @@ class Gear(NamedTuple):
     landed_weight: Array
     lengths: Array  # [..., age, length]: of the fish killed, for each vulnerable fish
     retained: Array  # [..., age, length]: the share of those that is landed
+
+
+class _Year(NamedTuple):
+    """What one year of the history is given."""
+
+    driver: Array  # its catch, or its rate
+    vulnerability: Array
+    weight: Array
+    multiplier: Array  # of the recruits that arrive at its end
+    mortality: Array
+    fecundity: Array
+    next_fecundity: Array
 
 
 def _once(method: Callable[..., T]) -> Callable[..., T]:
@@ -86,9 +102,18 @@ class AgeModel(CohortModel):
         self.class_weight = self.weight(self.classes)[..., None, :]
         usual_length = self._length(0.5 if shape.ages[0] == 0 else 0, factor=1)
         lorenzen = (p["growth.linf"] / usual_length) ** p["lorenzen"]
-        self.mortality = p["mortality"] * p["mortality_factor"] * lorenzen
-        self.mature = self.curve(shape.maturity)
+        self.mortality = p["mortality"] * p["mortality_factor"] * lorenzen * p.get("observed.mortality", 1)
+        self.mature = p["observed.maturity"][..., None] if "maturity" in shape.observed else self.curve(shape.maturity)
         self.b0 = p["recruitment.r0"] * self.xp.sum(self.unfished() * self.fecundity(), axis=-1, keepdims=True)
+
+    @functools.cached_property
+    def yearly(self) -> AgeModel:
+        """With each past year's own biology, so that whatever is observed has a first axis of years."""
+        return self._with_biology(slice(None))
+
+    @functools.cached_property
+    def fishery(self) -> PastFishery:
+        return PastFishery(self)
 
     def curve(self, shape: CurveShape, shift: Any = 0.0, falling: bool = True) -> Array:
         """[..., age, 1] for a curve by age; [..., 1, length] for one by length."""
@@ -120,14 +145,27 @@ class AgeModel(CohortModel):
     @_once
     def fecundity(self) -> Array:
         """Where maturity goes by length, the mature fish of an age are its heavier ones, so weight is summed by length."""
-        mature = self.mature[..., 0] * self.weight(self._length(0))
+        mature = self.mature[..., 0] * self._weight_of("weight", 0)
         if self.shape.maturity.by_length:
             mature = self.xp.sum(self.mature * self.key(0) * self.class_weight, axis=-1)
         return mature * self.xp.exp(-self.mortality * self.p["spawning_time"]) * (self.ages > 0)
 
     def weight_at_age(self, elapsed: float) -> Array:
-        """Of a fish of the mean length, part-way through the year."""
-        return self.weight(self._length(elapsed))
+        """Of a fish caught part-way through the year."""
+        return self._weight_of("catch_weight", elapsed)
+
+    def kept_share(self, block: BlockShape) -> Array:
+        """The share of the fish caught at each age that is landed, by number."""
+        gear = self.gear(block)
+        if gear.retained.shape[-1] == 1:
+            return gear.retained[..., 0] * self.xp.ones_like(gear.vulnerability)
+        return self.xp.sum(gear.lengths * gear.retained, axis=-1) / (self.xp.sum(gear.lengths, axis=-1) + NEAR_ZERO)
+
+    def mean_f(self, fishing: Array) -> Array:
+        """Over `f_ages`, [..., 1]."""
+        assert self.shape.f_ages is not None
+        averaged = (self.ages >= self.shape.f_ages[0]) & (self.ages <= self.shape.f_ages[1])
+        return self.xp.mean(fishing[..., averaged], axis=-1, keepdims=True)
 
     def retention(self, block: BlockShape) -> Array:
         """The share of killed fish that is landed, shaped as by `curve`."""
@@ -145,7 +183,7 @@ class AgeModel(CohortModel):
         retained = self.retention(block)
         share = self._at_age(selected, elapsed)
         lengths = self.key(elapsed)
-        weight = self.weight(self._length(elapsed))
+        weight = self.weight_at_age(elapsed)
         if block.selectivity.by_length:
             lengths = lengths * selected / (share[..., None] + NEAR_ZERO)
             weight = xp.sum(lengths * self.class_weight, axis=-1)
@@ -157,9 +195,8 @@ class AgeModel(CohortModel):
         until = xp.exp(-self.mortality * elapsed)
         weight = weight if self.shape.baranov else weight * until
         vulnerability = share * (self.ages >= self.p[f"{name}.min_age"])
-        if self.shape.f_ages:
-            averaged = (self.ages >= self.shape.f_ages[0]) & (self.ages <= self.shape.f_ages[1])
-            vulnerability = vulnerability / (xp.mean(vulnerability[..., averaged], axis=-1, keepdims=True) + NEAR_ZERO)
+        if self.shape.f_ages and block not in self.shape.fleets:
+            vulnerability = vulnerability / (self.mean_f(vulnerability) + NEAR_ZERO)
         return Gear(vulnerability, weight, weight * kept, lengths * until[..., None], retained)
 
     @_once
@@ -175,46 +212,58 @@ class AgeModel(CohortModel):
         counted = xp.where(p[f"{name}.selective_index"][..., None] > 0, self.selected_by(survey), 1.0)
         counted = counted * xp.where(p[f"{name}.mature"][..., None] > 0, self.mature, 1.0)
         if not survey.by_length:
-            return counted[..., 0] * self.weight(self._length(survey.timing))
+            return counted[..., 0] * self._weight_of("weight", survey.timing) ** p[f"{name}.weighed"]
         large = (self.classes >= p[f"{name}.min_length"])[..., None, :]
-        return xp.sum(counted * large * self.key(survey.timing) * self.class_weight, axis=-1)
+        return xp.sum(
+            counted * large * self.key(survey.timing) * self.class_weight ** p[f"{name}.weighed"][..., None], axis=-1
+        )
 
     def history(self, rates: Array | None = None) -> Past:
         xp = self.xp
         shape = self.shape
         lag = shape.ages[0]
-        gears = [self.gear(block) for block in shape.blocks]
-        vulnerabilities = self.by_year([gear.vulnerability for gear in gears])
-        weights = self.by_year([gear.landed_weight if shape.discards_by_age else gear.catch_weight for gear in gears])
+        fishery = self.fishery
+        highest = self.p["max_harvest_rate"]
+        rates = fishery.rates if rates is None else rates
 
-        def fish(numbers: Array, vulnerability: Array, weight: Array, driver: Array) -> tuple[Array, Array]:
-            fished = Fished(numbers, self.mortality, vulnerability, weight)
+        def fish(numbers: Array, now: _Year) -> tuple[Array, Array]:
+            fished = Fished(numbers, now.mortality, now.vulnerability, now.weight)
             if rates is None:
-                return harvest(self.backend, shape.baranov, fished, driver, self.p["max_harvest_rate"])
-            return driver, killed_at(xp, shape.baranov, fished, driver)
+                return harvest(self.backend, shape.baranov, fished, now.driver, highest)
+            return now.driver, killed_at(xp, shape.baranov, fished, now.driver)
 
         def year(state: tuple[Array, ...], given: tuple[Array, ...]) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
             numbers, *earlier = state  # with the spawning biomass of the years whose young have yet to recruit
-            driver, vulnerability, weight, multiplier = given
-            harvested = functools.partial(fish, vulnerability=vulnerability, weight=weight, driver=driver)
+            now = _Year(*given)
             if shape.fished_first and not lag:
-                numbers = self._born_after_fishing(numbers, vulnerability, harvested)
-            rate, killed = harvested(numbers)
-            fishing = vulnerability * rate
-            spawning = self._spawning(numbers, fishing)
-            alive = numbers * life.survival(xp, shape.baranov, self.mortality, fishing)
+                numbers = self._born_after_fishing(numbers, now, fish)
+            rate, killed = fish(numbers, now)
+            fishing = now.vulnerability * rate
+            spawning = self._spawning(numbers, fishing, now.fecundity)
+            alive = numbers * life.survival(xp, shape.baranov, now.mortality, fishing)
             older = xp.concatenate([alive[..., :-2], alive[..., -2:-1] + alive[..., -1:]], axis=-1)
-            latest = spawning if lag else xp.sum(older * self.fecundity()[..., 1:], axis=-1, keepdims=True)
+            latest = spawning if lag else xp.sum(older * now.next_fecundity[..., 1:], axis=-1, keepdims=True)
             parents, *waiting = *earlier, latest
-            next_numbers = self._with_recruits(self.recruits(parents) * multiplier, older)
+            next_numbers = self._with_recruits(self.recruits(parents) * now.multiplier, older)
             return (next_numbers, *waiting), (numbers, spawning, rate[..., 0], killed[..., 0])
 
+        fecundity = self.each_year(self.yearly.fecundity())
+        years = _Year(
+            driver=self.p["killed"] if rates is None else rates,
+            vulnerability=fishery.vulnerability,
+            weight=fishery.weight,
+            multiplier=self.multipliers(),
+            mortality=self.each_year(self.yearly.mortality),
+            fecundity=fecundity,
+            next_fecundity=self.with_last(fecundity[1:], self.fecundity()) if shape.observed else fecundity,
+        )
         first_spawning = self.initial_depletion() * self.b0
         start = (self._first_numbers(first_spawning), *[first_spawning] * max(lag - 1, 0))
-        yearly = (self.p["killed"] if rates is None else rates, vulnerabilities, weights, self.multipliers())
-        (last, *_), (past, spawning, rate, killed) = self.backend.scan(year, start, yearly)
-        spawning = self.with_last(spawning, self._spawning(last, 0))[..., 0]
-        return Past(self.with_last(past, last), spawning, rate, killed, self.p["killed"], self.b0)
+        (last, *_), (past, spawning, rate, killed) = self.backend.scan(year, start, tuple(years))
+        spawning = self.with_last(spawning, self._spawning(last, 0, self.fecundity()))[..., 0]
+        # Estimated rates take what they take, unless together they are over the highest.
+        wanted = killed * xp.maximum(rate / highest[..., 0], 1) if shape.estimates_rates else self.p["killed"]
+        return Past(self.with_last(past, last), spawning, rate, killed, wanted, self.b0)
 
     def initial_spr(self) -> Array:
         _, spawning = self._initial_per_recruit()
@@ -223,17 +272,18 @@ class AgeModel(CohortModel):
     @_once
     def _initial_per_recruit(self) -> tuple[Array, Array]:
         """Equilibrium numbers at age and spawning biomass for one recruit, under the fishing before the first year."""
-        vulnerability = self._of_blocks([self.gear(block).vulnerability for block in self.shape.blocks])
-        fishing = vulnerability[self.p["block"][0]] * self.p["initial_harvest_rate"]
-        numbers = life.survivorship(self.xp, life.survival(self.xp, self.shape.baranov, self.mortality, fishing))
-        return numbers, self._spawning(numbers, fishing)
+        first = self._with_biology(0)
+        fishing = self.fishery.vulnerability[0] * self.p["initial_harvest_rate"]
+        numbers = life.survivorship(self.xp, life.survival(self.xp, self.shape.baranov, first.mortality, fishing))
+        return numbers, self._spawning(numbers, fishing, first.fecundity())
 
     def _first_numbers(self, spawning: Array) -> Array:
         """Those equilibrium ages at this spawning biomass, and then with any `initial_strengths`."""
         per_recruit, spawning_per_recruit = self._initial_per_recruit()
         numbers = per_recruit * spawning / spawning_per_recruit
         if self.shape.fished_first and not self.shape.ages[0]:  # a year starts with the young of all spawners
-            from_all = self.recruits(self._spawning(numbers, 0)) / (self.recruits(spawning) + NEAR_ZERO)
+            all_spawners = self._spawning(numbers, 0, self._with_biology(0).fecundity())
+            from_all = self.recruits(all_spawners) / (self.recruits(spawning) + NEAR_ZERO)
             numbers = numbers * self.xp.where(self.ages == 0, from_all, 1)
         placed = np.equal.outer(self.shape.initial_ages, self.ages) * 1.0
         return numbers * (1 + (self.p["recruitment.initial_strengths"] * self.correction - 1) @ placed)
@@ -244,20 +294,20 @@ class AgeModel(CohortModel):
         older = self.xp.broadcast_to(older, (*recruits.shape[:-1], older.shape[-1]))
         return self.xp.concatenate([recruits, older], axis=-1)
 
-    def _spawning(self, numbers: Array, fishing: Any) -> Array:
+    def _spawning(self, numbers: Array, fishing: Any, fecundity: Array) -> Array:
         """Spawning biomass, [..., 1], from the numbers at the start of a year and its fishing at age."""
         if self.shape.fished_first:
             numbers = numbers * life.escaping_share(self.xp, self.shape.baranov, fishing * self.p["fished_first"])
-        return self.xp.sum(numbers * self.fecundity(), axis=-1, keepdims=True)
+        return self.xp.sum(numbers * fecundity, axis=-1, keepdims=True)
 
-    def _born_after_fishing(self, numbers: Array, vulnerability: Array, harvested: Callable[[Array], Any]) -> Array:
+    def _born_after_fishing(self, numbers: Array, now: _Year, fish: Callable[[Array, _Year], Any]) -> Array:
         """The numbers, with age 0 from the spawners that escape this year's fishing, rather than from them all."""
-        from_all = self.recruits(self._spawning(numbers, 0))
+        from_all = self.recruits(self._spawning(numbers, 0, now.fecundity))
 
         def closer(born: Array) -> Array:
-            rate, _ = harvested(born)
-            share = self.recruits(self._spawning(numbers, vulnerability * rate)) / (from_all + NEAR_ZERO)
-            return numbers * self.xp.where(self.ages == 0, share, 1)
+            rate, _ = fish(born, now)
+            escaping = self._spawning(numbers, now.vulnerability * rate, now.fecundity)
+            return numbers * self.xp.where(self.ages == 0, self.recruits(escaping) / (from_all + NEAR_ZERO), 1)
 
         return repeated(self.backend, closer, numbers, _SPAWNING_ROUNDS)
 
@@ -270,24 +320,21 @@ class AgeModel(CohortModel):
         """The numbers alive at the time of a survey, [year, ..., age]."""
         if not survey.timing:
             return past.numbers[:-1]
-        fishing = self.by_year([self.gear(block).vulnerability for block in self.shape.blocks]) * past.rate[..., None]
+        fishing = self.fishery.vulnerability * past.rate[..., None]
         escaping = life.escaping_share(self.xp, self.shape.baranov, fishing * survey.fishing_before)
-        return past.numbers[:-1] * self.xp.exp(-self.mortality * survey.timing) * escaping
+        return past.numbers[:-1] * self.xp.exp(-self.yearly.mortality * survey.timing) * escaping
 
     def survey_biomass(self, survey: SurveyShape, past: Past) -> Array:
-        return self.xp.moveaxis(self.xp.sum(self.met_by(survey, past) * self.survey_weight(survey), axis=-1), 0, -1)
+        by_age = self.met_by(survey, past) * self.yearly.survey_weight(survey)
+        return self.xp.moveaxis(self.xp.sum(by_age, axis=-1), 0, -1)
 
     def survey_lengths(self, survey: SurveyShape, past: Past) -> Array:
         """Numbers in each length class that a survey catches, [year, length], for one draw."""
         return self.met_by(survey, past) @ (self.key(survey.timing) * self.selected_by(survey))
 
-    def landed_lengths(self, past: Past) -> Array:
-        """Proportional to the numbers landed in each length class, [year, length], for one draw."""
-        landed: Any = 0.0
-        for i, gear in enumerate(map(self.gear, self.shape.blocks)):
-            by_age = gear.vulnerability[:, None] * gear.lengths * gear.retained
-            landed = landed + (self.p["block"] == i)[:, None] * (past.numbers[:-1] @ by_age)
-        return landed
+    def survey_ages(self, survey: SurveyShape, past: Past) -> Array:
+        """Numbers at age that a survey catches, [year, age], for one draw."""
+        return self.met_by(survey, past) * self._at_age(self.selected_by(survey), survey.timing)
 
     def unfished_biomass(self, survey: SurveyShape) -> Array:
         alive = self.unfished() * self.xp.exp(-self.mortality * survey.timing) * self.p["recruitment.r0"]
@@ -295,10 +342,28 @@ class AgeModel(CohortModel):
 
     def by_year(self, of_blocks: list[Array]) -> Array:
         """Each year's own, [year, ..., age], from one for each block of the fishery."""
-        return self._of_blocks(of_blocks)[self.p["block"]]
+        if not self.shape.observed:
+            return self.xp.stack(self.xp.broadcast_arrays(*of_blocks))[self.p["block"]]
+        stacked = self.xp.stack(self.xp.broadcast_arrays(*map(self.each_year, of_blocks)))
+        return stacked[self.p["block"], np.arange(len(self.p["block"]))]
 
-    def _of_blocks(self, arrays: list[Array]) -> Array:
-        return self.xp.stack(self.xp.broadcast_arrays(*arrays))
+    def each_year(self, values: Array) -> Array:
+        """With a first axis of years, whether or not they differ."""
+        return self.xp.broadcast_to(values, (len(self.p["block"]), *values.shape[-self.b0.ndim :]))
+
+    def _with_biology(self, years: int | slice) -> AgeModel:
+        if not self.shape.observed:
+            return self
+        own = {f"observed.{key}": self.p[f"yearly.{key}"][years] for key in self.shape.observed}
+        return AgeModel(self.backend, self.shape, self.p | own)
+
+    def _weight_of(self, key: str, elapsed: float) -> Array:
+        """`weight` or `catch_weight`: as observed, times any future change; or else that of a fish of the mean length."""
+        p = self.p
+        observed = p.get(f"observed.{key}", p.get("observed.weight"))
+        if observed is None:
+            return self.weight(self._length(elapsed))
+        return observed * self.weight(p["length_factor"]) / p["stated_weight_scale"]
 
     def _length(self, elapsed: float, factor: Any = None) -> Array:
         """Mean length at age. `factor` multiplies it, in place of that of any future change."""

@@ -3,33 +3,63 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mse.base import limits
 from mse.base.arrays import NUMPY, TINY, by_year
+from mse.base.errors import Place
 from mse.conditioning.changes import periods
+from mse.conditioning.conditioned import Setting
 from mse.conditioning.parameter_set import Values
 from mse.conditioning.past_data import Where
 from mse.conditioning.structured.age_model import AgeModel, BlockShape, Shape
 from mse.conditioning.structured.age_schedules import schedule
 from mse.conditioning.structured.model import CurveShape, SurveyShape
+from mse.conditioning.structured.observed import read_observed
 from mse.conditioning.structured.problem import Draws, Problem
 from mse.population.age_dynamics import AgeDynamics, Schedule
 from mse.settings.age_schema import AgeStockSpec, AgeSurveySpec, BlockSpec, ChangeSpec, CurveSpec
+from mse.settings.ages_schema import AgesSpec
 from mse.settings.model_schema import SizesSpec
-from mse.settings.parameters import fixed
+from mse.settings.parameters import Parameter, fixed
 
 _FAR_AWAY = 1e4  # the midpoint of the falling limb of a curve without a dome
 _PLUS_GROUP_TOLERANCE = 0.05  # of unfished spawning biomass: the shortfall that gets a warning, and that of its cure
 _PLUS_GROUP_AIM = 0.01
+_FLEET_CATCH_SD = 0.01
+_USUAL_RATE = 0.1  # where an estimated rate starts in a year of average catch, and the median of its vague prior
+_RATE_PRIOR_SD = 5.0  # in logs. It only holds the rates of years that a retrospective analysis leaves off
+_EFFECTIVE_SHARE = Parameter(start=0.5, lower=0, upper=0.999)  # of a Dirichlet-multinomial sample
+_SD_FACTOR = Parameter(start=1, lower=0)
+
+
+class Aged(NamedTuple):
+    """A source of age data that counts in the fit."""
+
+    key: str
+    source: SurveyShape | BlockShape | None  # a survey, a fleet, or the whole catch
+    spec: AgesSpec
+    place: Place
 
 
 class AgeProblem(Problem):
+    """`setting` gives the stock's fleets. Those that have catches fish in its history."""
+
     spec: AgeStockSpec
 
-    def __init__(self, spec: AgeStockSpec, where: Where) -> None:
-        super().__init__(spec, spec.surveys, spec.ages[0], where)
+    def __init__(self, spec: AgeStockSpec, where: Where, setting: Setting | None = None) -> None:
+        self.setting = setting
+        self.fleets = {name: use for name, use in (setting.fleets if setting else {}).items() if use.catch}
+        catches = {name: use.catch for name, use in self.fleets.items() if use.catch}
+        super().__init__(spec, spec.surveys, spec.ages[0], where, catches)
+        self._check_fishery()
+        self._add_observed()
+        self.estimates_rates = bool(self.fleets or spec.catch_sd)
+        if self.estimates_rates:
+            self._add_rates()
+        fleets = tuple(map(self._fleet, self.fleets))
         growth = spec.growth
         recruitment = spec.recruitment
         self.add("", spec, "lorenzen", "spawning_time", "fished_first", mortality_factor=1, length_factor=1)
@@ -46,16 +76,21 @@ class AgeProblem(Problem):
             curve=recruitment.curve,
             one_cv=growth.cv_oldest is None,
             maturity=self._curve("maturity", spec.maturity),
-            blocks=tuple(self._block(name, block) for name, block in blocks),
+            blocks=tuple(self._block(name, block) for name, block in blocks) or fleets[:1],
             surveys=tuple(self._survey(name, survey) for name, survey in spec.surveys.items()),
             initial_ages=tuple(recruitment.initial_strengths),
             fished_first=spec.fished_first > 0,
             f_ages=(spec.f_ages[0], spec.f_ages[1]) if spec.f_ages else None,
             discards_by_age=self._discards_by_age(),
             starts_fished=spec.starts_fished,
+            observed=tuple(spec.observed.tables),
+            fleets=fleets,
+            estimates_rates=self.estimates_rates,
         )
+        self.aged = self._add_ages()
         self.settle()
-        self._warn_of_young_plus_group()
+        if not spec.observed.tables:
+            self._warn_of_young_plus_group()
         self.periods = periods(spec.changes, int(self.past.years[-1]) + 1, where)
         if spec.f_ages and _oldest_start(spec) > spec.f_ages[1]:
             raise where("f_ages").error("at some time, none of these ages is fished", "Include an older age.")
@@ -85,6 +120,74 @@ class AgeProblem(Problem):
             survival_sd=spec.survival_sd * (model.ages[None] > self.recruit_age) if spec.survival_sd else None,
             first_strength=model.multipliers()[-1, :, 0],
         )
+
+    def fleet_where(self, fleet: str, *keys: str) -> Place:
+        assert self.setting is not None
+        return self.setting.fleet_where(fleet, *keys)
+
+    def _check_fishery(self) -> None:
+        """The history needs curves from the fishery or from its fleets, and so does each fleet that is only projected."""
+        if not self.spec.fishery and not self.fleets:
+            raise self.where().error("`fishery` is missing", "Add it, or give the catches of the stock's fleets.")
+        for name, use in (self.setting.fleets if self.setting else {}).items():
+            if use.catch and use.table:
+                raise self.fleet_where(name, "table").error("a fitted fleet has curves, not a table", "Remove it.")
+            if not use.selectivity and (use.catch or not (self.spec.fishery or use.table)):
+                raise self.fleet_where(name).error("`selectivity` is missing", "Give the fleet its own curve.")
+
+    def _add_observed(self) -> None:
+        observed = self.spec.observed
+        ages = np.arange(self.spec.ages[0], self.spec.ages[1] + 1)
+        for key, source in observed.tables.items():
+            values = read_observed(key, source, self.past.years, ages, self.where("observed", key))
+            self.constants[f"yearly.{key}"] = values
+            self.constants[f"observed.{key}"] = values[-observed.recent_years :].mean(axis=0)
+            self.add("", self.spec, stated_weight_scale=self.spec.growth.weight_scale)
+
+    def _add_rates(self) -> None:
+        """A parameter for each fleet in each year, in that order. It is fixed at 0 in a year without a catch."""
+        highest = self.spec.highest_rate
+        catches = self.past.killed_by_fleet or {"catch": self.past.killed}
+        rates = {}
+        for name, killed in catches.items():
+            if not killed.any():
+                place = self.fleet_where(name, "catch") if self.fleets else self.where("catch")
+                raise place.error("every catch is 0, so there is no fishing to estimate", "Check the table.")
+            starts = np.minimum(_USUAL_RATE * killed / self.past.killed.mean(), highest / 2 / len(catches))
+            for year, start in zip(self.past.years, starts.tolist(), strict=True):
+                vague = {"lognormal": [_USUAL_RATE, _RATE_PRIOR_SD], "start": start, "upper": highest}
+                rates[f"{name}.{year}"] = Parameter.model_validate(vague) if start else fixed(0)
+        self.add("", self.spec, rates=rates, catch_sd=self.spec.catch_sd or _FLEET_CATCH_SD)
+        self.constants["catches"] = np.array(list(catches.values()))
+
+    def _add_ages(self) -> list[Aged]:
+        """The age data that count in the fit, with the parameters of their likelihoods."""
+        stated: list[tuple[str, Any, AgesSpec | None, Place]] = [
+            ("catch_ages", None, self.spec.catch_ages, self.where("catch_ages"))
+        ]
+        for survey in self.shape.surveys:
+            keys = ("surveys", survey.name, "ages")
+            stated.append((".".join(keys), survey, self.spec.surveys[survey.name].ages, self.where(*keys)))
+        for fleet, (name, use) in zip(self.shape.fleets, self.fleets.items(), strict=True):
+            stated.append((f"{fleet.name}.ages", fleet, use.ages, self.fleet_where(name, "ages")))
+        aged = [
+            Aged(key, source, spec, place) for key, source, spec, place in stated if spec and spec.data and spec.fit
+        ]
+        for each in aged:
+            if each.spec.likelihood == "dirichlet_multinomial":
+                self.add(f"{each.key}.", each.spec, effective_share=_EFFECTIVE_SHARE)
+            if each.spec.estimate_sd:
+                self.add(f"{each.key}.", each.spec, sd_factor=_SD_FACTOR)
+        return aged
+
+    def _fleet(self, label: str) -> BlockShape:
+        use = self.fleets[label]
+        name = f"fleets.{label}"
+        assert use.selectivity is not None
+        self.add(f"fishery.{name}.", use, min_age=0, offset=0)
+        self.add(f"{name}.", use, "discard_survival")
+        retention = self._curve(f"{name}.retention", use.retention) if use.retention else None
+        return BlockShape(name, self._curve(f"{name}.selectivity", use.selectivity), retention)
 
     def _schedule(self, p: Values, changes: list[ChangeSpec], sizes: SizesSpec) -> Schedule:
         return schedule(self.spec, self.shape, p, changes, sizes)
@@ -117,6 +220,9 @@ class AgeProblem(Problem):
 
     def _curve(self, name: str, spec: CurveSpec) -> CurveShape:
         """Add a curve's values under this name, and give its form."""
+        if spec.by == "length" and self.spec.observed.tables.keys() & {"weight", "catch_weight"}:
+            cure = "Give the curve by age, or take weights from `growth`."
+            raise self.where("observed").error(f"weights are observed by age, but `{name}` goes by length", cure)
         self.add(f"{name}.", spec, "minimum")
         if spec.midpoint:
             self.add(f"{name}.", spec, "midpoint", "slope", "falling_slope", domed=spec.falling_midpoint is not None)
@@ -140,7 +246,10 @@ class AgeProblem(Problem):
 
     def _survey(self, name: str, spec: AgeSurveySpec) -> SurveyShape:
         prefix = f"surveys.{name}."
-        self.add(prefix, spec, "mature", "selective_index")
+        self.add(prefix, spec, "mature", "selective_index", "weighed")
+        if spec.min_length is not None and "weight" in self.spec.observed.tables:
+            cure = "Use a `selectivity` by age, or take weights from `growth`."
+            raise self.where("surveys", name, "min_length").error("weights are observed by age, not length", cure)
         self.add(prefix, spec, min_length=spec.min_length or 0)
         selectivity = self._curve(f"{prefix}selectivity", spec.selectivity)
         by_length = (
@@ -152,8 +261,9 @@ class AgeProblem(Problem):
 def _oldest_start(spec: AgeStockSpec) -> float:
     """The highest age at which fishing starts, in any block of the fishery or under any change."""
     curves = [block.selectivity or block.retention for block in spec.fishery.values()]
-    return max(
+    starts = [
         *(block.min_age for block in spec.fishery.values()),
         *(change.min_age or 0 for change in spec.changes.values()),
         *(curve.minimum if curve and curve.by == "age" else 0 for curve in curves),
-    )
+    ]
+    return max(starts, default=0)

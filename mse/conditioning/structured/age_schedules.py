@@ -51,6 +51,6 @@ def schedule(spec: AgeStockSpec, shape: Shape, p: Values, changes: list[ChangeSp
         landed_weight=gear.landed_weight if by_retention else gear.catch_weight,
         surveys={survey.name: model.survey_weight(survey) for survey in surveys},
         fishing_before_surveys={survey.name: survey.fishing_before for survey in surveys},
-        sizes=sizes_at_age.swapaxes(1, 2),
+        sizes=sizes_at_age.swapaxes(1, 2) if spec.has_lengths else None,
         fishing_before_spawning=np.full((1, len(model.ages)), spec.fished_first) if shape.fished_first else None,
     )

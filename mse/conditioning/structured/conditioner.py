@@ -8,15 +8,15 @@ import numpy as np
 
 from mse.base.arrays import NUMPY, Array
 from mse.base.deferred import deferred
-from mse.conditioning.assessment import Assessment, LengthFit, status_quantities
+from mse.conditioning.assessment import AgeFit, Assessment, LengthFit, status_quantities
 from mse.conditioning.cache import Fit, cached
 from mse.conditioning.conditioned import ConditionedStock, Setting
 from mse.conditioning.parameter_set import Values
 from mse.conditioning.structured.age_model import AgeModel
-from mse.conditioning.structured.data import fit_inputs
+from mse.conditioning.structured.data import FitData, fit_inputs
 from mse.conditioning.structured.draws import from_priors, rerun
 from mse.conditioning.structured.handover import hand_over, survey_of
-from mse.conditioning.structured.likelihood import Comparison, index_sd, lengths_name
+from mse.conditioning.structured.likelihood import Comparison, index_sd, source_name
 from mse.conditioning.structured.problem import Draws, Problem
 from mse.conditioning.surveys import scatter_catchability
 from mse.population.equilibrium import replacement_yield
@@ -34,9 +34,10 @@ class CohortConditioner:
         self.setting = setting
         self.past = problem.past
         self.shape, self.data = fit_inputs(problem)
-        self.fits = bool(len(problem.parameters.free) and (self.shape.indices or self.shape.lengths))
+        has_data = self.shape.indices or self.shape.lengths or self.shape.ages or problem.estimates_rates
+        self.fits = bool(len(problem.parameters.free) and has_data)
         if self.fits and problem.spec.depletion:
-            cure = "Give `recruitment.r0` a start instead, or remove lengths and set fit = false in each survey."
+            cure = "Give `recruitment.r0` a start instead, or fit nothing: no lengths or `catch_sd`, and fit = false."
             raise problem.where("depletion").error("a stated depletion leaves nothing to fit", cure)
         if self.fits and not problem.spec.recruitment.sd.fixed and setting.conditioning.method in ("mode", "normal"):
             cure = 'Fix it, or set conditioning.method = "laplace".'
@@ -52,7 +53,7 @@ class CohortConditioner:
     def assess(self, peels: int) -> Assessment:
         draws = self._draws
         best = np.median(draws["parameters"], axis=0) if self._best is None else self._best
-        comparison = Comparison(NUMPY, self.shape, self.data, best)
+        comparison = Comparison(NUMPY, self.shape, self._weighted_data, best)
         drawn = self._quantities(draws)
         estimates = drawn
         if self.fits:
@@ -77,6 +78,10 @@ class CohortConditioner:
             warnings=warnings,
             peels=[self._peel(best, years) for years in range(1, peels + 1) if self.fits],
             lengths=self._length_fits(comparison),
+            ages={
+                source_name("ages", ages.shape.source): AgeFit(ages.data.ages, self.past.years, ages.residuals())
+                for ages in comparison.ages()
+            },
             curves=_curves(comparison.model) if isinstance(comparison.model, AgeModel) else {},
         )
 
@@ -101,7 +106,7 @@ class CohortConditioner:
             observed = blank * data.observed
             predicted = blank * comparison.proportions(source, data)
             years = self.past.years[sampled]
-            fits[lengths_name(source)] = LengthFit(data.centres, years, observed[sampled], predicted[sampled])
+            fits[source_name("lengths", source)] = LengthFit(data.centres, years, observed[sampled], predicted[sampled])
         return fits
 
     @property
@@ -150,6 +155,10 @@ class CohortConditioner:
         return self._fit.arrays | {"parameters": self._whole(self._fit.arrays["parameters"])}
 
     @property
+    def _weighted_data(self) -> FitData:
+        return self.data.reweighted(self._fit.arrays["age_factors"]) if self.fits else self.data
+
+    @property
     def _is_marginal(self) -> bool:
         return bool(self._fit.arrays["is_marginal"])
 
@@ -161,7 +170,7 @@ class CohortConditioner:
         """Spawning biomass, [year], fitted without this many last years."""
 
         def compute() -> Fit:
-            spawning = peeled_biomass(self.problem, self.shape, self.data, best, years, self._is_marginal)
+            spawning = peeled_biomass(self.problem, self.shape, self._weighted_data, best, years, self._is_marginal)
             return Fit({"spawning": spawning}, {}, [])
 
         return cached((self._inputs(), years), compute).arrays["spawning"]
@@ -208,7 +217,7 @@ class CohortConditioner:
 def _curves(model: AgeModel) -> dict[str, tuple[str, Array, Array]]:
     """The curves of selectivity and retention that are not flat: what x is, x, and y."""
     curves = {f"survey {s.name}": model.curve(s.selectivity) for s in model.shape.surveys}
-    for block in model.shape.blocks:
+    for block in model.shape.fleets or model.shape.blocks:
         prefix = f"fishery.{block.name}"
         selected = model.curve(block.selectivity, model.p[f"{prefix}.offset"])
         old_enough = 1 if block.selectivity.by_length else (model.ages >= model.p[f"{prefix}.min_age"])[:, None]

@@ -1,4 +1,4 @@
-"""The indices and length compositions that a fit compares with, as arrays."""
+"""The indices, lengths and ages that a fit compares with, as arrays."""
 
 from __future__ import annotations
 
@@ -12,12 +12,16 @@ from mse.base.errors import InputError, Place
 from mse.conditioning.parameter_set import Layout, Values
 from mse.conditioning.past_data import sampling_variances
 from mse.conditioning.priors import Priors, priors_of
+from mse.conditioning.structured.age_likelihood import AgesData, AgesShape, ages_inputs
+from mse.conditioning.structured.age_model import BlockShape
+from mse.conditioning.structured.age_problem import AgeProblem
 from mse.conditioning.structured.model import SurveyShape
 from mse.conditioning.structured.problem import Problem
 from mse.settings.age_schema import AgeStockSpec, AgeSurveySpec, FittedSurveySpec, LengthsSpec
 from mse.settings.parameters import Parameter
 
 _ROUNDING = 1e-6  # of a length
+Source = SurveyShape | BlockShape | None  # of compositions: a survey, a fleet, or the whole catch
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,8 @@ class FitShape:
     model: Any  # the shape of an age-structured or delay-difference model
     layout: Layout
     indices: tuple[SurveyShape, ...]
-    lengths: tuple[tuple[SurveyShape | None, str], ...]  # the survey, or None for the catch; and the likelihood
+    lengths: tuple[tuple[Source, str], ...]  # with the likelihood
+    ages: tuple[AgesShape, ...] = ()
 
 
 class IndexData(NamedTuple):
@@ -51,6 +56,14 @@ class FitData(NamedTuple):
     priors: Priors
     indices: tuple[IndexData, ...]
     lengths: tuple[LengthData, ...]
+    ages: tuple[AgesData, ...] = ()
+
+    def reweighted(self, factors: Array) -> FitData:
+        """With the sample sizes of each source of ages multiplied by its factor."""
+        pairs = zip(self.ages, factors, strict=True)
+        return self._replace(
+            ages=tuple(data._replace(sample_sizes=data.sample_sizes * factor) for data, factor in pairs)
+        )
 
     def peeled(self, years: int) -> FitData:
         """Without the data and catches of the last years. The shapes stay, so nothing is compiled again."""
@@ -58,6 +71,7 @@ class FitData(NamedTuple):
         return self._replace(
             constants=self.constants | {"killed": self.constants["killed"] * kept},
             indices=tuple(index._replace(used=index.used * kept) for index in self.indices),
+            ages=tuple(data._replace(used=data.used * kept[:, None]) for data in self.ages),
             lengths=tuple(
                 data._replace(observed=data.observed * kept[:, None], present=data.present * kept[:, None])
                 for data in self.lengths
@@ -66,9 +80,9 @@ class FitData(NamedTuple):
 
 
 def fit_inputs(problem: Problem) -> tuple[FitShape, FitData]:
-    """The stock's fitted indices and lengths, checked."""
+    """The stock's fitted indices, lengths and ages, checked."""
     indices = {}
-    lengths: dict[tuple[SurveyShape | None, str], LengthData] = {}
+    lengths: dict[tuple[Source, str], LengthData] = {}
     for shape, (name, survey) in zip(problem.shape.surveys, problem.surveys.items(), strict=True):
         if survey.index and survey.fit:
             indices[shape] = _index(
@@ -77,10 +91,23 @@ def fit_inputs(problem: Problem) -> tuple[FitShape, FitData]:
         if isinstance(survey, AgeSurveySpec) and survey.lengths:
             place = problem.where("surveys", name, "lengths")
             lengths[shape, survey.lengths.likelihood] = _lengths(survey.lengths, problem, place)
-    if isinstance(problem.spec, AgeStockSpec) and (spec := problem.spec.catch_lengths):
-        lengths[None, spec.likelihood] = _lengths(spec, problem, problem.where("catch_lengths"))
-    data = FitData(problem.constants, problem.parameters.priors, tuple(indices.values()), tuple(lengths.values()))
-    return FitShape(problem.shape, problem.parameters.layout, tuple(indices), tuple(lengths)), data
+    ages: dict[AgesShape, AgesData] = {}
+    if isinstance(problem, AgeProblem):
+        if spec := problem.spec.catch_lengths:
+            lengths[None, spec.likelihood] = _lengths(spec, problem, problem.where("catch_lengths"))
+        for fleet, (name, use) in zip(problem.shape.fleets, problem.fleets.items(), strict=True):
+            if spec := use.lengths:
+                lengths[fleet, spec.likelihood] = _lengths(spec, problem, problem.fleet_where(name, "lengths"))
+        stock_ages = np.arange(problem.spec.ages[0], problem.spec.ages[1] + 1)
+        ages = dict(ages_inputs(aged, problem.past.years, stock_ages) for aged in problem.aged)
+    data = FitData(
+        problem.constants,
+        problem.parameters.priors,
+        tuple(indices.values()),
+        tuple(lengths.values()),
+        tuple(ages.values()),
+    )
+    return FitShape(problem.shape, problem.parameters.layout, tuple(indices), tuple(lengths), tuple(ages)), data
 
 
 def _index(spec: FittedSurveySpec, years: Array, index: Array, place: Place) -> IndexData:
@@ -95,6 +122,8 @@ def _index(spec: FittedSurveySpec, years: Array, index: Array, place: Place) -> 
 
 def _lengths(spec: LengthsSpec, problem: Problem, place: Place) -> LengthData:
     """A table of numbers at length, as proportions in the groups that are fitted."""
+    if isinstance(problem.spec, AgeStockSpec) and not problem.spec.has_lengths:
+        raise place.error("the stock's fish have no lengths", "Give it `growth`, or remove these data.")
     classes, series = spec.data.read()
     years = problem.past.years
     modelled = np.array(problem.shape.classes)

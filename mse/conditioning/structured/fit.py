@@ -23,7 +23,7 @@ from mse.conditioning.structured.about_mode import AboutMode
 from mse.conditioning.structured.data import FitData, FitShape
 from mse.conditioning.structured.draws import rerun, surviving
 from mse.conditioning.structured.estimate import Estimate, bias_of_mode, joint_estimate, marginal_estimate, marginal_of
-from mse.conditioning.structured.likelihood import Comparison
+from mse.conditioning.structured.likelihood import Comparison, source_name
 from mse.conditioning.structured.problem import Draws, Problem
 
 sample = deferred("mse.conditioning.structured.sampler", "sample")  # it imports NumPyro
@@ -36,6 +36,8 @@ _UNTAKEN = 1e-3  # the share of a catch that the mode may fall short of
 _DRIFT = 0.1  # the median drawn biomass may be this far from the estimate without a warning
 _WIDEST = 1.0  # likewise, the sd of its log
 _FEWEST_SURVIVING = 0.8
+_MOST_REWEIGHTINGS = 10
+_SETTLED = 0.02  # the relative change in sample sizes at which reweighting stops
 _BATCHES = 8  # draws that are left out are made up in batches of this fraction of all
 
 
@@ -45,6 +47,9 @@ def fit(problem: Problem, shape: FitShape, data: FitData, setting: Setting) -> F
     spec = setting.conditioning
     objective = _objective_of(shape, data)
     mode = _best_mode(_with_sd_held(objective, problem), problem, np.random.default_rng(setting.seed))
+    factors, mode, unsettled = _francis_factors(problem, shape, data, mode)
+    data = data.reweighted(factors)
+    objective = _objective_of(shape, data)
     _check_catches(problem, shape, data, mode)
     estimate = _estimate(objective, problem, mode, setting)
     mode = estimate.mode
@@ -57,6 +62,9 @@ def fit(problem: Problem, shape: FitShape, data: FitData, setting: Setting) -> F
         "AIC": 2 * mode.value + 2 * len(mode.gradient),
         "largest gradient": float(np.abs(mode.gradient).max(initial=0)),
     }
+    for ages, multiple in zip(shape.ages, factors, strict=True):
+        if ages.reweighted:
+            diagnostics[f"Francis's factor: {source_name('ages', ages.source)}"] = float(multiple)
     if estimate.is_marginal:
         diagnostics["values integrated out"] = len(objective.free) - len(mode.gradient)
 
@@ -73,7 +81,9 @@ def fit(problem: Problem, shape: FitShape, data: FitData, setting: Setting) -> F
         warnings = estimate.warnings + doubts
     draws["parameters"] = draws["parameters"][:, objective.free]
     kind = {"is_marginal": np.array(estimate.is_marginal), "by_medians": np.array(estimate.method == "laplace")}
-    return Fit({"best": best[objective.free], **kind, **draws}, diagnostics, warnings)
+    return Fit(
+        {"best": best[objective.free], "age_factors": factors, **kind, **draws}, diagnostics, warnings + unsettled
+    )
 
 
 def peeled_biomass(
@@ -91,6 +101,23 @@ def peeled_biomass(
     vector, _ = bounded(np, data.priors, mode.z)
     spawning = Comparison(NUMPY, shape, data, vector).past.spawning[: -1 - years]
     return spawning if has_converged else spawning * np.nan
+
+
+def _francis_factors(problem: Problem, shape: FitShape, data: FitData, mode: Mode) -> tuple[Array, Mode, list[str]]:
+    """Refit until the factor on each source's sample sizes settles. Gives them, the mode under them, and any warning."""
+    factors = np.ones(len(shape.ages))
+    for _ in range(_MOST_REWEIGHTINGS):
+        comparison = Comparison(NUMPY, shape, data.reweighted(factors), bounded(np, data.priors, mode.z)[0])
+        changes = np.array([ages.francis_factor() if ages.shape.reweighted else 1.0 for ages in comparison.ages()])
+        if np.allclose(changes, 1, atol=_SETTLED):
+            return factors, mode, []
+        factors = factors * changes
+        mode = descend(_with_sd_held(_objective_of(shape, data.reweighted(factors)), problem), mode.z)
+    return (
+        factors,
+        mode,
+        ["Francis's reweighting did not settle. Use the Dirichlet-multinomial, or state sample sizes."],
+    )
 
 
 def _check_catches(problem: Problem, shape: FitShape, data: FitData, mode: Mode) -> None:

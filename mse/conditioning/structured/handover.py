@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from mse.base.arrays import Array
 from mse.conditioning.changes import recruitment_factors
 from mse.conditioning.conditioned import ConditionedStock, FirstCohort, Strengths
+from mse.conditioning.fleets.fitted import FittedFleet
+from mse.conditioning.structured.age_model import AgeModel
 from mse.conditioning.structured.model import CohortModel, SurveyShape
 from mse.conditioning.structured.problem import Draws, Problem
 from mse.conditioning.surveys import future_survey
@@ -35,8 +39,23 @@ def hand_over(
         first_cohort=_first_cohort(problem, model),
         warnings=warnings,
         recruits=draws["recruits"],
+        fleets=_fitted_fleets(problem, model),
         recruitment_factors=recruitment_factors(problem.periods),
     )
+
+
+def _fitted_fleets(problem: Problem, model: CohortModel) -> dict[str, FittedFleet]:
+    if not isinstance(model, AgeModel):
+        return {}
+    return {
+        name: FittedFleet(
+            rate=model.fishery.fleet_rates(fleet),
+            selectivity=model.curve(fleet.selectivity),
+            retention=model.retention(fleet) * np.ones((1, 1, 1)),
+            discard_survival=model.p[f"{fleet.name}.discard_survival"][:, 0],
+        )
+        for name, fleet in zip(problem.past.killed_by_fleet, model.shape.fleets, strict=True)
+    }
 
 
 def _first_cohort(problem: Problem, model: CohortModel) -> FirstCohort:

@@ -7,7 +7,8 @@ from typing import Any
 from mse.base.arrays import Array, Backend
 from mse.conditioning.parameter_set import Values, marked, unpack
 from mse.conditioning.priors import penalty
-from mse.conditioning.structured.data import FitData, FitShape, IndexData, LengthData
+from mse.conditioning.structured.age_likelihood import AgeComparison
+from mse.conditioning.structured.data import FitData, FitShape, IndexData, LengthData, Source
 from mse.conditioning.structured.model import NEAR_ZERO, Past, SurveyShape
 from mse.population.selectivity import log_catchability
 
@@ -34,11 +35,28 @@ class Comparison:
         log_q = xp.where(data.catchability.free, fitted, xp.log(data.catchability.initial))
         return logs + log_q, log_q
 
-    def proportions(self, survey: SurveyShape | None, data: LengthData) -> Array:
+    def proportions(self, source: Source, data: LengthData) -> Array:
         """Predicted proportions [year, group], over the cells that were observed."""
-        numbers = self.model.survey_lengths(survey, self.past) if survey else self.model.landed_lengths(self.past)
+        if isinstance(source, SurveyShape):
+            numbers = self.model.survey_lengths(source, self.past)
+        else:
+            numbers = self.model.fishery.landed_lengths(self.past, source)
         grouped = (numbers * data.present) @ data.grouping
         return grouped / (self.xp.sum(grouped, axis=1, keepdims=True) + NEAR_ZERO)
+
+    def ages(self) -> list[AgeComparison]:
+        """Each source of age data beside the model. Indices at age have a catchability for each, in place of a curve."""
+        model = self.model
+        compared = []
+        for shape, data in zip(self.shape.ages, self.data.ages, strict=True):
+            if not isinstance(shape.source, SurveyShape):
+                numbers = model.fishery.landed_ages(self.past, shape.source)
+            elif shape.likelihood == "lognormal":
+                numbers = model.met_by(shape.source, self.past)
+            else:
+                numbers = model.survey_ages(shape.source, self.past)
+            compared.append(AgeComparison(model.backend, shape, data, numbers, model.p))
+        return compared
 
     def terms(self, density: bool = False) -> dict[str, Array]:
         """The parts of minus the log posterior."""
@@ -52,12 +70,26 @@ class Comparison:
             terms["priors"] = terms["priors"] + xp.sum(penalty(xp, index.catchability, xp.exp(log_q)))
         for (source, likelihood), lengths in zip(self.shape.lengths, self.data.lengths, strict=True):
             logs = xp.log(self.proportions(source, lengths) + 1e-12)
-            terms[lengths_name(source)] = lengths.weight * _LIKELIHOODS[likelihood](xp, lengths.observed, logs)
+            terms[source_name("lengths", source)] = lengths.weight * _LIKELIHOODS[likelihood](
+                xp, lengths.observed, logs
+            )
+        for ages in self.ages():
+            terms[source_name("ages", ages.shape.source)] = ages.minus_log_likelihood()
+        if "catches" in self.data.constants:
+            terms["catches"] = self._catches()
         terms["untaken catch"] = _UNTAKEN_CATCH * xp.sum(xp.log((wanted + 1e-30) / (self.past.killed + 1e-30)) ** 2)
         # Eases the fit away from the corner at the highest rate, where there is no gradient to converge on.
         excess = xp.maximum(self.past.rate / self.model.p["max_harvest_rate"] - _EXTREME, 0)
         terms["extreme harvest rates"] = _UNTAKEN_CATCH * xp.sum(excess**3)
         return terms
+
+    def _catches(self) -> Array:
+        """Lognormal, where the rates are estimated."""
+        xp = self.xp
+        p = self.model.p
+        used = (p["catches"] > 0) & (p["killed"] > 0)  # a retrospective analysis clears the last years of `killed`
+        residuals = xp.log((p["catches"] + NEAR_ZERO) / (self.model.fishery.landings(self.past) + NEAR_ZERO))
+        return xp.sum(used * (residuals / p["catch_sd"]) ** 2) / 2
 
     def _priors(self, density: bool) -> Array:
         """Where the sd of the cohort strengths is estimated, their priors have that sd."""
@@ -77,8 +109,13 @@ def index_sd(xp: Any, survey: SurveyShape, index: IndexData, p: Values) -> Array
     return xp.sqrt(sd**2 + index.sampling_variances)
 
 
-def lengths_name(survey: SurveyShape | None) -> str:
-    return f"lengths of survey {survey.name}" if survey else "lengths of the catch"
+def source_name(kind: str, source: Source) -> str:
+    """Such as `ages of survey trawl`."""
+    if source is None:
+        return f"{kind} of the catch"
+    if isinstance(source, SurveyShape):
+        return f"{kind} of survey {source.name}"
+    return f"{kind} of fleet {source.name.removeprefix('fleets.')}"
 
 
 def _multinomial(xp: Any, observed: Array, logs: Array) -> Array:

@@ -16,6 +16,7 @@ from mse.population.recruitment import StockRecruit
 from mse.settings.age_schema import ChangeSpec, CohortStockSpec, FittedSurveySpec
 from mse.settings.model_schema import SizesSpec
 from mse.settings.parameters import Parameter, fixed
+from mse.settings.table_files import SeriesFile
 
 Draws = dict[str, Array]  # each with a first axis of draws
 _SOLVED = Parameter(uniform=[1, 2], start=1.5)  # holds a place for the r0 that gives a stated depletion
@@ -29,13 +30,18 @@ class Problem(ABC):
     estimates_rates = False  # whether each year's rate is a parameter, rather than solved from its catch
 
     def __init__(
-        self, spec: CohortStockSpec, surveys: Mapping[str, FittedSurveySpec], recruit_age: int, where: Where
+        self,
+        spec: CohortStockSpec,
+        surveys: Mapping[str, FittedSurveySpec],
+        recruit_age: int,
+        where: Where,
+        by_fleet: Mapping[str, SeriesFile] | None = None,
     ) -> None:
         self.spec = spec
         self.surveys = surveys
         self.recruit_age = recruit_age
         self.where = where
-        self.past = read_past(spec, surveys, where)
+        self.past = read_past(spec, surveys, where, by_fleet)
         if spec.status_year is not None and spec.status_year not in self.past.years:
             raise where("status_year").error("this year is outside the history", "Choose a year that has a catch.")
         self.status = -1 if spec.status_year is None else spec.status_year - self.past.years[0]
@@ -89,7 +95,7 @@ class Problem(ABC):
 
     def values(self, vectors: Array) -> Values:
         """For parameter vectors [draw, parameter]: every value with a first axis of draws, or of 1 if they agree."""
-        shared = {name: v if name in ("killed", "block") else v[None] for name, v in self.constants.items()}
+        shared = {name: _for_all_draws(name, values) for name, values in self.constants.items()}
         return shared | unpack_draws(self.parameters.layout, vectors)
 
     def model(self, vectors: Array) -> CohortModel:
@@ -133,3 +139,10 @@ class Problem(ABC):
             int(year): Parameter(lognormal=[float(value), sd]) if spec.estimate else fixed(float(value))
             for year, value in zip(self.birth_years, strengths, strict=True)
         }
+
+
+def _for_all_draws(name: str, values: Array) -> Array:
+    """A constant with an axis of draws, which comes after that of years in a table by year and age."""
+    if name in ("killed", "block"):
+        return values
+    return values[:, None] if name.startswith("yearly.") else values[None]

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from mse.base.arrays import Array
 from mse.conditioning.assessment import Assessment, LengthFit
+from mse.report.fit.ages import draw_age_residuals, draw_cohort_residuals
 from mse.report.style import BLUE, COLOURS, GREY, LINES, RED, fan, kobe, panels, styled, whole_years
 from mse.settings.model_schema import UnitsSpec
 from mse.store.yearly import QUANTILES
@@ -41,6 +42,7 @@ class FitFigures:
             (True, self.history),
             (fit.indices, self.indices),
             (fit.lengths, self.lengths),
+            (fit.ages, self.ages),
             (fit.curves, self.selectivity),
             (fit.priors, self.priors),
             (fit.process_errors is not None, self.process_errors),
@@ -90,6 +92,17 @@ class FitFigures:
             _draw_length_residuals(figure, bottom, fit)
             bottom.set_ylabel(label)
         axes[0].legend()
+        return figure
+
+    @styled
+    def ages(self) -> Figure:
+        """Residuals of the age data, by year and age and summed by cohort. Blue is more fish than the model expects."""
+        figure, axes = self._panels(2 * len(self.fit.ages), 2, (5.2, 2.7), "residuals at age")
+        for (name, fit), left, right in zip(self.fit.ages.items(), axes[::2], axes[1::2], strict=True):
+            draw_age_residuals(left, fit)
+            draw_cohort_residuals(right, fit)
+            left.set_title(name.capitalize())
+            right.set_title("By cohort")
         return figure
 
     @styled
