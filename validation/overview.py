@@ -15,6 +15,11 @@ VERDICTS = {
     ),
     "openmse_sole": ("MSEtool's own projection", "**Agrees.**"),
     "mixme": ("MixME's own tests", "**Agrees.**"),
+    "scaa_known_truth": ("A simulated stock of Li and others (2021)", "**Agrees** with the truth in every year."),
+    "sam_ns_cod": (
+        "SAM's fit to North Sea cod",
+        "Mostly within SAM's intervals. Biomass is **lower** from 2001 to 2012.",
+    ),
     "eqsim": ("EqSim, on saithe and horse mackerel", "**Agrees,** but for two values that are slightly low."),
     "ns_cod_mse": (
         "ICES WKNSMSE (2019)",
@@ -30,7 +35,7 @@ VERDICTS = {
     ),
     "redfish_draws": (
         "Our own converged chains",
-        "On stand-in data. The default draws **agree** on present biomass, and are optimistic about MSY.",
+        "On stand-in data. Laplace's approximation **agrees.** The joint mode is optimistic about MSY.",
     ),
     "redfish_study": (
         "McAllister and others (2021)",

@@ -75,6 +75,40 @@ MSEtool solves for F approximately. The index rule corrects for that each year, 
 """
 
 
+def scaa_known_truth(rows):
+    return f"""
+# A catch-at-age fit with a known truth
+
+The case `scaa_known_truth` is one simulated stock from the comparison of assessment models by Li and others (2021): 30 years of
+catches, an index of numbers, and 200 ages a year from the fishery and from the survey. We [fit it](../fitting.md) by `laplace`,
+with M, steepness and the sd of recruitment at their true values. The differences are of our medians from the truth.
+
+{summary(rows, relative=True)}
+"""
+
+
+def sam_ns_cod(rows):
+    return f"""
+# SAM's North Sea cod
+
+The case `sam_ns_cod` [fits](../fitting.md) the catch at age of 1963-2014 and two surveys' indices at age, with observed weights,
+maturity and M. Selectivity is constant in each of four blocks of 13 years, and the sds of recruitment and of each source of
+data are estimated. The differences are in logs, from SAM's saved fit, and the tolerance is SAM's own 95% interval.
+
+{summary(rows)}
+
+The two models are not the same. We have not tested these likely causes of the differences one by one:
+
+- SAM estimates a scale on each year's catch from 1993 to 2005, from 0.71 to 1.49. We take the catches as reported, with an sd
+  of 0.1. Our biomass is furthest under SAM's in 2003, the year in which SAM raises the catch most.
+- SAM's F at each age is a random walk, so it is smooth, and its selectivity drifts. Our F follows each year's catch, so it
+  misses on both sides, and one selectivity serves 2002-2014, over which F fell by more than half.
+- SAM has noise in survival, and uses the first survey of 2015. We have neither.
+
+{misses(rows)}
+"""
+
+
 def mixme(rows):
     return f"""
 # MixME's mixed fishery
@@ -250,5 +284,15 @@ a table of steps. [`mse advise`](../advice.md) applies it to the index of 2024, 
 
 SECTIONS = {
     write.__name__: write
-    for write in (openmse_sole, mixme, eqsim, ns_cod_mse, wklife_mse, ices_cat3_advice, iccat_swordfish_mp)
+    for write in (
+        openmse_sole,
+        mixme,
+        scaa_known_truth,
+        sam_ns_cod,
+        eqsim,
+        ns_cod_mse,
+        wklife_mse,
+        ices_cat3_advice,
+        iccat_swordfish_mp,
+    )
 }

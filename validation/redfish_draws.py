@@ -1,11 +1,11 @@
-"""The three ways of drawing from OM1's uncertainty."""
+"""The four ways of drawing from OM1's uncertainty."""
 
 from mse.report.page import figures
 from validation.layout import MIXING, fitted, mixing, table
 
 
 def section():
-    rows, fits = [], {method: fitted("redfish/OM1", method=method) for method in ("mode", "normal", "nuts")}
+    rows, fits = [], {method: fitted("redfish/OM1", method=method) for method in ("laplace", "mode", "normal", "nuts")}
     for stock in ("mentella", "fasciatus"):
         for method, fit in fits.items():
             spans = fit.loc[stock].loc[["ssb", "ssb0", "steepness", "msy"], ["median", "q05", "q95"]].map(figures)
@@ -19,8 +19,9 @@ over all parameters for NUTS. The published estimates of SSB in 2017 are 400 and
 
 {table(["Stock", "Method", "SSB 2017", "SSB0", "Steepness", "MSY", *MIXING], rows)}
 
-The converged chains agree with the default draws (`mode`) on the present biomass. They put SSB0 and MSY about a quarter
-lower than the mode does. Many cohorts are known mostly from their lognormal priors, whose mass lies above their modes, so
-a smaller R0 gives the same catches. The default draws are therefore somewhat optimistic about long-term yield. The paper's
+The converged chains agree with `laplace` to within 7% on every median. It is taken to first order here, because the cohorts
+have an sd of 1. They agree with `mode` on the present biomass, but put SSB0 and MSY about a quarter lower. Many cohorts are known
+mostly from their lognormal priors, whose mass lies above their modes, so a smaller R0 gives the same catches. The joint mode,
+which the redfish study keeps because its paper used it, is therefore optimistic about long-term yield. The paper's
 way (`normal`) drifts far upward, because the history is so sensitive and only the draws that survive are kept.
 """

@@ -21,3 +21,16 @@ def test_we_repeat_mixme(outside, tmp_path):
     rows = run_case("mixme", outside / "published/mixme", tmp_path)
     assert len(rows) == 8
     assert [row for row in rows if not row.agrees] == []
+
+
+@pytest.mark.slow
+def test_a_fit_to_ages_finds_the_known_truth(outside, tmp_path):
+    rows = run_case("scaa_known_truth", outside / "published/scaa_known_truth", tmp_path)
+    assert len(rows) == 32
+    assert [row for row in rows if not row.agrees] == []
+
+
+@pytest.mark.slow
+def test_our_cod_is_mostly_within_the_intervals_of_sam(outside, tmp_path):
+    rows = run_case("sam_ns_cod", outside / "published/sam_ns_cod", tmp_path)
+    assert sum(row.agrees for row in rows) > 2 / 3 * len(rows)

@@ -37,7 +37,7 @@ def compare(data, out):
         ours = np.log(np.median(fit.series[series], axis=0))
         widths = SDS_IN_INTERVAL * sam[f"log_{column}_se"]
         compared = zip(fit.years, np.log(sam[column]), ours, widths, strict=True)
-        rows += [Compared(f"log {column} in {year}", *values) for year, *values in compared]
+        rows += [Compared(f"log {column}, {year}", *values) for year, *values in compared]
     return rows
 
 

@@ -30,7 +30,7 @@ def compare(data, out):
     spawning = np.median(assess(entry, 0)["fish"].series["Spawning biomass"], axis=0)
     truth = pd.read_csv(data / "true_series.csv")
     rows = [
-        Compared(f"SSB in year {year}", true, ours, TOLERANCE * true)
+        Compared(f"SSB, year {year}", true, ours, TOLERANCE * true)
         for year, true, ours in zip(truth["year"], truth["ssb_t"], spawning, strict=True)
     ]
     estimates = mse.condition(path).set_index("quantity")["estimate"]
