@@ -158,7 +158,7 @@ class Marginal:
         hessian = np.linalg.inv(scale @ scale.T)
         for _ in range(_MOST_STEPS):
             step = -np.linalg.solve(hessian, point.gradient)
-            length = np.sqrt(-step @ point.gradient)
+            length = float(np.sqrt(-step @ point.gradient))
             if length**2 / 2 < _CONVERGED or not self.is_sound(point):
                 break
             step *= min(1, _LONGEST_STEP / length)

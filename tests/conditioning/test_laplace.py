@@ -41,6 +41,19 @@ def test_the_marginal_objective_its_gradient_and_its_mode_equal_a_plain_version(
     np.testing.assert_allclose(best.z[:2], expected, atol=0.02)
 
 
+@pytest.mark.parametrize("all_are_effects", [False, True])
+def test_there_may_be_no_effects_or_nothing_else(all_are_effects):
+    priors = priors_of([Parameter(value=0.0)] * 2 + [Parameter(start=0.0)] * 8)
+    marginal = Marginal(
+        Objective(poisson_lognormal, None, COUNTS, priors), np.full(10, all_are_effects), lambda _: True
+    )
+    best, hessian = marginal.minimise(np.array([2.0, 0, *np.zeros(8)]))
+    steps, _ = marginal.factor(best, hessian, tuple("abcdefghij"), None)
+    expected = np.exp(2 + best.z[2:])
+    np.testing.assert_allclose(expected + best.z[2:], COUNTS, atol=0.2)
+    np.testing.assert_allclose(np.sum(steps**2, axis=0)[2:], 1 / (expected + 1), rtol=0.05)
+
+
 def test_cohorts_that_no_data_inform_leave_the_stock_as_its_priors_would(toy):
     """The joint mode has every cohort at exp(-sd² / 2), which is a depletion of 0.7 without any fishing."""
     write_stock(toy.folder, 2)
