@@ -61,7 +61,7 @@ def stand_ins():
         problem, model, past = history(stock, factors[stock])
         years = pd.Index(problem.past.years, name="year")
         catches[stock] = pd.Series(problem.past.catch, years)
-        indices, lengths = {}, {"fishery": (model.landed_lengths(past), FISHERY_YEARS)}
+        indices, lengths = {}, {"fishery": (model.fishery.landed_lengths(past, None), FISHERY_YEARS)}
         for survey in problem.shape.surveys:
             made = UNIT_2_YEARS if survey.name.startswith("unit_2") else UNIT_1_YEARS
             index = CATCHABILITY[stock][survey.name] * model.survey_biomass(survey, past)

@@ -158,13 +158,17 @@ def test_a_simulated_index_is_one_series_through_history_and_future(tmp_path):
     assert np.corrcoef(errors)[0, 1] == pytest.approx(0.9, abs=0.01)
 
 
-def test_a_draw_that_cannot_end_so_low_is_left_out_or_ends_above(tmp_path):
-    """The first year's catch needs a stock that then recovers beyond the lower of the drawn biomasses."""
+def test_draws_take_a_catch_that_many_normal_ones_could_not(tmp_path):
+    """The first year's catch takes most of the stock."""
     recruitment = {"r0": {"lognormal": [1000, 0.01]}, "steepness": 0.9}
     small = Small(tmp_path, catch=1, catch_factor={"2016": 1300, "2017": 1}, recruitment=recruitment)
     entry = load_model(small.path)[1]
     problem = conditioners(entry.spec, entry.document)["fish"].problem
     priors = problem.parameters.priors
-    about = AboutMode(problem, unbounded(priors, priors.initial), np.array([[0.5]]))
-    assert 0.1 < np.isnan(about.anchored(100, np.random.default_rng(1))).any(axis=1).mean() < 0.6
-    assert rerun(problem, about.anchored(100, np.random.default_rng(1), or_above=True))[1].all()
+    steps = 0.2 * np.eye(len(priors.free))[problem.parameters.free]
+    about = AboutMode(problem, unbounded(priors, priors.initial), steps)
+    _, taken = rerun(problem, about.normal(200, np.random.default_rng(1)))
+    assert taken.all(axis=1).mean() < 0.9
+    draws, taken = rerun(problem, about.matched(200, np.random.default_rng(1)))
+    assert taken.all()
+    assert np.median(draws["spawning"][:, -1]) == pytest.approx(about.last_biomass, rel=0.05)
