@@ -39,7 +39,7 @@ def read_past(
     Catches `by_fleet` take the place of the stock's own, which must be their sum if it is given.
     """
     by_fleet = by_fleet or {}
-    sources = [spec.catch] if spec.catch else list(by_fleet.values())
+    sources = list(by_fleet.values()) if spec.catch is None else [spec.catch]
     if not sources:
         raise where().error("`catch` is missing", "Add it, or give the catches of the stock's fleets.")
     years = _history_years(spec, sources, where)

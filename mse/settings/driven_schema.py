@@ -19,7 +19,7 @@ from mse.settings.table_files import TableFile
 _UNITS = ("f", "f_msy", "f_crash")
 _OF_REAL_HISTORIES = (
     *("catch", "catch_factor", "catch_lengths", "first_year", "last_year", "status_year", "starts"),
-    *("depletion", "initial_depletion", "initial_harvest_rate"),
+    *("depletion", "initial_depletion", "initial_harvest_rate", "catch_sd", "observed"),
     *("strengths", "strength_factors", "initial_strengths", "estimate", "fit", "table", "index", "lengths", "fit_sd"),
 )
 

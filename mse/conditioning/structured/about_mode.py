@@ -22,6 +22,7 @@ _RATE_FREEDOM = 0.3  # how readily a rate changes, beside a cohort, when each is
 _LEAST_RATE_SD = 0.01
 _NEAR_HIGHEST = 1 - 1e-9
 _LONGEST_STEP = 1.0
+_SHARE_ROUNDS = 2
 _MOST_ROUNDS = 80
 _MEMORY = 5  # of Anderson's acceleration, in rounds
 _RIDGE = 1e-10
@@ -75,10 +76,21 @@ class AboutMode:
         deviations = np.stack([half, -half], axis=1).reshape(-1, len(self.z))[:count]
         points = self.centre + deviations
         if self.fished.any() and not self.problem.estimates_rates:
-            rates = (self.central_path + deviations @ self.gradients)[:, : self.years]
+            rates = self._rates_on(self.central_path + deviations @ self.gradients, points)
             points = self._giving_catches(np.hstack([points, rates]))[:, : len(self.z)]
         with np.errstate(invalid="ignore"):
             return self._vectors(points)
+
+    def _rates_on(self, paths: Array, points: Array) -> Array:
+        """The rates of these paths, adjusted for how far each point's vulnerable share is from its path's.
+
+        Selectivity is far from linear. This keeps the catch over the spawning biomass on the path, whatever the curve.
+        """
+        rates, shares = np.hsplit(paths[:, :-1], 2)
+        adjusted = rates
+        for _ in range(_SHARE_ROUNDS):
+            adjusted = rates + shares - self._log_shares(self._driven(points, adjusted))
+        return adjusted
 
     def _giving_catches(self, states: Array) -> Array:
         """Points with their rates, moved to give the catches: by the chord method with Anderson's acceleration."""
@@ -124,19 +136,28 @@ class AboutMode:
 
     def _misses(self, states: Array) -> Array:
         """The log of each catch over what these points take at these rates, [state, year fished]."""
-        points, logits = np.hsplit(states, [len(self.z)])
+        past = self._driven(*np.hsplit(states, [len(self.z)]))
         with np.errstate(all="ignore"):
-            rates = self.fished * self.problem.spec.highest_rate / (1 + np.exp(-logits))
-            past = self.problem.model(self._vectors(points)).history(rates.T[..., None])
             return np.log(past.wanted.T / past.killed.T)[:, self.fished]
 
-    def _paths(self, points: Array) -> Array:
-        """Each year's rate, and then the log of the last spawning biomass, [point, year + 1]."""
+    def _driven(self, points: Array, rates: Array) -> Past:
         with np.errstate(all="ignore"):
-            past: Past = self.problem.model(self._vectors(points)).history()
-        share = np.clip(past.rate / self.problem.spec.highest_rate, TINY, _NEAR_HIGHEST)
-        paths = np.vstack([np.log(share / (1 - share)), np.log(past.spawning[-2:-1] + TINY)]).T
-        return np.broadcast_to(paths, (len(points), self.years + 1))
+            harvest_rates = self.fished * self.problem.spec.highest_rate / (1 + np.exp(-rates))
+            return self.problem.model(self._vectors(points)).history(harvest_rates.T[..., None])
+
+    def _paths(self, points: Array) -> Array:
+        """Each year's rate, then each year's log vulnerable share, then the log of the last spawning biomass, [point, path]."""
+        with np.errstate(all="ignore"):
+            past = self.problem.model(self._vectors(points)).history()
+        of_highest = np.clip(past.rate.T / self.problem.spec.highest_rate, TINY, _NEAR_HIGHEST)
+        rates = np.log(of_highest / (1 - of_highest))
+        paths = np.hstack([rates, self._log_shares(past), np.log(past.spawning[-2:-1].T + TINY)])
+        return np.broadcast_to(paths, (len(points), 2 * self.years + 1))
+
+    def _log_shares(self, past: Past) -> Array:
+        """Of the biomass that one unit of the rate takes, over the spawning biomass, [point, year]. 0 without fishing."""
+        with np.errstate(all="ignore"):
+            return np.where(self.fished, np.log(past.killed / past.rate / past.spawning[:-1]).T, 0)
 
     def _vectors(self, points: Array) -> Array:
         return bounded(np, self.problem.parameters.priors, points)[0]
