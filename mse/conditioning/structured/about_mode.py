@@ -18,6 +18,7 @@ from mse.conditioning.structured.problem import Problem
 _DIFFERENCE = 1e-6  # the step of the first differences
 _SECOND_DIFFERENCE = 2e-4  # and that of the second, in sds
 _TOLERANCE = 0.02  # of a biomass. Any point gives a coherent history, so this only blurs the distribution
+_LEAST_AMPLIFICATION = 20  # so that catches are always met to 0.1%, which matters near the highest rate
 _RATE_FREEDOM = 0.3  # how readily a rate changes, beside a cohort, when each is measured in its own sd
 _LEAST_RATE_SD = 0.01
 _NEAR_HIGHEST = 1 - 1e-9
@@ -96,7 +97,7 @@ class AboutMode:
         """Points with their rates, moved to give the catches: by the chord method with Anderson's acceleration."""
         correction = self._least_change()
         amplification = np.abs(self.gradients[self._levers(), -1]).sum()  # of an error in the catches, in the biomass
-        tolerance = _TOLERANCE / max(amplification, 1)
+        tolerance = _TOLERANCE / max(amplification, _LEAST_AMPLIFICATION)
         solved = np.full_like(states, np.nan)
         waiting = np.arange(len(states))
         tried = np.zeros((len(states), 1, self.fished.sum()))  # [draw, round, year]: the misses that were corrected
