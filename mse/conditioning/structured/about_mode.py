@@ -121,7 +121,7 @@ class AboutMode:
     def _levers(self) -> Array:
         """A mask of the parameters that move to give the catches: the cohorts or, failing them, R0, or else all."""
         parameters = self.problem.parameters
-        is_uncertain = self.steps.any(axis=0)
+        is_uncertain = np.asarray(self.steps.any(axis=0))
         options = (is_uncertain & parameters.named(name) for name in ("recruitment.strengths", "recruitment.r0"))
         return next((option for option in options if option.any()), is_uncertain)
 
