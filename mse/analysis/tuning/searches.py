@@ -48,10 +48,26 @@ def meeting_target(attempt: Attempt, space: Space) -> tuple[Trial, str]:
 
 
 def best_values(attempt: Attempt, space: Space, sign: int) -> tuple[Trial, str]:
-    """Halton's space-filling samples, in a box that closes in on the best so far. `sign` is 1 where higher is better.
+    """The best trial that meets the objectives, and what else is to be said. `sign` is 1 where higher is better.
 
-    A search favours lucky values, so those that pass by two standard errors come first.
+    A search favours lucky values, so it asks them to pass by two standard errors. Where none can, that would give up
+    everything for the least gain in safety, so it searches again with no margin.
     """
+    note = "It is the best found, though a search cannot prove that none is better."
+    best = _closed_in(attempt, space, sign, margin=CLOSE)
+    if best.passes and best.shortfall(CLOSE) > 0:
+        best = min(best, _closed_in(attempt, space, sign, margin=0), key=_order(sign, margin=0))
+        note += " No values were found that pass by two standard errors, so these may pass by luck."
+
+    last_reach = (space.high - space.low) / 2 ** (_ROUNDS + 1)
+    at_end = np.minimum(best.point - space.low, space.high - best.point) <= last_reach / 2
+    if ends := [key for key, is_at_end in zip(space.keys, at_end, strict=True) if is_at_end]:
+        note += f" {' and '.join(ends)} ended at the edge of the range, so a wider one may do better."
+    return best, note
+
+
+def _closed_in(attempt: Attempt, space: Space, sign: int, margin: float) -> Trial:
+    """Halton's space-filling samples, in a box that closes in on the best so far."""
     sampler = qmc.Halton(len(space.keys), scramble=False)
     centre, reach = (space.low + space.high) / 2, (space.high - space.low) / 2
     trials: list[Trial] = []
@@ -59,14 +75,14 @@ def best_values(attempt: Attempt, space: Space, sign: int) -> tuple[Trial, str]:
         near, far = np.maximum(centre - reach, space.low), np.minimum(centre + reach, space.high)
         inside = near + (far - near) * sampler.random(_POINTS_A_PARAMETER * len(space.keys))
         trials += attempt(np.vstack([inside, far]))
-        best = min(trials, key=lambda trial: (trial.shortfall(), trial.shortfall(CLOSE), -sign * trial.value))
+        best = min(trials, key=_order(sign, margin))
         centre, reach = best.point, reach / 2
+    return best
 
-    note = "It is the best found, though a search cannot prove that none is better."
-    at_end = np.minimum(best.point - space.low, space.high - best.point) <= reach / 2
-    if ends := [key for key, is_at_end in zip(space.keys, at_end, strict=True) if is_at_end]:
-        note += f" {' and '.join(ends)} ended at the edge of the range, so a wider one may do better."
-    return best, note
+
+def _order(sign: int, margin: float) -> Callable[[Trial], tuple[float, float, float]]:
+    """First those that pass, then those that pass by `margin` standard errors, and then the best value."""
+    return lambda trial: (trial.shortfall(), trial.shortfall(margin), -sign * trial.value)
 
 
 def _scanned(attempt: Attempt, space: Space) -> list[Trial]:
