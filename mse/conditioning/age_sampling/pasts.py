@@ -9,9 +9,10 @@ import numpy as np
 from mse.base.arrays import NUMPY, TINY, Array
 from mse.conditioning.at_age_stock import history
 from mse.conditioning.parameter_set import Values
-from mse.conditioning.structured.age_model import AgeModel, BlockShape
+from mse.conditioning.structured.age_model import AgeModel
 from mse.conditioning.structured.age_problem import AgeProblem
 from mse.conditioning.structured.age_schedules import changed_model
+from mse.conditioning.structured.model import BlockShape
 from mse.formats.at_age import AtAge
 from mse.management.ages import CATCH
 from mse.settings.imported_schema import AtAgeStockSpec

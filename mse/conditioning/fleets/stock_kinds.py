@@ -15,10 +15,11 @@ from mse.conditioning.conditioned import Conditioner
 from mse.conditioning.driven_by_f.conditioner import DrivenConditioner
 from mse.conditioning.fleets.curves import Classes
 from mse.conditioning.parameter_set import Values
-from mse.conditioning.structured.age_model import AgeModel, BlockShape
+from mse.conditioning.structured.age_model import AgeModel
 from mse.conditioning.structured.age_problem import AgeProblem
 from mse.conditioning.structured.age_schedules import changed_model, size_sums
 from mse.conditioning.structured.conditioner import CohortConditioner
+from mse.conditioning.structured.model import BlockShape
 from mse.population.gear import CatchLengths, Gear
 from mse.settings.model_schema import SizesSpec
 from mse.settings.stock_schema import AgeChangeSpec

@@ -12,20 +12,13 @@ import numpy as np
 from mse.base.arrays import Array, Backend
 from mse.conditioning.parameter_set import Values
 from mse.conditioning.structured.harvest import Fished, harvest, killed_at, repeated
-from mse.conditioning.structured.model import NEAR_ZERO, CohortModel, CurveShape, Past, SurveyShape
+from mse.conditioning.structured.model import NEAR_ZERO, BlockShape, CohortModel, CurveShape, Past, SurveyShape
 from mse.conditioning.structured.past_fishery import PastFishery
 from mse.population import life_history as life
 from mse.population.selectivity import logistic, piecewise
 
 T = TypeVar("T")
 _SPAWNING_ROUNDS = 3  # each multiplies the error in F by less than the share of age 0 in the catch
-
-
-@dataclass(frozen=True)
-class BlockShape:
-    name: str
-    selectivity: CurveShape  # the same as `retention` where vulnerability is an offset of it
-    retention: CurveShape | None
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,9 @@ from mse.conditioning.changes import periods
 from mse.conditioning.conditioned import Setting
 from mse.conditioning.parameter_set import Values
 from mse.conditioning.past_data import Where
-from mse.conditioning.structured.age_model import AgeModel, BlockShape, Shape
+from mse.conditioning.structured.age_model import AgeModel, Shape
 from mse.conditioning.structured.age_schedules import schedule
-from mse.conditioning.structured.model import CurveShape, SurveyShape
+from mse.conditioning.structured.model import BlockShape, CurveShape, SurveyShape
 from mse.conditioning.structured.observed import read_observed
 from mse.conditioning.structured.problem import Draws, Problem
 from mse.population.age_dynamics import AgeDynamics, Schedule

@@ -8,7 +8,8 @@ import numpy as np
 
 from mse.base.arrays import NUMPY, Array
 from mse.conditioning.parameter_set import Values
-from mse.conditioning.structured.age_model import AgeModel, BlockShape, Shape
+from mse.conditioning.structured.age_model import AgeModel, Shape
+from mse.conditioning.structured.model import BlockShape
 from mse.population.age_dynamics import Schedule
 from mse.settings.age_schema import AgeStockSpec, ChangeSpec
 from mse.settings.model_schema import SizesSpec

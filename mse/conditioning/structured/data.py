@@ -13,9 +13,8 @@ from mse.conditioning.parameter_set import Layout, Values
 from mse.conditioning.past_data import sampling_variances
 from mse.conditioning.priors import Priors, priors_of
 from mse.conditioning.structured.age_likelihood import AgesData, AgesShape, ages_inputs
-from mse.conditioning.structured.age_model import BlockShape
 from mse.conditioning.structured.age_problem import AgeProblem
-from mse.conditioning.structured.model import SurveyShape
+from mse.conditioning.structured.model import BlockShape, SurveyShape
 from mse.conditioning.structured.problem import Problem
 from mse.settings.age_schema import AgeStockSpec, AgeSurveySpec, FittedSurveySpec, LengthsSpec
 from mse.settings.parameters import Parameter

@@ -38,6 +38,15 @@ class SurveyShape:
     fishing_before: float = 0  # the share of the year's fishing
 
 
+@dataclass(frozen=True)
+class BlockShape:
+    """A time block of an age-structured stock's fishery, or one of its fleets."""
+
+    name: str
+    selectivity: CurveShape  # the same as `retention` where vulnerability is an offset of it
+    retention: CurveShape | None
+
+
 class Past(NamedTuple):
     """A model's history. Catches and biomasses are in the model's unit of biomass."""
 

@@ -5,13 +5,10 @@ It is the stock's own fishery, in its blocks, or else its fleets. Arrays are [ye
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mse.base.arrays import Array
-from mse.conditioning.structured.model import NEAR_ZERO, Past
-
-if TYPE_CHECKING:
-    from mse.conditioning.structured.age_model import AgeModel, BlockShape
+from mse.conditioning.structured.model import NEAR_ZERO, BlockShape, Past
 
 _TRACE = 1e-12  # of fishing by each fleet, so that a year without any still has a selectivity
 
@@ -23,7 +20,8 @@ class PastFishery:
     weight: Array  # what each fish killed counts for in the catch
     rates: Array | None = None  # [year, ..., 1], where they are parameters
 
-    def __init__(self, model: AgeModel) -> None:
+    def __init__(self, model: Any) -> None:
+        """`model` is the `AgeModel` that holds this."""
         self.model = model
         self.xp = model.xp
         if model.shape.fleets:
