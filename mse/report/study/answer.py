@@ -68,11 +68,12 @@ def what_decided(study: Breakdown) -> list[str]:
     sentences.append(f"The objective missed most often, by {counted(count, 'procedure')}, is “{label}”.")
     model, count = Counter(hardest_test(standing).model for standing in study.failing).most_common(1)[0]
     if len(study.criteria.models) > 1 and model != POOLED:
-        whose = (
-            "Each that fails has its"
-            if count == len(study.failing) > 1
-            else f"{count:,} of those that fail {_have(count)}"
-        )
+        if len(study.failing) == 1:
+            whose = "The one that fails has its"
+        elif count == len(study.failing):
+            whose = "Each that fails has its"
+        else:
+            whose = f"{count:,} of those that fail {_have(count)}"
         sentences.append(f"{whose} worst miss in the model {study.words.model_in_full(model)}.")
     return sentences
 
