@@ -33,6 +33,13 @@ def test_unit_3(run, published):
     np.testing.assert_allclose(ours[["ssb0", "ssb", "msy"]], published, rtol=0.15)
 
 
+@pytest.mark.slow
+def test_a_start_that_ends_on_a_kink_is_passed_over():
+    """In run 1 the lowest objective is at a kink, where no normal approximation holds. Other starts find a smooth mode."""
+    ours = mse.condition("redfish-unit-3/run-1")
+    assert ours.attrs["diagnostics"]["fasciatus"]["largest gradient"] < 0.01
+
+
 def test_unit_3_goes_through_the_loop():
     results = mse.run("redfish-unit-3", replicates=30, workers=1, progress=False)
     assert results.failures().empty

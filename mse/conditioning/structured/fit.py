@@ -216,7 +216,16 @@ def _best_mode(objective: Objective, problem: Problem, generator: np.random.Gene
             z = _rescaled(objective, z, r0)
             z[r0] += is_later * generator.uniform(0, 1)
         modes.append(descend(objective, z))
-    return min(modes, key=lambda mode: (mode.remaining > _CONVERGED, mode.value))
+    return _best_converged(objective, modes) if len(modes) > 1 else modes[0]
+
+
+def _best_converged(objective: Objective, modes: list[Mode]) -> Mode:
+    """Or else the best of all. The search's rough Hessian can take a kink for a mode, so an accurate one decides."""
+    best_first = sorted(modes, key=lambda mode: mode.value)
+    for mode in best_first:
+        if mode.remaining <= _CONVERGED and replace(mode, hessian=objective.hessian(mode.z)).remaining <= _CONVERGED:
+            return mode
+    return best_first[0]
 
 
 def _rescaled(objective: Objective, z: Array, r0: int) -> Array:
