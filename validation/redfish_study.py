@@ -78,7 +78,6 @@ def draw_surveys():
 
 def section():
     runs = [mse.run(name, progress=False) for name in ("redfish", "redfish-uncorrected")]
-    mse.figures.trade_off(runs[0], "catch_mid", "above_usr/fasciatus").savefig(DOCS / "trade-off.png", dpi=110)
     findings = [
         [f"`{name}`", published, *(failing(run, name) for run in runs)] for name, published in PUBLISHED.items()
     ]
@@ -95,7 +94,7 @@ Passing every objective in `redfish`: {passing[0]}. In `redfish-uncorrected`: {p
 The paper's trade-offs appear in both: uncapped procedures catch more and press fasciatus harder. Its finding that every
 procedure meets the biomass objectives does not follow from its equations as we read them. Without the bias correction on future
 recruitment, the failures on U_MSY are exactly the paper's, so it may have projected that way. The failures that then remain are
-in OM8, which rests on a refit to the stand-in data.
+mostly in OM8, which rests on a refit to the stand-in data. Our own procedure, `tuned-mixed`, passes with no margin.
 
 Medians under the reconstruction, from a separate plain implementation of the paper's equations / ours:
 
@@ -105,8 +104,9 @@ The gain from a limit for each species (Table H.1), in the mean limit under OM1:
 
 {table(["Procedures", "Yearly ratio, from 2022", "Largest yearly gain (kt)", "Gain in 40 years (kt)"], gain_rows(runs[0]))}
 
-Ours are smaller, probably because the paper's future recruitment was higher. Tuned to the same harvest rates, MP46 to MP48 give
-nearly the same limits, so MP48 gains least: MP45 is the largest baseline. We cannot explain why it gains most in the paper.
+Each stock's gain is tuned once, in MP46, on the median over replicates. MP48 then gains most, as in the paper, because it takes
+the whole rule where the others take 80%. We found this reading by comparing with Table H.1, so the agreement is no
+independent check.
 
 The real surveys of McAllister and Duplisea (2011) were not fitted, so they are an independent check of the reconstruction:
 
