@@ -6,6 +6,8 @@ from toy import Toy
 
 from mse.cli.main import main
 
+collect_ignore = ["store/released"]  # users' files, kept as they were
+
 
 @pytest.fixture(scope="session", autouse=True)
 def _own_cache(tmp_path_factory):
