@@ -9,9 +9,10 @@ import pytest
 import mse
 
 PUBLISHED = pd.read_csv(Path(__file__).parents[2] / "validation" / "redfish_fits.csv", index_col=[1, 0])
+VARIANTS = [pytest.param(name, marks=pytest.mark.slow) for name in ("OM13a", "OM14a", "OM14b", "OM15", "OM16", "OM18")]
 
 
-@pytest.mark.parametrize("model", ["OM1", "OM13a", "OM14a", "OM14b", "OM15", "OM16", "OM18"])
+@pytest.mark.parametrize("model", ["OM1", *VARIANTS])
 def test_redfish_refits(model):
     table = mse.condition(f"redfish/{model}").set_index(["stock", "quantity"])
     for stock, published in PUBLISHED.loc[model].iterrows():
@@ -25,6 +26,7 @@ def test_the_papers_normal_draws_warn_that_they_drift():
     assert "drift" in " ".join(mse.condition("redfish/OM1", method="normal").attrs["caveats"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("run", "published"), [(2, [149, 82, 7.1]), (3, [210, 157, 9.6]), (4, [431, 383, 19.5]), (9, [222, 171, 10.1])]
 )
@@ -40,6 +42,7 @@ def test_a_start_that_ends_on_a_kink_is_passed_over():
     assert ours.attrs["diagnostics"]["fasciatus"]["largest gradient"] < 0.01
 
 
+@pytest.mark.slow
 def test_unit_3_goes_through_the_loop():
     results = mse.run("redfish-unit-3", replicates=30, workers=1, progress=False)
     assert results.failures().empty
