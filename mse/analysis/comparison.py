@@ -77,8 +77,10 @@ class _Bootstrap:
         """What an objective is tested on, [resample, model or 1, procedure, stock]."""
         columns = self.criteria.columns(objective.metric)
         if objective.is_pooled and len(self.criteria.models) > 1:
-            pooled = [pooled_values(self.file, self.criteria, p, columns, objective.statistic) for p in self.ranked]
-            return self._means(np.array(pooled))[:, None]
+            rising = sorted(self.ranked)
+            pooled = pooled_values(self.file, self.criteria, rising, columns, objective.statistic)
+            by_procedure = dict(zip(rising, pooled, strict=True))
+            return self._means(np.array([by_procedure[p] for p in self.ranked]))[:, None]
         return (self.median if objective.statistic == "median" else self.mean)[..., columns]
 
     def _means(self, values: Array) -> Array:

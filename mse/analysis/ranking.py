@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -97,38 +98,47 @@ def rank(measured: Measured, summary: Summary, criteria: Criteria) -> list[Stand
         return []
     deciding = [measured.models.index(name) for name in criteria.models]
     scores = criteria.scores(summary.mean[deciding][:, usable])
-    standings = []
-    for p, score in zip(usable, scores.tolist(), strict=True):
-        tests = [_test(measured, summary, criteria, name, p) for name in criteria.objectives]
-        standings.append(Standing(measured.procedures[p], score, tests))
+    tests = [list(_tests(measured, summary, criteria, name, usable)) for name in criteria.objectives]
+    standings = [
+        Standing(measured.procedures[p], score, own_tests)
+        for p, score, *own_tests in zip(usable, scores.tolist(), *tests, strict=True)
+    ]
     return [standings[i] for i in order(np.array([standing.shortfall for standing in standings]), scores)]
 
 
-def _test(measured: Measured, summary: Summary, criteria: Criteria, name: str, p: int) -> Test:
+def _tests(
+    measured: Measured, summary: Summary, criteria: Criteria, name: str, procedures: list[int]
+) -> Iterator[Test]:
+    """One objective's test of each procedure."""
     objective = criteria.objectives[name]
     columns = criteria.columns(objective.metric, objective.stock)
+    statistic = "" if is_over_replicates(measured)[columns[0]] else objective.statistic
     models = list(criteria.models)
-    cells = np.ix_([measured.models.index(model) for model in models], columns)
-    means = summary.mean[:, p][cells]  # [model, column], like the values and errors
+    cells = np.ix_([measured.models.index(model) for model in models], procedures, columns)
+    means = summary.mean[cells]  # [model, procedure, column], like the values and errors
     if objective.is_pooled and len(models) > 1:
-        models, means = [POOLED], (criteria.model_weights @ means)[None]
-        values, errors = mean_and_error(pooled_values(measured, criteria, p, columns, objective.statistic)[None])
+        models = [POOLED]
+        means = np.tensordot(criteria.model_weights, means, 1)[None]
+        pooled = pooled_values(measured, criteria, procedures, columns, objective.statistic)
+        values, errors = np.stack([mean_and_error(each[None]) for each in pooled], axis=2)
     elif objective.statistic == "median":
-        values, errors = summary.median[:, p][cells], summary.median_error[:, p][cells]
+        values, errors = summary.median[cells], summary.median_error[cells]
     else:
-        values, errors = means, summary.mc_error[:, p][cells]
+        values, errors = means, summary.mc_error[cells]
 
     shortfalls = objective.shortfall(values)
-    worst = np.unravel_index(np.argmax(shortfalls), shortfalls.shape)
-    return Test(
-        objective=name,
-        metric=objective.metric,
-        statistic="" if is_over_replicates(measured)[columns[0]] else objective.statistic,
-        threshold=objective.threshold,
-        value=float(values[worst]),
-        mean=float(means[worst]),
-        error=float(errors[worst]),
-        model=models[worst[0]],
-        stock=criteria.measures[columns[worst[1]]][1],
-        shortfall=float(shortfalls[worst]),
-    )
+    for p in range(len(procedures)):
+        model, column = divmod(int(np.argmax(shortfalls[:, p])), len(columns))
+        worst = (model, p, column)
+        yield Test(
+            objective=name,
+            metric=objective.metric,
+            statistic=statistic,
+            threshold=objective.threshold,
+            value=float(values[worst]),
+            mean=float(means[worst]),
+            error=float(errors[worst]),
+            model=models[model],
+            stock=criteria.measures[columns[column]][1],
+            shortfall=float(shortfalls[worst]),
+        )

@@ -88,8 +88,8 @@ class Results:
         """Each metric's mean, or a statistic over replicates, with the core models pooled by their weights."""
         file, columns = self._file, list(range(len(self._file.measures)))
         values = np.full((2, len(file.procedures), len(columns)), np.nan)
-        for p in range(len(file.procedures)):
-            values[:, p] = mean_and_error(pooled_values(file, self.internal.criteria, p, columns))
+        for p, pooled in enumerate(pooled_values(file, self.internal.criteria, range(len(file.procedures)), columns)):
+            values[:, p] = mean_and_error(pooled)
         return _long([self._cells()[1], self._measures()], {"mean": values[0], "mc_error": values[1]})
 
     def differences(self, first: str, second: str) -> pd.DataFrame:

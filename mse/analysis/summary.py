@@ -10,7 +10,7 @@ from mse.base.arrays import Array
 from mse.store.evaluation import Measured
 from mse.store.yearly import quantiles
 
-_MOST_VALUES_READ = 20_000_000  # at a time
+MOST_VALUES_READ = 20_000_000  # at a time
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def is_over_replicates(measured: Measured) -> Array:
 
 
 def summarise(measured: Measured) -> Summary:
-    at_a_time = max(_MOST_VALUES_READ // max(measured.replicates * len(measured.measures), 1), 1)
+    at_a_time = max(MOST_VALUES_READ // max(measured.replicates * len(measured.measures), 1), 1)
     groups = [slice(first, first + at_a_time) for first in range(0, len(measured.procedures), at_a_time)]
     by_model = [
         np.hstack([_statistics(measured.metrics(model, procedures)) for procedures in groups])

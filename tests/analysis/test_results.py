@@ -62,6 +62,23 @@ def test_only_core_models_decide_and_weights_count(toy):
     assert not results.ranking(models={"dire": 1})["passes"].any()
 
 
+@pytest.mark.parametrize("values_at_a_time", [1, 10**6])
+def test_pooled_objectives_are_read_for_many_procedures_at_once(toy, monkeypatch, values_at_a_time):
+    toy.write("poor.toml", {"extends": "base-om", "implementation": {"bias": 0.5}})
+    scenario = {
+        "models": {"core": ["om", "poor"], "weights": {"poor": 3}},
+        "objectives": {"mean_catch": {"at_least": 100, "models": "pooled"}},
+    }
+    results = toy.run(procedure=CATCHES, scenario=scenario)
+    means = results.metrics().query("metric == 'mean_catch'").set_index(["operating_model", "procedure"])["mean"]
+    file, reads = results.internal.file, []
+    monkeypatch.setattr("mse.analysis.pooling.MOST_VALUES_READ", values_at_a_time)
+    monkeypatch.setattr(file, "read", lambda *index, read=file.read: reads.append(index) or read(*index))
+    tested = {standing.procedure: standing.tests[-1].value for standing in results.internal.ranked}
+    assert tested == pytest.approx(dict((means["om"] + 3 * means["poor"]) / 4))
+    assert len(reads) == (2 * 4 if values_at_a_time == 1 else 2)
+
+
 def test_plotted_points_equal_a_hand_calculation(toy):
     results = toy.run(procedure=CATCHES)
     means = results.replicates().groupby(["metric", "stock", "procedure"])["value"].mean()
