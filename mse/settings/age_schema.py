@@ -2,161 +2,23 @@
 
 from __future__ import annotations
 
-import itertools
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import model_validator
 
 from mse.base import limits
-from mse.settings.age_files import AgesFile
 from mse.settings.ages_schema import AgesSpec
-from mse.settings.parameters import (
-    AnyParameter,
-    NonNegativeParameter,
-    PositiveParameter,
-    ShareParameter,
-    fixed,
-)
-from mse.settings.recruitment_schema import RecruitmentSpec
-from mse.settings.schema import Count, NonNegative, Positive, Range, Schema, Share, Span
-from mse.settings.stock_schema import AgeChangeSpec, CaughtStockSpec, PastCatch, SurveySpec
-from mse.settings.table_files import LengthsFile
+from mse.settings.biology_schema import NO_GROWTH, GrowthSpec, ObservedSpec
+from mse.settings.cohort_schema import HIGHEST_HARVEST_RATE, CohortStockSpec
+from mse.settings.curve_schema import CurveSpec
+from mse.settings.lengths_schema import LengthsSpec
+from mse.settings.parameters import PositiveParameter, fixed
+from mse.settings.schema import NonNegative, Positive, Range, Schema, Share, Span
+from mse.settings.stock_schema import AgeChangeSpec, PastCatch
+from mse.settings.survey_schema import AgeSurveySpec
 
-HIGHEST_HARVEST_RATE = 0.95
-HIGHEST_F = 3.0  # it leaves about as many fish as that harvest rate does
+HIGHEST_F = 3.0  # it leaves about as many fish as the highest harvest rate does
 _PULSE_TIMES = {"start": 0.0, "pope": 0.5}
-
-
-class CurveSpec(Schema):
-    """Selectivity, retention or maturity: logistic, domed, piecewise linear, or knife-edged with only a `minimum`."""
-
-    by: Literal["age", "length"] = "age"
-    """What the curve is a function of."""
-    minimum: float = 0
-    """The curve is zero below this age or length."""
-    midpoint: AnyParameter | None = None
-    """Where a logistic curve is one half."""
-    slope: PositiveParameter | None = None
-    """Its scale: the curve is 1 / (1 + exp(-(x - midpoint) / slope))."""
-    falling_midpoint: AnyParameter | None = None
-    """Makes a dome, scaled to peak at 1: where its falling limb is one half."""
-    falling_slope: PositiveParameter = fixed(1)
-    """The scale of the falling limb."""
-    knots: list[float] = []
-    """Ages or lengths of a piecewise linear curve. Below the first, its first slope goes on exponentially."""
-    values: list[PositiveParameter] = []
-    """The curve at each knot, before scaling to peak at 1. Fix one of them."""
-    decline: NonNegativeParameter = fixed(0)
-    """The exponential rate of decline above the last knot."""
-
-    @model_validator(mode="after")
-    def _one_shape(self) -> Self:
-        if (self.midpoint is None) != (self.slope is None) or (self.falling_midpoint and not self.midpoint):
-            raise ValueError("a logistic or domed curve needs `midpoint` and `slope`. Give both.")
-        if self.knots and self.midpoint:
-            raise ValueError("a curve is logistic or piecewise, not both. Remove `knots` or `midpoint`.")
-        if len(self.knots) != len(self.values) or len(self.knots) == 1:
-            raise ValueError("a piecewise curve needs two or more knots. Give one of `values` for each.")
-        if any(a >= b for a, b in itertools.pairwise(self.knots)):
-            raise ValueError("the knots are out of order. Make them rise.")
-        return self
-
-
-class GrowthSpec(Schema):
-    linf: PositiveParameter
-    """Von Bertalanffy asymptotic length."""
-    k: PositiveParameter
-    """Von Bertalanffy growth rate."""
-    t0: AnyParameter = fixed(0)
-    """The age at length zero."""
-    cv: PositiveParameter = fixed(0.1)
-    """The CV of length at the youngest age."""
-    cv_oldest: PositiveParameter | None = None
-    """The CV at the oldest age, if it differs; linear in between."""
-    weight_scale: Positive
-    """Weight is this times length to `weight_power`."""
-    weight_power: Positive = 3
-    """The power of length in weight."""
-
-
-NO_GROWTH = GrowthSpec(linf=fixed(2), k=fixed(1), weight_scale=1)  # stands in where weights are observed; never shown
-ByYearAndAge = Annotated[
-    Annotated[AgesFile, Tag("<table>")] | Annotated[list[NonNegative], Tag("<number>")],
-    Discriminator(lambda given: "<number>" if isinstance(given, int | float | list) else "<table>"),
-]
-
-
-class ObservedSpec(Schema):
-    """Each is a table by year and age, a Lowestoft file, or a list with a value for each age."""
-
-    weight: ByYearAndAge | None = None
-    """Of one fish in the stock and the surveys, in place of `growth`."""
-    catch_weight: ByYearAndAge | None = None
-    """Of one fish in the catch. The default is `weight`."""
-    maturity: ByYearAndAge | None = None
-    """The share that is mature, in place of the stock's curve."""
-    mortality: ByYearAndAge | None = None
-    """Natural mortality. The stock's own `mortality`, if it has one, multiplies it."""
-    recent_years: Count = 3
-    """The future, unfished biomass and the reference points have the mean of this many last years."""
-
-    @property
-    def tables(self) -> dict[str, AgesFile | list[float]]:
-        return {key: value for key, value in self if key != "recent_years" and value is not None}
-
-
-class LengthsSpec(Schema):
-    data: LengthsFile
-    """Numbers by year and length class. A blank cell is left out; a zero is a zero."""
-    likelihood: Literal["multinomial", "adjusted_lognormal", "multivariate_logistic"] = "multinomial"
-    """How the proportions are compared."""
-    weight: Positive = 1
-    """Multiplies the log-likelihood. For the multinomial, it is the effective sample size."""
-    first: float | None = None
-    """The smallest class fitted."""
-    last: float | None = None
-    """The largest class fitted."""
-    minus_group: bool = False
-    """Smaller fish count in the first class, rather than being left out."""
-    plus_group: bool = False
-    """Larger fish count in the last class, rather than being left out."""
-
-
-class FittedSurveySpec(SurveySpec):
-    fit: bool = True
-    """Whether the index counts in a fit."""
-    fit_sd: Positive | None = None
-    """The sd of the index in a fit, if it differs from `sd`."""
-
-
-class AgeSurveySpec(FittedSurveySpec):
-    selectivity: CurveSpec = CurveSpec()
-    """What the survey catches. The default is every fish."""
-    mature: bool = False
-    """The index counts only mature fish."""
-    weighed: bool = True
-    """If false, the index is of numbers rather than biomass."""
-    min_length: float | None = None
-    """The index counts only this length class and larger."""
-    selective_index: bool = True
-    """If false, selectivity shapes the length compositions but not the index."""
-    timing: Annotated[float, Field(ge=0, lt=1)] = 0
-    """The share of the year gone when the survey is made."""
-    fishing_before: Share | None = None
-    """The share of the year's fishing that comes before the survey. The default follows `timing`: the same share with
-    Baranov catches, and all or none of a pulse, or half of one at the same moment in mid-year."""
-    lengths: LengthsSpec | None = None
-    """The survey's length compositions."""
-    ages: AgesSpec | None = None
-    """The survey's age compositions, or its indices at age."""
-
-    @model_validator(mode="after")
-    def _after_the_start(self) -> Self:
-        if self.fishing_before and not self.timing:
-            raise ValueError(
-                "no fishing comes before the start of the year. Give `timing`, or remove `fishing_before`."
-            )
-        return self
 
 
 class BlockSpec(Schema):
@@ -184,48 +46,6 @@ class ChangeSpec(AgeChangeSpec):
     """Multiplies asymptotic length, and so length and weight at every age."""
     fishery: str | None = None
     """Use the curves and youngest age of this block of the fishery."""
-
-
-class CohortStockSpec(CaughtStockSpec):
-    growth: GrowthSpec
-    """Length and weight at age."""
-    mortality: PositiveParameter
-    """Natural mortality, M."""
-    recruitment: RecruitmentSpec
-    """The stock-recruit curve and past cohort strengths."""
-    depletion: PositiveParameter | None = None
-    """Spawning biomass in `status_year` over unfished. Each draw's `r0` is then solved for, and nothing is fitted."""
-    initial_depletion: PositiveParameter | None = None
-    """Spawning biomass in the first year over unfished, before `initial_strengths`. The default is that of the
-    equilibrium under `initial_harvest_rate`."""
-    initial_harvest_rate: ShareParameter = fixed(0)
-    """The harvest rate, or F, before the first year."""
-    max_harvest_rate: Positive | None = None
-    """The highest harvest rate, by default 0.95; or with Baranov catches the highest F, by default 3."""
-    status_year: int | None = None
-    """The year of `ssb` and `depletion` in the estimates. The default is the last."""
-    starts: Annotated[Count, Field(le=100)] = 1
-    """How many starting points a fit tries."""
-
-    @model_validator(mode="after")
-    def _recruitment_known(self) -> Self:
-        if (self.depletion is None) == (self.recruitment.r0 is None):
-            raise ValueError("the size of the stock must be stated once. Give `recruitment.r0` or `depletion`.")
-        if self.recruitment.estimate and self.recruitment.sd.value == 0:
-            raise ValueError("cohort strengths cannot be estimated with an sd of 0. Set `recruitment.sd`.")
-        if not self.recruitment.estimate and not self.recruitment.sd.fixed:
-            raise ValueError("an uncertain `recruitment.sd` needs cohorts that vary. Set recruitment.estimate = true.")
-        return self
-
-    @property
-    def highest_rate(self) -> float:
-        return self.max_harvest_rate or HIGHEST_HARVEST_RATE
-
-    @property
-    def starts_fished(self) -> bool:
-        """Whether the first year's depletion follows from the fishing before it."""
-        rate = self.initial_harvest_rate
-        return self.initial_depletion is None and (not rate.fixed or rate.initial > 0)
 
 
 class AgeStockSpec(CohortStockSpec):

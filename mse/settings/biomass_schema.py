@@ -7,10 +7,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from mse.base import limits
-from mse.settings.age_schema import CohortStockSpec, FittedSurveySpec
+from mse.settings.cohort_schema import CohortStockSpec
 from mse.settings.parameters import AnyParameter, PositiveParameter, fixed
 from mse.settings.schema import Numbered, Positive, Schema, Span
 from mse.settings.stock_schema import CaughtStockSpec, SurveySpec
+from mse.settings.survey_schema import FittedSurveySpec
 
 _SHAPES = {"schaefer": 2, "fox": 1}
 

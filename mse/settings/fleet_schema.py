@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from mse.settings.age_schema import CurveSpec, LengthsSpec
 from mse.settings.ages_schema import AgesSpec
+from mse.settings.curve_schema import CurveSpec
+from mse.settings.lengths_schema import LengthsSpec
 from mse.settings.parameters import NonNegativeParameter, ShareParameter, fixed
 from mse.settings.schema import Correlation, NonNegative, Numbered, Positive, Schema, Share, Span
 from mse.settings.table_files import SeriesFile, TableFile

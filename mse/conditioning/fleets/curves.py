@@ -13,7 +13,7 @@ from mse.conditioning.parameter_set import ParameterSet
 from mse.conditioning.past_data import Where
 from mse.conditioning.replicates import cycled, draws_of_rows, gridded, replicate_column
 from mse.population.selectivity import logistic, piecewise
-from mse.settings.age_schema import CurveSpec
+from mse.settings.curve_schema import CurveSpec
 from mse.settings.parameters import Parameter
 from mse.settings.table_files import TableFile
 from mse.tables.cells import fold

@@ -20,10 +20,12 @@ from mse.conditioning.structured.model import BlockShape, CurveShape, SurveyShap
 from mse.conditioning.structured.observed import read_observed
 from mse.conditioning.structured.problem import Draws, Problem
 from mse.population.age_dynamics import AgeDynamics, Schedule
-from mse.settings.age_schema import AgeStockSpec, AgeSurveySpec, BlockSpec, ChangeSpec, CurveSpec
+from mse.settings.age_schema import AgeStockSpec, BlockSpec, ChangeSpec
 from mse.settings.ages_schema import AgesSpec
+from mse.settings.curve_schema import CurveSpec
 from mse.settings.model_schema import SizesSpec
 from mse.settings.parameters import Parameter, fixed
+from mse.settings.survey_schema import AgeSurveySpec
 
 _FAR_AWAY = 1e4  # the midpoint of the falling limb of a curve without a dome
 _PLUS_GROUP_TOLERANCE = 0.05  # of unfished spawning biomass: the shortfall that gets a warning, and that of its cure

@@ -16,8 +16,10 @@ from mse.conditioning.structured.age_likelihood import AgesData, AgesShape, ages
 from mse.conditioning.structured.age_problem import AgeProblem
 from mse.conditioning.structured.model import BlockShape, SurveyShape
 from mse.conditioning.structured.problem import Problem
-from mse.settings.age_schema import AgeStockSpec, AgeSurveySpec, FittedSurveySpec, LengthsSpec
+from mse.settings.age_schema import AgeStockSpec
+from mse.settings.lengths_schema import LengthsSpec
 from mse.settings.parameters import Parameter
+from mse.settings.survey_schema import AgeSurveySpec, FittedSurveySpec
 
 _ROUNDING = 1e-6  # of a length
 Source = SurveyShape | BlockShape | None  # of compositions: a survey, a fleet, or the whole catch

@@ -13,9 +13,11 @@ from mse.conditioning.parameter_set import ParameterSet, Values, unpack_draws
 from mse.conditioning.past_data import Where, read_past
 from mse.conditioning.structured.model import COLLAPSED, CohortModel
 from mse.population.recruitment import StockRecruit
-from mse.settings.age_schema import ChangeSpec, CohortStockSpec, FittedSurveySpec
+from mse.settings.age_schema import ChangeSpec
+from mse.settings.cohort_schema import CohortStockSpec
 from mse.settings.model_schema import SizesSpec
 from mse.settings.parameters import Parameter, fixed
+from mse.settings.survey_schema import FittedSurveySpec
 from mse.settings.table_files import SeriesFile
 
 Draws = dict[str, Array]  # each with a first axis of draws

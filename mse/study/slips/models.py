@@ -10,7 +10,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from mse.base.errors import InputError, InputWarning, Place
-from mse.settings.age_schema import AgeStockSpec, CurveSpec
+from mse.settings.age_schema import AgeStockSpec
+from mse.settings.curve_schema import CurveSpec
 from mse.settings.parameters import Parameter
 from mse.settings.stock_schema import AgeChangeSpec, CaughtStockSpec, ReferenceSpec, SurveySpec
 from mse.settings.table_files import SeriesFile
