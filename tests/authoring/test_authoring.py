@@ -118,10 +118,13 @@ def test_depletion_recovers_the_r0_that_gave_it(toy):
 
 @pytest.mark.parametrize(
     ("settings", "expected"),
-    [({"depletion": 1.5}, "depletion: no size of stock"), ({}, "`recruitment.r0` or `depletion`"),
-     ({"depletion": 0.5, "catch": 9}, "`first_year` and `last_year`"),
-     ({"depletion": 0.5, "surveys": {"trawl": STOCK["surveys"]["trawl"] | {"fit": True}}}, "nothing to fit")],
-)  # fmt: skip
+    [
+        ({"depletion": 1.5}, "depletion: no size of stock"),
+        ({}, "`recruitment.r0` or `depletion`"),
+        ({"depletion": 0.5, "catch": 9}, "`first_year` and `last_year`"),
+        ({"depletion": 0.5, "surveys": {"trawl": STOCK["surveys"]["trawl"] | {"fit": True}}}, "nothing to fit"),
+    ],
+)
 def test_an_impossible_depletion_is_explained(toy, settings, expected):
     with pytest.raises(mse.InputError, match=expected):
         stated(toy, **settings)

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -43,10 +45,11 @@ def test_only_the_window_of_a_cohort_changes():
 
 def test_blocks_are_found_through_noise_and_changes_in_total():
     rng = np.random.default_rng(2)
-    rows = [
-        (year, gear, zone, rng.uniform(1, 2) * (1 + 8 * (gear == (year > 1993))) * (1 + 8 * (zone == (year > 1989))) * year**9)
-        for year in range(1985, 2000) for gear in range(3) for zone in range(3)
-    ]  # fmt: skip
+    rows = []
+    for year, gear, zone in itertools.product(range(1985, 2000), range(3), range(3)):
+        by_gear = 9 if gear == (year > 1993) else 1
+        by_zone = 9 if zone == (year > 1989) else 1
+        rows.append((year, gear, zone, rng.uniform(1, 2) * by_gear * by_zone * year**9))
     found = prepare.selectivity_blocks(
         pd.DataFrame(rows, columns=["year", "gear", "zone", "landings"]), ["gear", "zone"], blocks=3
     )
@@ -64,9 +67,13 @@ def test_strong_cohorts_are_measured_from_the_curve_not_the_mean():
 
 @pytest.mark.parametrize(
     ("catch", "expected"),
-    [({"year": [1, 1], "catch": 1}, "row 1.*repeat"), ({"year": [1], "catch": -1}, "zero or more"),
-     ({"year": [1], "Catch": 1}, "Did you mean 'Catch'"), ({"year": [1], "catch": None}, "not a number")],
-)  # fmt: skip
+    [
+        ({"year": [1, 1], "catch": 1}, "row 1.*repeat"),
+        ({"year": [1], "catch": -1}, "zero or more"),
+        ({"year": [1], "Catch": 1}, "Did you mean 'Catch'"),
+        ({"year": [1], "catch": None}, "not a number"),
+    ],
+)
 def test_a_bad_table_is_named(catch, expected):
     with pytest.raises(mse.InputError, match=expected):
         prepare.split_by_survey(pd.DataFrame(catch), pd.DataFrame({"year": [1, 2, 3], "a": 1, "b": 1}))

@@ -83,9 +83,15 @@ PLUGIN += "def rule(seen):\n    return 10 + helper.EXTRA + float(TEXT) + seen.ca
 
 @pytest.mark.parametrize(
     ("file", "old", "new"),
-    [("own.py", "10 +", "11 +"), ("helper.py", "1", "2"), ("n.txt", "5", "66"), ("data.csv", "2001,80", "2001,81"),
-     ("base-om.toml", "0.25", "0.26"), ("base-study.toml", '"usr"', '"b0"')],
-)  # fmt: skip
+    [
+        ("own.py", "10 +", "11 +"),
+        ("helper.py", "1", "2"),
+        ("n.txt", "5", "66"),
+        ("data.csv", "2001,80", "2001,81"),
+        ("base-om.toml", "0.25", "0.26"),
+        ("base-study.toml", '"usr"', '"b0"'),
+    ],
+)
 def test_a_changed_input_is_never_served_stale(toy, file, old, new):
     toy.write("helper.py", "EXTRA = 1"), toy.write("n.txt", "5"), toy.write("data.csv", DATA)
     scenario = toy.scenario(procedure={"rule": {"function": "own.py:rule"}}, code=PLUGIN)

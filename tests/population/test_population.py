@@ -16,9 +16,15 @@ AT_MSY = {"limits": "by_stock", "rule": {"function": "perfect_umsy"}}
 
 @settings(max_examples=60, deadline=None, derandomize=True)
 @given(
-    st.integers(0, 10**6), st.integers(2, 30), st.sampled_from([(1.0,), (0.4, 0.6)]), st.booleans(), st.booleans(),
-    st.integers(0, 3), st.integers(0, 6), st.integers(3, 12),
-)  # fmt: skip
+    st.integers(0, 10**6),
+    st.integers(2, 30),
+    st.sampled_from([(1.0,), (0.4, 0.6)]),
+    st.booleans(),
+    st.booleans(),
+    st.integers(0, 3),
+    st.integers(0, 6),
+    st.integers(3, 12),
+)
 def test_kernel_equals_plain_numpy(seed, ages, sexes, plus_group, baranov, lag, surveys, sizes):
     rng, replicates, classes = np.random.default_rng(seed), 5, ages * len(sexes)
 

@@ -58,9 +58,17 @@ def test_small_fish_close_2018_and_2019(study):
 
 @pytest.mark.parametrize(
     ("name", "first", "last", "start", "top"),
-    [(1, 2020, 2027, 14.5, 40), (4, 2018, 2025, 14.5, 40), (6, 2018, 2029, 17, 60), (8, 2020, 2047, 14.5, 120),
-     (16, 2018, 2035, 14.5, 80), (17, 2020, 2037, 14.5, 80), (19, 2018, 2020, 20, 60), (24, 2022, 2029, 14.5, 40)],
-)  # fmt: skip
+    [
+        (1, 2020, 2027, 14.5, 40),
+        (4, 2018, 2025, 14.5, 40),
+        (6, 2018, 2029, 17, 60),
+        (8, 2020, 2047, 14.5, 120),
+        (16, 2018, 2035, 14.5, 80),
+        (17, 2020, 2037, 14.5, 80),
+        (19, 2018, 2020, 20, 60),
+        (24, 2022, 2029, 14.5, 40),
+    ],
+)
 def test_ramps_end_in_the_published_years(study, name, first, last, start, top):
     greedy = study.with_procedure("greedy", extends=f"MP{name}", rule={"function": "constant_catch", "catch": 999})
     run = project(greedy.select(procedures=["greedy"]), range(1)).trajectories()
