@@ -13,7 +13,10 @@ _FUTURE_IDENTITIES = ("method",)
 
 
 def merged(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
-    """`old` with `new` laid over it. Tables are merged key by key, `false` removes a table, and other values replace."""
+    """`old` with `new` laid over it. Tables are merged key by key, `false` removes a table, and other values replace.
+
+    A caveat is added to the old one, so that a variant cannot lose a warning by stating another.
+    """
     result = dict(old)
     for name, value in new.items():
         before = old.get(name)
@@ -21,9 +24,18 @@ def merged(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
             del result[name]
         elif isinstance(value, dict) and isinstance(before, dict) and not _replaces(name, value, before):
             result[name] = merged(before, value)
+        elif name == "caveat" and isinstance(value, str) and isinstance(before, str):
+            result[name] = _both_caveats(before, value)
         else:
             result[name] = value
     return result
+
+
+def _both_caveats(inherited: str, own: str) -> str:
+    """Nothing is said twice. An empty caveat withdraws the inherited one."""
+    if not own or inherited in own:
+        return own
+    return inherited if own in inherited else f"{inherited} {own}"
 
 
 def _replaces(name: str, new: dict[str, Any], old: dict[str, Any]) -> bool:

@@ -1,5 +1,8 @@
 """Files are parsed once and remembered, which must never show."""
 
+import pytest
+
+import mse
 from mse.settings.documents import read_document
 
 
@@ -24,3 +27,24 @@ def test_a_fitted_curve_keeps_nothing_of_a_stated_one_but_adds_to_a_fitted_one(t
     for file, fit in ((fitted, {}), (recent, {"years": [2000, 2020]})):
         stock = read_document(file, "operating_models").data["stocks"]["cod"]
         assert stock["recruitment"] == {"steepness": 0.7, "fit": fit}
+
+
+@pytest.mark.parametrize(
+    ("own", "expected"),
+    [
+        ({}, "MSY is off. No index."),
+        ({"caveat": "M is a guess."}, "MSY is off. No index. M is a guess."),
+        ({"caveat": "No index."}, "MSY is off. No index."),
+        ({"caveat": "Beware. MSY is off. No index."}, "Beware. MSY is off. No index."),
+        ({"caveat": ""}, ""),
+    ],
+)
+def test_a_variant_keeps_its_parents_caveat_unless_it_withdraws_it(toy, own, expected):
+    toy.write("parent.toml", {"caveat": "MSY is off. No index."})
+    child = toy.write("child.toml", {"extends": "parent", **own})
+    assert read_document(child, "operating_models").data["caveat"] == expected
+
+
+def test_a_scenarios_settings_add_to_a_models_caveat(toy):
+    path = toy.scenario(model={"caveat": "Made up."}, scenario={"models": {"settings": {"caveat": "No discards."}}})
+    assert mse.load(path).internal.first_model.spec.caveat == "Made up. No discards."
