@@ -43,6 +43,6 @@ def _replaces(name: str, new: dict[str, Any], old: dict[str, Any]) -> bool:
     identities = _FUTURE_IDENTITIES if name == "future" else _IDENTITIES
     is_another_thing = any(key in new and key in old and new[key] != old[key] for key in identities)
     is_parameter = bool(_PARAMETER_KEYS & new.keys()) and old.keys() <= _PARAMETER_KEYS | {"lower", "upper"}
-    is_file = "file" in new and new.keys() <= _FILE_KEYS
+    is_file = "file" in new and new.keys() | old.keys() <= _FILE_KEYS  # a `rebuild` stock has a file among other keys
     is_refitted = name == "recruitment" and "fit" in new and "fit" not in old  # a fit would hold all the old values
     return is_another_thing or is_parameter or is_file or is_refitted

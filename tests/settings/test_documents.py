@@ -48,3 +48,13 @@ def test_a_variant_keeps_its_parents_caveat_unless_it_withdraws_it(toy, own, exp
 def test_a_scenarios_settings_add_to_a_models_caveat(toy):
     path = toy.scenario(model={"caveat": "Made up."}, scenario={"models": {"settings": {"caveat": "No discards."}}})
     assert mse.load(path).internal.first_model.spec.caveat == "Made up. No discards."
+
+
+def test_another_file_replaces_a_reference_to_data_but_not_a_whole_stock(toy):
+    toy.write(
+        "parent.toml", 'stocks.a = { kind = "rebuild", file = "x" }\nstocks.b.catch = { file = "x", column = "c" }'
+    )
+    child = toy.write("child.toml", 'extends = "parent"\nstocks.a.file = "y"\nstocks.b.catch.file = "y"')
+    stocks = read_document(child, "operating_models").data["stocks"]
+    file = str(toy.folder / "y")
+    assert stocks == {"a": {"kind": "rebuild", "file": file}, "b": {"catch": {"file": file}}}
