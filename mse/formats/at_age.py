@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import re
 from collections.abc import Collection
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 from mse.base import limits
 from mse.base.arrays import Array
 from mse.base.errors import InputError, raise_all, suggest
-from mse.tables.cells import fold, names_remarks, without_unit
+from mse.tables.cells import fold, is_number, names_remarks, number, without_unit
 from mse.tables.series import checked
 from mse.tables.table import Table
 
@@ -32,7 +33,8 @@ _ALIASES = {
     "log_numbers_sd": (),
 }
 _SHARES = ("maturity", "mortality_before_spawning", "fishing_before_spawning")
-AGE = re.compile(r"(?:age|a|x)?[_.]?(\d{1,4})(?:[.,]0+)?_?(?:\+|\.|plus|gp)?")  # R turns 6+ into X6.
+_AGE = re.compile(r"(?:age|a|x)?[_.]?(\d{1,4})(?:[.,]0+)?_?(?:\+|\.|plus|gp)?")  # R turns 6+ into X6.
+_AGE_LIMIT = 10_000
 DRAW_COLUMNS = ("replicate", "iter")
 _QUANTITIES = {alias: name for name, aliases in _ALIASES.items() for alias in (name, *aliases)}
 
@@ -184,11 +186,23 @@ def quantity_named(name: str, path: Path, known: Collection[str]) -> str:
     return quantity
 
 
+@functools.lru_cache(maxsize=1024)
+def age_in(text: str) -> int | None:
+    """The age that a label such as `7`, `7E+00`, `age_7` or `7+` names. None if it names no whole age."""
+    with_point = text.replace(",", ".")
+    if is_number(with_point):
+        value = number(with_point)
+        return int(value) if value.is_integer() and 0 <= value < _AGE_LIMIT else None
+    found = _AGE.fullmatch(fold(text))
+    return int(found[1]) if found else None
+
+
 def age_of(text: str, table: Table, row: int | None = None) -> int:
-    if not (found := AGE.fullmatch(fold(text))):
+    """As `age_in`, for a label that must be an age: in this row of the table, or else in its header."""
+    if (age := age_in(text)) is None:
         place = "header" if row is None else f"line {table.rows[row][0]}, column 'age'"
         raise InputError(table.path, place, f"'{text}' is not an age", "Write whole ages, such as 7 or 10+.")
-    return int(found[1])
+    return age
 
 
 def unbroken(values: NDArray[np.int64], what: str, path: Path) -> NDArray[np.int64]:

@@ -11,6 +11,7 @@ import numpy as np
 from mse.base.arrays import Array
 from mse.base.errors import InputError
 from mse.formats.at_age import AtAge, age_of, completed, require, unbroken
+from mse.tables.cells import names_total
 from mse.tables.series import checked
 from mse.tables.table import Table
 
@@ -38,9 +39,9 @@ class Matrix:
         return self.years[~np.isnan(self.values).all(axis=1)]
 
 
-def matrix_of(table: Table, name: str, columns: list[str] | None = None) -> Matrix:
-    """From a row for each year and a column for each age. `columns` are the ages, if not all of them are."""
-    columns = [column for column in table.data_columns if column != "year"] if columns is None else columns
+def matrix_of(table: Table, name: str) -> Matrix:
+    """From a row for each year and a column for each age. Messages call the values `name`."""
+    columns = [column for column in table.data_columns if column != "year"]
     years = table.keys()
     ages, values = by_age_columns(table, columns, name)
     return Matrix(table.path, unbroken(years, "year", table.path), ages, values[np.argsort(years)])
@@ -48,7 +49,7 @@ def matrix_of(table: Table, name: str, columns: list[str] | None = None) -> Matr
 
 def by_age_columns(table: Table, columns: list[str], name: str = "value") -> tuple[Array, Array]:
     """The ages that name these columns, in order, and their values, [row, age]. Messages call those `name`."""
-    by_age = sorted((age_of(column, table), column) for column in columns)
+    by_age = sorted((age_of(column, table), column) for column in columns if not names_total(column))
     ages = unbroken(np.array([age for age, _ in by_age]), "age", table.path)
     if len(ages) != len(by_age):
         raise InputError(table.path, "header", "an age is given twice", "Keep one column for each.")

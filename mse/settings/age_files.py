@@ -13,7 +13,6 @@ from mse.formats.at_age import age_of
 from mse.formats.matrices import by_age_columns
 from mse.formats.taf.lowestoft import is_lowestoft, read_lowestoft
 from mse.settings.table_files import TableFile
-from mse.tables.cells import fold
 from mse.tables.series import Series, checked
 from mse.tables.table import Table
 from mse.tables.text import read_bytes
@@ -32,8 +31,7 @@ class AgesFile(TableFile):
         return self.table().remembered(("ages", self.column), self._read)
 
     def _read(self, table: Table) -> tuple[Array, Series]:
-        filters = {fold(name) for name in self.where}
-        others = [name for name in table.data_columns if name != "year" and fold(name) not in filters]
+        others = self.other_than_keys(table)
         age_column = table.find("age")
         if age_column is None:
             if self.column is not None:

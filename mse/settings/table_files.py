@@ -12,7 +12,7 @@ from mse.base import limits
 from mse.base.arrays import Array
 from mse.base.errors import InputError
 from mse.settings.schema import Schema
-from mse.tables.cells import fold, is_number, number
+from mse.tables.cells import fold, is_number, names_total, number
 from mse.tables.series import Series, checked, locate, read_series
 from mse.tables.table import Table, read_table
 from mse.tables.text import read_bytes, require_at_most
@@ -35,6 +35,11 @@ class TableFile(Schema):
         path = Path(self.file)
         whole = _parsed(path, read_bytes(path), key, self.sheet, self.encoding, self.decimal)
         return whole.where(self.where)
+
+    def other_than_keys(self, table: Table) -> list[str]:
+        """The table's columns of data, without its key and those that `where` chooses rows by."""
+        keys = {table.position(name) for name in (table.key, *self.where)}
+        return [name for name in table.data_columns if table.position(name) not in keys]
 
 
 class SeriesFile(TableFile):
@@ -59,11 +64,10 @@ class LengthsFile(TableFile):
         return self.table().remembered("lengths", self._read)
 
     def _read(self, table: Table) -> tuple[Array, Series]:
-        filters = {fold(name) for name in self.where}
-        others = [name for name in table.data_columns if name != "year" and fold(name) not in filters]
+        others = self.other_than_keys(table)
         length = next((name for name in others if fold(name).startswith(("length", "longueur"))), None)
         if length is None:
-            return _wide_lengths(table, others)
+            return _wide_lengths(table, [name for name in others if not names_total(name)])
         return _long_lengths(table, length, [name for name in others if name != length])
 
 
@@ -73,6 +77,8 @@ def _wide_lengths(table: Table, columns: list[str]) -> tuple[Array, Series]:
         if not (is_number(name) or is_number(name, table.decimal)):
             cure = "Name each column by the middle of its class, or choose rows by this column with `where`."
             raise InputError(table.path, "header", f"column '{name}' is not a length", cure)
+    if not columns:
+        raise InputError(table.path, "header", "no column is a length", "Name each by the middle of its class.")
     classes = np.array([number(name, "." if is_number(name) else table.decimal) for name in columns])
     counts = np.column_stack([checked(table, name, "count", zero=True) for name in columns])
     years = table.keys()

@@ -12,9 +12,11 @@ _MISSING = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "--", "
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)  # 1234.5
 _SPACED = re.compile(r"[+-]?\d{1,3}([ '’]\d{3})+([.,]\d*)?", re.ASCII)  # 1 234,5 or 1'234.5
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+", re.ASCII) for mark in ",."}  # 1,234 or 1.234
-_YEAR = re.compile(r"(1[89]|2[01])\d\d")
+_YEAR = re.compile(r"(1[89]|2[01])\d\d(\.0+)?")
 _REMARKS = re.compile(r"(notes?|comments?|commentaires?|remarks?|remarques?|sources?|read_?me)([_.:/].*)?")
+_TOTALS = ("total", "totaux", "grand_total", "sum", "somme", "mean", "moyenne", "avg", "average", "fbar")
 _THOUSANDS_MARK = {",": ".", ".": ","}  # for each decimal mark
+_FULL_WIDTH = 0xFEE0  # from an ASCII character to the wide form that East Asian keyboards type
 _PLAIN_CHARACTERS = str.maketrans(
     {
         "\u200b": None,  # zero-width space
@@ -23,6 +25,7 @@ _PLAIN_CHARACTERS = str.maketrans(
         "\u2009": " ",  # thin space
         "\u202f": " ",  # narrow no-break space
         "\u2212": "-",  # minus sign
+        **{chr(code + _FULL_WIDTH): chr(code) for code in range(ord("!"), ord("~") + 1)},
     }
 )
 
@@ -49,6 +52,11 @@ def without_unit(name: str) -> str:
 def names_remarks(name: str) -> bool:
     """Whether a column, sheet or file is named as one of notes for people, such as `Comments` or `Read me`."""
     return bool(_REMARKS.fullmatch(fold(without_unit(name))))
+
+
+def names_total(name: str) -> bool:
+    """Whether a label that stands among years, ages or lengths is one that sums them up, such as `Total` or `Mean`."""
+    return fold(name).startswith(_TOTALS)
 
 
 def number(cell: str, decimal: str = ".") -> float:

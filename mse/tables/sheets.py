@@ -16,6 +16,7 @@ from mse.tables.text import decode, read_bytes, require_at_most, require_few_wor
 
 Rows = list[tuple[int, list[str]]]  # each row with its line number
 _DELIMITERS = "\t;,|"  # in the order in which they are tried; spaces come last
+_WORD = re.compile(r'"[^"]*"|\S+')  # between spaces, where R puts text in quotation marks
 _COMMENT = re.compile(r"#(?!N/A)")  # Excel writes #N/A for a missing value
 
 
@@ -33,7 +34,7 @@ def readings(path: Path, sheet: str | None, encoding: str | None) -> Iterator[tu
             require_at_most(text.count(delimiter), limits.TABLE_CELLS, "cells", path)
             yield delimiter, _tidied(_delimited(text, delimiter, path), path)
     require_few_words(text, limits.TABLE_CELLS, path)
-    words = (line.split() for line in text.split("\n"))
+    words = ([word.strip('"') for word in _WORD.findall(line)] for line in text.split("\n"))
     yield " ", _tidied(enumerate(words, 1), path)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
@@ -13,7 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from mse.base.errors import InputError, raise_all, suggest
+from mse.base.errors import InputError, InputWarning, raise_all, suggest
 from mse.tables.cells import decimal_mark, fold, is_number, is_year, names_remarks, number, tidy, without_unit
 from mse.tables.layout import from_header, rectangle
 from mse.tables.sheets import Rows, readings, sheet_names
@@ -92,7 +93,7 @@ class Table:
         for i, value in enumerate(values):
             if math.isnan(value) or value != round(value) or not 0 <= value < _KEY_LIMIT:
                 problem = f"'{self.labels(self.key)[i]}' is not a whole {self.key}"
-                cure = f"Give every row its {self.key}, and remove any totals."
+                cure = f"Give every row of data its {self.key}, as a plain number. Start any other row with #."
                 errors.append(self.error(i, self.key, problem, cure))
             elif unique and value in lines:
                 cure = "Keep one row for it or, in a long table, choose one series with `where`."
@@ -137,6 +138,8 @@ def read_table(
         found = from_header(rows, key)
         if found is not None:
             columns, body = rectangle(found, key, path)
+            if delimiter == " ":
+                _warn_of_short_row(found, path)
             return Table(path, key, columns, body, decimal or _decimal(body, delimiter, path))
     if len(rows) < 2:
         raise InputError(path, "", "there are no rows of data", "Save the table again, with its header and its rows.")
@@ -159,6 +162,16 @@ def table_of_frame(frame: Any, name: str) -> Table:
             path, "", "no column of numbers is named 'year'", "Give the years as a column or as the index."
         )
     return Table(path, "year", *rectangle(rows, "year", path), ".")
+
+
+def _warn_of_short_row(rows: Rows, path: Path) -> None:
+    """Spaces do not show which cell was left blank, so the values after it would move a column to the left."""
+    (_, header), *body = rows
+    for line, row in body:
+        if 1 < len(row) < len(header) and is_number(row[-1]):
+            problem = f"the row has {len(row)} values for {len(header)} columns, and the last are taken to be blank"
+            warnings.warn(InputWarning(path, f"line {line}", problem, "Write NA for each missing value."), stacklevel=1)
+            return
 
 
 def _only_sheet(path: Path, key: str) -> str | None:

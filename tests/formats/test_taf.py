@@ -124,3 +124,17 @@ def test_real_lowestoft_files_need_numbers_and_f(outside, tmp_path):
     imported = read_assessment([inputs, tmp_path])
     assert imported.at_age.spawning == pytest.approx(imported.spawning, rel=0.05)
     assert "plus group" in imported.likely_causes[0]  # the source averaged it by a catch at age that is not here
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("1,2,3+\n0,0,5,1\n", "more values than ages"),
+        ("1,2,3+\n5%,1,1\n", "line 2, age 1: '5%' is not a number"),
+        ("1,2,3,3+\n0,1,1,1\n", "given twice"),
+    ],
+)
+def test_one_row_for_every_year_is_read_as_strictly_as_many(folder, text, expected):
+    (folder / "data" / "maturity.csv").write_text(text, encoding="utf-8")
+    with pytest.raises(InputError, match=expected):
+        read_assessment([folder])

@@ -11,6 +11,7 @@ import numpy as np
 
 from mse.base import limits
 from mse.base.errors import InputError
+from mse.formats.at_age import age_in
 from mse.formats.content import opening
 from mse.formats.flr.stock import DIMENSIONS, SLOTS, Quant, Stock, imported_stock
 from mse.formats.imported import Imported
@@ -41,7 +42,9 @@ def _quant(table: Table) -> Quant:
     for dimension in DIMENSIONS:
         if dimension == "year":
             column = [str(year) for year in table.keys(unique=False)]
-        elif dimension == "age" or table.find(dimension) is not None:
+        elif dimension == "age":
+            column = [label if age_in(label) is None else str(age_in(label)) for label in table.labels("age")]
+        elif table.find(dimension) is not None:
             column = [re.sub(r"[.,]0+$", "", fold(label)) for label in table.labels(dimension)]
         else:
             column = ["unique"] * len(table.rows)

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from mse.base.errors import InputError
-from mse.formats.at_age import AGE, unbroken
+from mse.formats.at_age import age_in, unbroken
 from mse.formats.content import files_in
 from mse.formats.matrices import Matrix, matrix_of
 from mse.formats.taf.lowestoft import CATCH_NUMBERS, quantity_of, read_lowestoft
-from mse.tables.cells import fold, is_number, number
+from mse.tables.cells import fold, number
 from mse.tables.sheets import readings
 from mse.tables.table import read_table
 
@@ -35,7 +35,6 @@ FILE_NAMES = {
     "lfrac": "landed_share",
     "summary": SUMMARY,
 }
-_TOTALS = ("total", "sum", "mean", "avg", "average", "fbar")  # columns that only sum up the ages
 # In order of preference. The tables under report/ are rounded for print.
 SUBFOLDERS = (".", "output", "data", "boot/data", "bootstrap/data", "boot/initial/data", "bootstrap/initial/data")
 
@@ -80,8 +79,7 @@ def read_matrix(path: Path, quantity: str) -> Matrix:
         if table.find(column) is not None:
             cure = "Give one row for each year and one column for each age, or import one long table at age."
             raise InputError(path, f"column '{column}'", f"the table has rows by {column}", cure)
-    totals = [column for column in table.columns if fold(column).startswith(_TOTALS)]
-    return matrix_of(table, quantity, [column for column in table.data_columns if column not in ("year", *totals)])
+    return matrix_of(table, quantity)
 
 
 def _for_every_year(path: Path) -> Matrix | None:
@@ -89,10 +87,20 @@ def _for_every_year(path: Path) -> Matrix | None:
     delimiter, rows = next(readings(path, None, None))
     if len(rows) != 2:
         return None
-    decimal = "," if delimiter == ";" and any("," in cell for cell in rows[1][1]) else "."
-    cells = {}
-    for name, cell in zip(rows[0][1], rows[1][1], strict=False):
-        if age := AGE.fullmatch(fold(name)):
-            cells[int(age[1])] = number(cell, decimal) if is_number(cell, decimal) else np.nan
-    ages = unbroken(np.array(list(cells)), "age", path)
-    return Matrix(path, None, ages, np.array([[cells[age] for age in ages]]))
+    (_, header), (line, cells) = rows
+    if any(cells[len(header) :]):
+        cure = "Name every column. If commas are also decimal marks here, save the file with semicolons."
+        raise InputError(path, f"line {line}", "there are more values than ages", cure)
+    decimal = "," if delimiter == ";" and any("," in cell for cell in cells) else "."
+    by_age = {}
+    for name, cell in zip(header, cells, strict=False):
+        if (age := age_in(name)) is None:
+            continue
+        if age in by_age:
+            raise InputError(path, "header", "an age is given twice", "Keep one column for each.")
+        try:
+            by_age[age] = number(cell, decimal)
+        except ValueError:
+            raise InputError(path, f"line {line}, age {age}", f"'{cell}' is not a number", "Correct it.") from None
+    ages = unbroken(np.array(list(by_age)), "age", path)
+    return Matrix(path, None, ages, np.array([[by_age[age] for age in ages]]))
