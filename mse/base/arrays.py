@@ -22,6 +22,7 @@ class Backend(NamedTuple):
     normal_cdf: Callable[[Any], Any]
     scan: Callable[..., Any]  # with the meaning of jax.lax.scan, over a tuple of arrays
     log_gamma: Callable[[Any], Any]
+    rows: Callable[[Any, Any], Any]  # table[positions] for a scan to go through, which NumPy need not copy
 
 
 _normal_cdf = deferred("scipy.special", "ndtr")
@@ -32,10 +33,22 @@ def _scan(step: Callable[..., Any], carry: Any, inputs: tuple[Array, ...]) -> tu
     for values in zip(*inputs, strict=True):
         carry, output = step(carry, values)
         outputs.append(output)
-    return carry, tuple(np.stack(np.broadcast_arrays(*series)) for series in zip(*outputs, strict=True))
+    return carry, tuple(map(_stacked, zip(*outputs, strict=True)))
 
 
-NUMPY = Backend(np, _normal_cdf, _scan, np.vectorize(math.lgamma, otypes=[float]))
+def _stacked(series: tuple[Array, ...]) -> Array:
+    """The first steps of a scan may give one row for all draws."""
+    stacked = np.empty((len(series), *np.broadcast_shapes(*{values.shape for values in series})))
+    for step, values in enumerate(series):
+        stacked[step] = values
+    return stacked
+
+
+def _rows(table: Array, positions: Array) -> list[Array]:
+    return [table[position] for position in positions]
+
+
+NUMPY = Backend(np, _normal_cdf, _scan, np.vectorize(math.lgamma, otypes=[float]), _rows)
 
 
 def take(value: T, draws: Array) -> T:

@@ -1,5 +1,7 @@
 """JAX in 64 bits. Import this only when a fit runs."""
 
+import operator
+
 import jax
 import jax.numpy as jnp
 from jax.scipy.special import gammaln, ndtr
@@ -8,4 +10,4 @@ from mse.base.arrays import Backend
 
 jax.config.update("jax_enable_x64", True)
 
-JAX = Backend(jnp, ndtr, jax.lax.scan, gammaln)
+JAX = Backend(jnp, ndtr, jax.lax.scan, gammaln, operator.getitem)

@@ -8,11 +8,14 @@ catches. Points are on the unbounded scale, and rates are logits of their share 
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from mse.base.arrays import TINY, Array
 from mse.conditioning.priors import bounded
-from mse.conditioning.structured.model import Past
+from mse.conditioning.structured.draws import batches
+from mse.conditioning.structured.model import Totals
 from mse.conditioning.structured.problem import Problem
 
 _DIFFERENCE = 1e-6  # the step of the first differences
@@ -90,12 +93,12 @@ class AboutMode:
         rates, shares = np.hsplit(paths[:, :-1], 2)
         adjusted = rates
         for _ in range(_SHARE_ROUNDS):
-            adjusted = rates + shares - self._log_shares(self._driven(points, adjusted))
+            adjusted = rates + shares - np.vstack([self._log_shares(past) for past in self._driven(points, adjusted)])
         return adjusted
 
     def _giving_catches(self, states: Array) -> Array:
         """Points with their rates, moved to give the catches: by the chord method with Anderson's acceleration."""
-        correction = self._least_change()
+        correction = self._least_change
         amplification = np.abs(self.gradients[self._levers(), -1]).sum()  # of an error in the catches, in the biomass
         tolerance = _TOLERANCE / max(amplification, _LEAST_AMPLIFICATION)
         solved = np.full_like(states, np.nan)
@@ -125,6 +128,7 @@ class AboutMode:
         options = (is_uncertain & parameters.named(name) for name in ("recruitment.strengths", "recruitment.r0"))
         return next((option for option in options if option.any()), is_uncertain)
 
+    @cached_property
     def _least_change(self) -> Array:
         """The least change in a point and its rates that raises each log catch by one, at the mode, [year fished, state]."""
         rate_sds = np.linalg.norm(self.steps @ self.gradients[:, : self.years], axis=0)
@@ -137,25 +141,29 @@ class AboutMode:
 
     def _misses(self, states: Array) -> Array:
         """The log of each catch over what these points take at these rates, [state, year fished]."""
-        past = self._driven(*np.hsplit(states, [len(self.z)]))
+        pasts = self._driven(*np.hsplit(states, [len(self.z)]))
         with np.errstate(all="ignore"):
-            return np.log(past.wanted.T / past.killed.T)[:, self.fished]
+            return np.vstack([np.log(past.wanted.T / past.killed.T)[:, self.fished] for past in pasts])
 
-    def _driven(self, points: Array, rates: Array) -> Past:
+    def _driven(self, points: Array, rates: Array) -> list[Totals]:
+        """The history of each batch of these points at these rates."""
         with np.errstate(all="ignore"):
             harvest_rates = self.fished * self.problem.spec.highest_rate / (1 + np.exp(-rates))
-            return self.problem.model(self._vectors(points)).history(harvest_rates.T[..., None])
+            return [
+                self.problem.model(self._vectors(points[rows])).totals(harvest_rates[rows].T[..., None])
+                for rows in batches(len(points))
+            ]
 
     def _paths(self, points: Array) -> Array:
         """Each year's rate, then each year's log vulnerable share, then the log of the last spawning biomass, [point, path]."""
         with np.errstate(all="ignore"):
-            past = self.problem.model(self._vectors(points)).history()
+            past = self.problem.model(self._vectors(points)).totals()
         of_highest = np.clip(past.rate.T / self.problem.spec.highest_rate, TINY, _NEAR_HIGHEST)
         rates = np.log(of_highest / (1 - of_highest))
         paths = np.hstack([rates, self._log_shares(past), np.log(past.spawning[-2:-1].T + TINY)])
         return np.broadcast_to(paths, (len(points), 2 * self.years + 1))
 
-    def _log_shares(self, past: Past) -> Array:
+    def _log_shares(self, past: Totals) -> Array:
         """Of the biomass that one unit of the rate takes, over the spawning biomass, [point, year]. 0 without fishing."""
         with np.errstate(all="ignore"):
             return np.where(self.fished, np.log(past.killed / past.rate / past.spawning[:-1]).T, 0)

@@ -12,7 +12,7 @@ import numpy as np
 from mse.base.arrays import Array, Backend
 from mse.conditioning.parameter_set import Values
 from mse.conditioning.structured.harvest import Fished, harvest, killed_at, repeated
-from mse.conditioning.structured.model import NEAR_ZERO, BlockShape, CohortModel, CurveShape, Past, SurveyShape
+from mse.conditioning.structured.model import NEAR_ZERO, BlockShape, CohortModel, CurveShape, Past, SurveyShape, Totals
 from mse.conditioning.structured.past_fishery import PastFishery
 from mse.population import life_history as life
 from mse.population.selectivity import logistic, piecewise
@@ -211,7 +211,16 @@ class AgeModel(CohortModel):
             counted * large * self.key(survey.timing) * self.class_weight ** p[f"{name}.weighed"][..., None], axis=-1
         )
 
-    def history(self, rates: Array | None = None) -> Past:
+    def history(self) -> Past:
+        totals, last, (numbers,) = self._run(None, keeps_numbers=True)
+        return Past(**vars(totals), numbers=self.with_last(numbers, last))
+
+    def totals(self, rates: Array | None = None) -> Totals:
+        totals, _, _ = self._run(rates, keeps_numbers=False)
+        return totals
+
+    def _run(self, rates: Array | None, keeps_numbers: bool) -> tuple[Totals, Array, list[Array]]:
+        """With the last numbers at age and, if they are kept, those of the years before."""
         xp = self.xp
         shape = self.shape
         lag = shape.ages[0]
@@ -238,13 +247,14 @@ class AgeModel(CohortModel):
             latest = spawning if lag else xp.sum(older * now.next_fecundity[..., 1:], axis=-1, keepdims=True)
             parents, *waiting = *earlier, latest
             next_numbers = self._with_recruits(self.recruits(parents) * now.multiplier, older)
-            return (next_numbers, *waiting), (numbers, spawning, rate[..., 0], killed[..., 0])
+            kept = (numbers,) if keeps_numbers else ()
+            return (next_numbers, *waiting), (*kept, spawning, rate[..., 0], killed[..., 0])
 
         fecundity = self.each_year(self.yearly.fecundity())
         years = _Year(
             driver=self.p["killed"] if rates is None else rates,
-            vulnerability=fishery.vulnerability,
-            weight=fishery.weight,
+            vulnerability=fishery.vulnerabilities,
+            weight=fishery.weights,
             multiplier=self.multipliers(),
             mortality=self.each_year(self.yearly.mortality),
             fecundity=fecundity,
@@ -252,11 +262,11 @@ class AgeModel(CohortModel):
         )
         first_spawning = self.initial_depletion() * self.b0
         start = (self._first_numbers(first_spawning), *[first_spawning] * max(lag - 1, 0))
-        (last, *_), (past, spawning, rate, killed) = self.backend.scan(year, start, tuple(years))
+        (last, *_), (*kept, spawning, rate, killed) = self.backend.scan(year, start, tuple(years))
         spawning = self.with_last(spawning, self._spawning(last, 0, self.fecundity()))[..., 0]
         # Estimated rates take what they take, unless together they are over the highest.
         wanted = killed * xp.maximum(rate / highest[..., 0], 1) if shape.estimates_rates else self.p["killed"]
-        return Past(self.with_last(past, last), spawning, rate, killed, wanted, self.b0)
+        return Totals(spawning, rate, killed, wanted), last, kept
 
     def initial_spr(self) -> Array:
         _, spawning = self._initial_per_recruit()
@@ -266,7 +276,7 @@ class AgeModel(CohortModel):
     def _initial_per_recruit(self) -> tuple[Array, Array]:
         """Equilibrium numbers at age and spawning biomass for one recruit, under the fishing before the first year."""
         first = self._with_biology(0)
-        fishing = self.fishery.vulnerability[0] * self.p["initial_harvest_rate"]
+        fishing = self.fishery.vulnerabilities[0] * self.p["initial_harvest_rate"]
         numbers = life.survivorship(self.xp, life.survival(self.xp, self.shape.baranov, first.mortality, fishing))
         return numbers, self._spawning(numbers, fishing, first.fecundity())
 
@@ -283,15 +293,16 @@ class AgeModel(CohortModel):
 
     def _with_recruits(self, recruits: Array, older: Array) -> Array:
         """Numbers at every age. Either part may be one that all draws share."""
-        recruits, _ = self.xp.broadcast_arrays(recruits, older[..., :1])
-        older = self.xp.broadcast_to(older, (*recruits.shape[:-1], older.shape[-1]))
+        if recruits.shape[:-1] != older.shape[:-1]:
+            recruits, _ = self.xp.broadcast_arrays(recruits, older[..., :1])
+            older = self.xp.broadcast_to(older, (*recruits.shape[:-1], older.shape[-1]))
         return self.xp.concatenate([recruits, older], axis=-1)
 
     def _spawning(self, numbers: Array, fishing: Any, fecundity: Array) -> Array:
         """Spawning biomass, [..., 1], from the numbers at the start of a year and its fishing at age."""
         if self.shape.fished_first:
             numbers = numbers * life.escaping_share(self.xp, self.shape.baranov, fishing * self.p["fished_first"])
-        return self.xp.sum(numbers * fecundity, axis=-1, keepdims=True)
+        return (numbers * fecundity).sum(axis=-1, keepdims=True)
 
     def _born_after_fishing(self, numbers: Array, now: _Year, fish: Callable[[Array, _Year], Any]) -> Array:
         """The numbers, with age 0 from the spawners that escape this year's fishing, rather than from them all."""
@@ -333,10 +344,10 @@ class AgeModel(CohortModel):
         alive = self.unfished() * self.xp.exp(-self.mortality * survey.timing) * self.p["recruitment.r0"]
         return self.xp.sum(alive * self.survey_weight(survey), axis=-1, keepdims=True)
 
-    def by_year(self, of_blocks: list[Array]) -> Array:
-        """Each year's own, [year, ..., age], from one for each block of the fishery."""
+    def by_year(self, of_blocks: list[Array]) -> Any:
+        """A sequence of each year's own, [..., age], from one for each block of the fishery."""
         if not self.shape.observed:
-            return self.xp.stack(self.xp.broadcast_arrays(*of_blocks))[self.p["block"]]
+            return self.backend.rows(self.xp.stack(self.xp.broadcast_arrays(*of_blocks)), self.p["block"])
         stacked = self.xp.stack(self.xp.broadcast_arrays(*map(self.each_year, of_blocks)))
         return stacked[self.p["block"], np.arange(len(self.p["block"]))]
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from mse.base.arrays import Array, Backend
 from mse.conditioning.parameter_set import Values
-from mse.conditioning.structured.model import CohortModel, Past, SurveyShape
+from mse.conditioning.structured.model import CohortModel, Past, SurveyShape, Totals
 from mse.population.biomass import Growth, delay_per_recruit, delay_step
 from mse.population.life_history import length_at_age
 
@@ -36,7 +36,13 @@ class DelayModel(CohortModel):
         self.unfished_per_recruit, _ = delay_per_recruit(self.survival, self.growth)
         self.b0 = p["recruitment.r0"] * self.unfished_per_recruit
 
-    def history(self, rates: Array | None = None) -> Past:
+    def history(self) -> Past:
+        return self._recursion(None)
+
+    def totals(self, rates: Array | None = None) -> Totals:
+        return self._recursion(rates)
+
+    def _recursion(self, rates: Array | None) -> Past:
         """Deriso and Schnute's recursion, with each catch taken at the start of its year."""
         xp = self.xp
         p = self.p
@@ -58,7 +64,7 @@ class DelayModel(CohortModel):
         drivers = wanted[..., None] if rates is None else rates
         last, (past, rate, killed) = self.backend.scan(year, start, (drivers, self.multipliers()))
         states = self.with_last(past, self._joined(last))
-        return Past(states, states[..., 2], rate, killed, wanted, self.b0)
+        return Past(states[..., 2], rate, killed, wanted, states)
 
     def initial_spr(self) -> Array:
         biomass, _ = self._initial_per_recruit()

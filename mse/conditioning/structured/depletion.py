@@ -28,8 +28,8 @@ def at_depletion(problem: Problem, vectors: Array) -> Array:
         return changed
 
     def depletion(log_r0: Array) -> Array:
-        past = problem.model(with_r0(log_r0)).history()
-        return past.spawning[:-1][problem.status] / past.b0[:, 0]
+        model = problem.model(with_r0(log_r0))
+        return model.totals().spawning[:-1][problem.status] / model.b0[:, 0]
 
     wanted = problem.values(vectors)["depletion"][:, 0]
     zeros = np.zeros(len(vectors))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -16,6 +16,12 @@ _MOST_ROUNDS = 50
 _HOPELESS_ROUNDS = 3  # a search that has found nothing stops after this many rounds, or this many draws
 _HOPELESS_DRAWS = 3000
 _ROUNDING = 1e-6  # of a catch
+_BATCH = 500
+
+
+def batches(count: int) -> list[slice]:
+    """Of this many draws. Histories are quickest when a batch's arrays at age fit in the processor's cache."""
+    return [slice(start, start + _BATCH) for start in range(0, count, _BATCH)]
 
 
 def taken_catches(past: Past) -> Array:
@@ -25,6 +31,11 @@ def taken_catches(past: Past) -> Array:
 
 def rerun(problem: Problem, vectors: Array) -> tuple[Draws, Array]:
     """What a projection and a report need of the history at each parameter vector; and `taken_catches`."""
+    draws, taken = zip(*(_rerun_batch(problem, vectors[rows]) for rows in batches(len(vectors))), strict=True)
+    return _joined(draws), np.concatenate(taken)
+
+
+def _rerun_batch(problem: Problem, vectors: Array) -> tuple[Draws, Array]:
     model = problem.model(vectors)
     past = model.history()
     draws = {
@@ -40,18 +51,17 @@ def rerun(problem: Problem, vectors: Array) -> tuple[Draws, Array]:
     return {name: _rows(values, count) for name, values in draws.items()}, _rows(taken_catches(past), count)
 
 
-def surviving(
-    problem: Problem, propose: Callable[[int], Array], count: int, later_batch: int | None = None
-) -> tuple[Draws, float]:
+def surviving(problem: Problem, propose: Callable[[int], Array], count: int, spare: int = 0) -> tuple[Draws, float]:
     """Draws whose stock could have given its catches, by rejection sampling; and the share that could.
 
-    `propose` gives a batch of parameter vectors. The first batch has `count`, and so do the others by default.
+    `propose` gives so many parameter vectors. It is asked for `count` at a time or, given some `spare`, for `count` and
+    those, and from then on for `spare` at a time.
     """
     kept: list[Draws] = []
     found = 0
     tried = 0
     while found < count:
-        size = later_batch if tried and later_batch else count
+        size = (spare or count) if tried else count + spare
         with np.errstate(invalid="ignore"):
             draws, taken = rerun(problem, propose(size))
         good = taken.all(axis=1)
@@ -61,7 +71,7 @@ def surviving(
         hopeless = not found and tried >= min(_HOPELESS_ROUNDS * count, _HOPELESS_DRAWS)
         if hopeless or (found < count and tried >= _MOST_ROUNDS * count):
             raise _too_small(problem, taken)
-    return {name: np.concatenate([batch[name] for batch in kept])[:count] for name in kept[0]}, found / tried
+    return {name: values[:count] for name, values in _joined(kept).items()}, found / tried
 
 
 def from_priors(problem: Problem, count: int, generator: np.random.Generator) -> tuple[Draws, float]:
@@ -96,6 +106,10 @@ def _too_small(problem: Problem, taken: Array) -> InputError:
     year = problem.past.years[np.argmin(taken.all(axis=0))]
     cure = "Raise `r0` or steepness, or check that catches and weights times numbers are in one unit."
     return problem.where("recruitment", "r0").error(f"the stock is too small to have given its catch of {year}", cure)
+
+
+def _joined(parts: Sequence[Draws]) -> Draws:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 def _rows(values: Array, count: int) -> Array:

@@ -38,7 +38,7 @@ _WIDEST = 1.0  # likewise, the sd of its log
 _FEWEST_SURVIVING = 0.8
 _MOST_REWEIGHTINGS = 10
 _SETTLED = 0.02  # the relative change in sample sizes at which reweighting stops
-_BATCHES = 8  # draws that are left out are made up in batches of this fraction of all
+_SPARE = 8  # one draw in this many is proposed in addition, to make up for those that are left out
 
 
 def fit(problem: Problem, shape: FitShape, data: FitData, setting: Setting) -> Fit:
@@ -177,7 +177,7 @@ def _draws(about: AboutMode, method: str, count: int, generator: np.random.Gener
 def _matched_draws(about: AboutMode, count: int, generator: np.random.Generator) -> tuple[Draws, float]:
     """With the share that could be made to give the catches. If next to none can, they are plain normal ones."""
     try:
-        return surviving(about.problem, partial(about.matched, generator=generator), count, count // _BATCHES)
+        return surviving(about.problem, partial(about.matched, generator=generator), count, count // _SPARE)
     except InputError:
         draws, _ = surviving(about.problem, partial(about.normal, generator=generator), count)
         return draws, 0.0

@@ -26,7 +26,7 @@ class Fished(NamedTuple):
 def killed_at(xp: Any, baranov: bool, stock: Fished, rate: Array) -> Array:
     """The biomass that a rate kills. Both are [..., 1]."""
     share = life.caught_share(xp, baranov, stock.mortality, stock.vulnerability * rate)
-    return xp.sum(stock.numbers * stock.weight * share, axis=-1, keepdims=True)
+    return (stock.numbers * stock.weight * share).sum(axis=-1, keepdims=True)
 
 
 def harvest(backend: Backend, baranov: bool, stock: Fished, wanted: Array, highest: Array) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from mse.base.arrays import Array, Backend
 from mse.conditioning.parameter_set import Values
@@ -47,15 +47,21 @@ class BlockShape:
     retention: CurveShape | None
 
 
-class Past(NamedTuple):
-    """A model's history. Catches and biomasses are in the model's unit of biomass."""
+@dataclass(frozen=True)
+class Totals:
+    """A model's history, summed over ages. Catches and biomasses are in the model's unit of biomass."""
 
-    numbers: Array  # [year, ..., age], with one more year than the history
-    spawning: Array  # [year, ...], likewise
+    spawning: Array  # [year, ...], with one more year than the history
     rate: Array  # [year, ...], like the next two
     killed: Array  # without any discards that go by age
     wanted: Array
-    b0: Array  # [..., 1]
+
+
+@dataclass(frozen=True)
+class Past(Totals):
+    """A model's whole history."""
+
+    numbers: Array  # [year, ..., age], with one more year than the history
 
 
 class CohortModel(ABC):
@@ -71,9 +77,13 @@ class CohortModel(ABC):
         self.correction = self.xp.exp(-(p["recruitment.sd"] ** 2) / 2)
 
     @abstractmethod
-    def history(self, rates: Array | None = None) -> Past:
-        """From the first year to the start of the year after the last catch. Any `rates`, [year, ..., 1], replace those
-        that would take the catches."""
+    def history(self) -> Past:
+        """From the first year to the start of the year after the last catch."""
+
+    @abstractmethod
+    def totals(self, rates: Array | None = None) -> Totals:
+        """The same without the numbers at age, which are dear to keep for many draws. Any `rates`, [year, ..., 1], replace
+        those that would take the catches."""
 
     @abstractmethod
     def survey_biomass(self, survey: SurveyShape, past: Past) -> Array:

@@ -5,6 +5,8 @@ It is the stock's own fishery, in its blocks, or else its fleets. Arrays are [ye
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 from mse.base.arrays import Array
@@ -14,10 +16,10 @@ _TRACE = 1e-12  # of fishing by each fleet, so that a year without any still has
 
 
 class PastFishery:
-    vulnerability: Array  # the fishing that kills, for one unit of the stock's rate
-    kept: Array  # the fish landed for each one killed
-    landed_weight: Array  # likewise. For a pulse, this and the next are times survival until it
-    weight: Array  # what each fish killed counts for in the catch
+    vulnerabilities: Any  # a sequence of each year's fishing that kills, for one unit of the stock's rate
+    weights: (
+        Any  # likewise, what each fish killed counts for in the catch. For a pulse, it is times survival until then
+    )
     rates: Array | None = None  # [year, ..., 1], where they are parameters
 
     def __init__(self, model: Any) -> None:
@@ -28,13 +30,25 @@ class PastFishery:
             self._pool_fleets()
             return
         gears = [model.yearly.gear(block) for block in model.shape.blocks]
-        self.vulnerability = model.by_year([gear.vulnerability for gear in gears])
-        self.kept = model.by_year([model.kept_share(block) for block in model.shape.blocks])
-        self.landed_weight = model.by_year([gear.landed_weight for gear in gears])
-        catch_weight = model.by_year([gear.catch_weight for gear in gears])
-        self.weight = self.landed_weight if model.shape.discards_by_age else catch_weight
+        self.vulnerabilities = model.by_year([gear.vulnerability for gear in gears])
+        by_age = model.shape.discards_by_age
+        self.weights = model.by_year([gear.landed_weight if by_age else gear.catch_weight for gear in gears])
         if model.shape.estimates_rates:
             self.rates = self.xp.moveaxis(model.p["rates"], -1, 0)[..., None]
+
+    @cached_property
+    def vulnerability(self) -> Array:
+        return self.xp.asarray(self.vulnerabilities)
+
+    @cached_property
+    def kept(self) -> Array:
+        """The fish landed for each one killed."""
+        return self._of_blocks(self.model.kept_share)
+
+    @cached_property
+    def landed_weight(self) -> Array:
+        """For each fish killed. For a pulse, it is times survival until then."""
+        return self._of_blocks(lambda block: self.model.yearly.gear(block).landed_weight)
 
     def fleet_rates(self, fleet: BlockShape) -> Array:
         """F or the harvest rate at full selection, of the fish caught, [..., year]."""
@@ -74,6 +88,9 @@ class PastFishery:
             landed = landed + share[:, None] * (past.numbers[:-1] @ by_age)
         return landed
 
+    def _of_blocks(self, of_block: Callable[[BlockShape], Array]) -> Array:
+        return self.xp.asarray(self.model.by_year([of_block(block) for block in self.model.shape.blocks]))
+
     def _pool_fleets(self) -> None:
         """The stock's rate is the mean over `f_ages` of the fishing that kills, or else its largest value at any age."""
         xp = self.xp
@@ -88,9 +105,9 @@ class PastFishery:
             landed = landed + caught * kept
             landed_weight = landed_weight + caught * model.yearly.gear(fleet).landed_weight
         self.rates = model.mean_f(dying) if model.shape.f_ages else xp.max(dying, axis=-1, keepdims=True)
-        self.vulnerability = dying / (self.rates + NEAR_ZERO)
+        self.vulnerabilities = dying / (self.rates + NEAR_ZERO)
         self.kept = landed / (dying + NEAR_ZERO)
-        self.landed_weight = self.weight = landed_weight / (dying + NEAR_ZERO)
+        self.landed_weight = self.weights = landed_weight / (dying + NEAR_ZERO)
 
     def _caught(self, fleet: BlockShape) -> Array:
         rates = self.xp.moveaxis(self.fleet_rates(fleet), -1, 0)[..., None]
