@@ -11,7 +11,7 @@ import tomli_w
 
 from mse.base.errors import InputError, Place, suggest
 from mse.settings.documents import parse_toml, read_document
-from mse.settings.library import KINDS, Kind, built_in, built_in_root, find
+from mse.settings.library import Kind, built_in, built_in_root, find
 
 STARTER = Path(__file__).parent / "starter"
 STARTERS = {None: STARTER, "mixed": Path(__file__).parent / "mixed_starter"}  # by the name that `--from` gives
@@ -45,7 +45,8 @@ def write_new(folder: Path, files: Mapping[str, bytes]) -> None:
 def start(folder: Path, case: str | None) -> Path:
     """Returns the scenario."""
     if case in STARTERS:
-        name, files = "study", dict(_files(STARTERS[case], STARTERS[case]))
+        name = "study"
+        files = dict(_files(STARTERS[case], STARTERS[case]))
     else:
         name, files = _case(str(case))
     write_new(folder, files)
@@ -64,9 +65,12 @@ def _case(case: str) -> tuple[str, dict[str, bytes]]:
     }
     models = built_in("operating_models")
     if case in scenarios:
-        name, files, used = case, {}, list(_used(scenarios[case], "scenarios"))
+        name = case
+        used = _used(scenarios[case], "scenarios")
+        files = {}
     elif case in models:
-        name, used = case.replace("/", "-"), list(_used(models[case], "operating_models"))
+        name = case.replace("/", "-")
+        used = _used(models[case], "operating_models")
         files = {f"scenarios/{name}.toml": basic_scenario(case, case)}
     else:
         cure = f"{suggest(case, ['mixed', *scenarios, *models])} `mse list` shows what is built in."
@@ -81,14 +85,15 @@ def _case(case: str) -> tuple[str, dict[str, bytes]]:
 def _used(path: Path, kind: Kind) -> Iterator[Path]:
     """The file, those that it extends or lists, and their data."""
     yield path
-    own, document = parse_toml(path), read_document(path, kind)
+    own = parse_toml(path)
     named: list[tuple[Kind, str]] = [(kind, own["extends"])] if "extends" in own else []
     if kind == "scenarios":
-        named += [(KINDS[1], name) for role in ("core", "stress") for name in own.get("models", {}).get(role, [])]
-        named += [(KINDS[2], name) for name in own.get("procedures", [])]
+        models = own.get("models", {})
+        named += [("operating_models", name) for role in ("core", "stress") for name in models.get(role, [])]
+        named += [("procedures", name) for name in own.get("procedures", [])]
     for other, name in named:
         yield from _used(find(other, name, [path.parent], Place(str(path)), but=path), other)
-    yield from document.files()
+    yield from read_document(path, kind).files()
 
 
 def _files(path: Path, root: Path) -> Iterator[tuple[str, bytes]]:

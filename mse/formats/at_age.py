@@ -167,8 +167,12 @@ def completed(
 
 
 def require(given: Collection[str], path: Path) -> None:
-    needed = ["numbers", "mortality", "fishing_mortality", *["maturity"] * ("fecundity" not in given)]
-    needed += ["weight"] * ("fecundity" not in given or "catch_weight" not in given)
+    """Refuse quantities that do not make a population. Weight and maturity stand in for fecundity and catch weight."""
+    needed = ["numbers", "mortality", "fishing_mortality"]
+    if "fecundity" not in given:
+        needed += ["maturity", "weight"]
+    elif "catch_weight" not in given:
+        needed.append("weight")
     if missing := [name for name in needed if name not in given]:
         raise InputError(path, "", f"there is no {' or '.join(missing)}", "Add a column, sheet or file with each name.")
 

@@ -9,6 +9,7 @@ from mse.base.arrays import Array
 from mse.formats.at_age import AtAge
 
 RECENT_YEARS = 3  # the usual span of ICES forecasts, for sources that state none
+INDICES_GO_ON = "Each index goes on at its recent spacing, with lognormal errors of its mean standard error."
 
 
 @dataclass(frozen=True)
@@ -56,9 +57,8 @@ class Imported:
     killed: Array | None = None
     retained: Array | None = None
     spawning_sd: Array | None = None
-    """Standard errors in logs of the source's summary series, [year], like `recruits_sd` and `f_sd`."""
+    """Standard errors in logs of the source's summary series, [year], like `recruits_sd`."""
     recruits_sd: Array | None = None
-    f_sd: Array | None = None
     survivors_sd: tuple[float, float] | None = None
     """Those of spawning biomass and of recruits, in the year after the last F."""
     drawn_by_default: bool = False

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -56,7 +57,7 @@ def _by_replicate(path: Path, replicates: list[str]) -> Table:
     if len(rows) != len(table.rows) or set(rows) != set(replicates):
         cure = f"Give one row for each of the {len(replicates)} replicates of at_age.csv."
         raise InputError(path, "column 'replicate'", "the replicates are not those of the history", cure)
-    return Table(path, table.key, table.columns, [rows[label] for label in replicates], table.decimal)
+    return replace(table, rows=[rows[label] for label in replicates])
 
 
 def _complete(table: Table, column: str) -> Array:

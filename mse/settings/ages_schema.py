@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from mse.base import limits
 from mse.settings.age_files import AgesFile
 from mse.settings.schema import Count, NonNegative, Positive, Schema, Share, Span
 from mse.settings.table_files import SeriesFile, TableFile
+from mse.settings.unions import NUMBER, NUMBER_OR_FILE, TABLE
 
 
 def _listed(value: Any) -> Any:
@@ -47,13 +48,7 @@ class AgesSpec(Schema):
     """Older fish count in the last age, rather than being left out."""
     minus_group: bool = False
     """Younger fish count in the first age, rather than being left out."""
-    sample_size: (
-        Annotated[
-            Annotated[SeriesFile, Tag("<table>")] | Annotated[SampleSize, Tag("<number>")],
-            Discriminator(lambda given: "<number>" if isinstance(given, int | float | list) else "<table>"),
-        ]
-        | None
-    ) = None
+    sample_size: Annotated[Annotated[SeriesFile, TABLE] | Annotated[SampleSize, NUMBER], NUMBER_OR_FILE] | None = None
     """The effective number of fish in a composition: one number, or a series by year."""
     future_sample_size: SampleSize | None = None
     """That of simulated compositions. The default is `sample_size`, or the last of its series."""

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from typing import Annotated
 
-from pydantic import Discriminator, Tag
-
 from mse.settings.age_files import AgesFile
 from mse.settings.parameters import AnyParameter, PositiveParameter, fixed
 from mse.settings.schema import Count, NonNegative, Positive, Schema
+from mse.settings.unions import NUMBER, NUMBER_OR_FILE, TABLE
 
 
 class GrowthSpec(Schema):
@@ -29,10 +28,7 @@ class GrowthSpec(Schema):
 
 
 NO_GROWTH = GrowthSpec(linf=fixed(2), k=fixed(1), weight_scale=1)  # stands in where weights are observed; never shown
-ByYearAndAge = Annotated[
-    Annotated[AgesFile, Tag("<table>")] | Annotated[list[NonNegative], Tag("<number>")],
-    Discriminator(lambda given: "<number>" if isinstance(given, int | float | list) else "<table>"),
-]
+ByYearAndAge = Annotated[Annotated[AgesFile, TABLE] | Annotated[list[NonNegative], NUMBER], NUMBER_OR_FILE]
 
 
 class ObservedSpec(Schema):

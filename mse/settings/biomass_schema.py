@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from mse.base import limits
-from mse.settings.cohort_schema import CohortStockSpec
+from mse.settings.cohort_schema import HIGHEST_HARVEST_RATE, CohortStockSpec
 from mse.settings.parameters import AnyParameter, PositiveParameter, fixed
 from mse.settings.schema import Numbered, Positive, Schema, Span
 from mse.settings.stock_schema import CaughtStockSpec, SurveySpec
@@ -84,7 +84,7 @@ class ProductionStockSpec(CaughtStockSpec):
     """The sd of the yearly process error, in logs."""
     process_bias_correction: bool = True
     """Past process errors have a mean of 1, rather than a median of 1."""
-    max_harvest_rate: Annotated[float, Field(gt=0, lt=1)] = 0.95
+    max_harvest_rate: Annotated[float, Field(gt=0, lt=1)] = HIGHEST_HARVEST_RATE
     """The highest future harvest rate."""
     reweight: bool = False
     """Refit until each fixed index sd equals the sd of that index's residuals."""
@@ -116,7 +116,7 @@ class DelayStockSpec(CohortStockSpec):
     """The kind of population."""
     recruit_age: Annotated[int, Field(ge=1, le=100)]
     """The age at which fish mature and enter the fishery and the surveys, all at once."""
-    max_harvest_rate: Annotated[float, Field(gt=0, lt=1)] = 0.95
+    max_harvest_rate: Annotated[float, Field(gt=0, lt=1)] = HIGHEST_HARVEST_RATE
     """The highest harvest rate."""
     catch_multiplier: CatchMultiplierSpec | None = None
     """A factor on the catches of a span of years, which may be estimated."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from mse.settings.ages_schema import AgesSpec
 from mse.settings.curve_schema import CurveSpec
@@ -13,6 +13,7 @@ from mse.settings.lengths_schema import LengthsSpec
 from mse.settings.parameters import NonNegativeParameter, ShareParameter, fixed
 from mse.settings.schema import Correlation, NonNegative, Numbered, Positive, Schema, Share, Span
 from mse.settings.table_files import SeriesFile, TableFile
+from mse.settings.unions import NUMBER, NUMBER_OR_BY_STOCK, TABLE
 
 FIRST_QUOTA, LAST_QUOTA = "first_quota", "last_quota"
 
@@ -22,10 +23,7 @@ def _from_year_zero(value: Any) -> Any:
 
 
 YearlyAmount = Annotated[dict[int, NonNegative], Field(min_length=1), Numbered, BeforeValidator(_from_year_zero)]
-Shares = Annotated[
-    Annotated[Share, Tag("<number>")] | Annotated[dict[str, Share], Tag("<table>")],
-    Discriminator(lambda given: "<table>" if isinstance(given, dict) else "<number>"),
-]
+Shares = Annotated[Annotated[Share, NUMBER] | Annotated[dict[str, Share], TABLE], NUMBER_OR_BY_STOCK]
 
 
 class FleetStockSpec(Schema):

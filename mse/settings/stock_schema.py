@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Field, model_validator
 
 from mse.settings.parameters import NonNegativeParameter, PositiveParameter, fixed
 from mse.settings.schema import Correlation, Count, NonNegative, Positive, Range, Schema, Share, Span, Yearly
 from mse.settings.table_files import SeriesFile
+from mse.settings.unions import NUMBER, NUMBER_OR_FILE, TABLE
 
 
 class SurveySpec(Schema):
@@ -120,10 +121,7 @@ class StockSpec(Schema):
         return self.kill_ratio[max(self.kill_ratio)] if is_landed else 1.0
 
 
-PastCatch = Annotated[
-    Annotated[SeriesFile, Tag("<table>")] | Annotated[Positive, Tag("<number>")],
-    Discriminator(lambda given: "<number>" if isinstance(given, int | float | list) else "<table>"),
-]
+PastCatch = Annotated[Annotated[SeriesFile, TABLE] | Annotated[Positive, NUMBER], NUMBER_OR_FILE]
 
 
 class CaughtStockSpec(StockSpec):

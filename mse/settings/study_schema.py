@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, ConfigDict, Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
 from mse.base import limits
 from mse.settings.schema import Count, NonNegative, Positive, Range, Schema, Share
+from mse.settings.unions import NUMBER, NUMBER_OR_BY_STOCK, TABLE
 
 
 def _names_a_function(value: Any) -> Any:
@@ -17,10 +18,7 @@ def _names_a_function(value: Any) -> Any:
 
 
 Lag = Annotated[int, Field(ge=0, le=limits.YEARS)]
-Reopening = Annotated[
-    Annotated[dict[str, NonNegative], Tag("<table>")] | Annotated[NonNegative, Tag("<number>")],
-    Discriminator(lambda given: "<table>" if isinstance(given, dict) else "<number>"),
-]
+Reopening = Annotated[Annotated[dict[str, NonNegative], TABLE] | Annotated[NonNegative, NUMBER], NUMBER_OR_BY_STOCK]
 
 
 class FunctionSpec(Schema):
@@ -86,10 +84,7 @@ class CheckSpec(TimedSpec):
         return self
 
 
-MinimumSize = Annotated[
-    Annotated[Positive, Tag("<number>")] | Annotated[dict[str, Positive], Tag("<table>")],
-    Discriminator(lambda given: "<table>" if isinstance(given, dict) else "<number>"),
-]
+MinimumSize = Annotated[Annotated[Positive, NUMBER] | Annotated[dict[str, Positive], TABLE], NUMBER_OR_BY_STOCK]
 
 
 class ProcedureSpec(Schema):

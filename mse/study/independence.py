@@ -56,8 +56,10 @@ class IndependenceTask:
         for procedure in self.procedures:
             with contextlib.suppress(PluginFailure):  # the run itself tells of it
                 warning = mixing(simulated(self.model, self.years, procedure, metrics))
-                found += [warning.args] if warning else []
-                metrics = metrics if warning else ()
+                if warning:
+                    found.append(warning.args)
+                else:  # the metrics have passed too, and need not be tried again
+                    metrics = ()
         return found
 
 

@@ -32,11 +32,12 @@ def past_record(model: ModelSpec, pasts: Mapping[str, PastData], first: int, las
 
     catch = empty()
     indices = {name: empty() for name in survey_names(model)}
-    for s, (stock, past) in enumerate(pasts.items()):
-        catch[past.years - first, s] = reported_catch(model, stock, past)[:, None]
+    reported = [reported_catch(model, stock, past) for stock, past in pasts.items()]
+    for s, past in enumerate(pasts.values()):
+        catch[past.years - first, s] = reported[s][:, None]
         for name in indices.keys() & past.indices.keys():
             indices[name][past.years - first, s] = past.indices[name][:, None]
-    last_catch = np.array([reported_catch(model, stock, past)[-1] for stock, past in pasts.items()])
+    last_catch = np.array([own[-1] for own in reported])
     return Record(
         stocks=tuple(pasts),
         first_year=first,

@@ -92,7 +92,9 @@ class ProcedureTrials:
         fixed: dict[str, dict[str, float]] = {}
         for name, stock in self.spec.stocks.items():
             for label, survey in stock.surveys.items():
-                by_stock = fixed.setdefault(label, {}) if survey.projected else {}
+                if not survey.projected:
+                    continue
+                by_stock = fixed.setdefault(label, {})  # even if empty, since a rule reads the first survey
                 if survey.catchability is not None and survey.catchability.fixed:
                     by_stock[name] = survey.catchability.initial
         return fixed

@@ -9,9 +9,9 @@ import pandas as pd
 
 from mse.base.arrays import Array
 from mse.conditioning.at_age_stock import AtAgeConditioner, implied_catch
+from mse.conditioning.at_age_stock.checks import TOLERANCE
 from mse.formats.imported import Imported
 
-TOLERANCE = 0.05
 _NAMES = {
     "ssb0": "unfished spawning biomass",
     "msy": "MSY",
@@ -64,16 +64,20 @@ def compare(imported: Imported, conditioner: AtAgeConditioner, curve_changed: bo
         ours,
         cause("its catches differ from what its F takes"),
     )
+    from_tables = _history(
+        imported, history, cause("its weights, maturity or time of spawning are not those of the tables")
+    )
     others = [
-        *_history(imported, history, cause("its weights, maturity or time of spawning are not those of the tables")),
+        *from_tables,
         *_catch(imported, cause("it does not fit its catches exactly, or they are in another unit")),
         *_forecast(imported, conditioner, cause("its forecast has another biology or mix of fleets")),
     ]
     strays = np.nanmax(np.abs(history["replay_ssb"] / history["model_ssb"] - 1)) > TOLERANCE
-    reported = strays or (imported.spawning is not None and abs(others[0].gap) > TOLERANCE)
-    flagged = [*points, *others] if reported else [*points, replay, *others]  # the model itself warns if it strays
-
+    # The model itself warns of a replay that strays, and a gap in the tables would only show in the replay again.
+    replay_is_explained = strays or any(abs(check.gap) > TOLERANCE for check in from_tables)
     checks = [*points, replay, *others]
+    flagged = [*points, *others] if replay_is_explained else checks
+
     table = pd.DataFrame(
         {
             "quantity": [check.quantity for check in checks],

@@ -12,7 +12,7 @@ from mse.base.errors import InputError
 from mse.formats.asap.r_text import read_r_text
 from mse.formats.at_age import AtAge, completed, unbroken
 from mse.formats.content import opening
-from mse.formats.imported import RECENT_YEARS, Imported, ImportedSurvey
+from mse.formats.imported import INDICES_GO_ON, RECENT_YEARS, Imported, ImportedSurvey
 
 _FLAT_STEEPNESS = 0.999  # ASAP fixes it at 1 to mean that there is no curve
 _INDEX_TOLERANCE = 0.05  # in logs, between the source's predicted index and ours
@@ -159,7 +159,7 @@ def _surveys(output: _Output, at_age: AtAge, notes: list[str]) -> dict[str, Impo
         best = int(np.argmin(errors))
         surveys[name] = ImportedSurvey(index, readings[best][:, None], sd, float(timing), every, weighed=best > 0)
     if surveys:
-        notes.append("Each index goes on at its recent spacing, with lognormal errors of its mean standard error.")
+        notes.append(INDICES_GO_ON)
     return dict(sorted(surveys.items(), key=lambda item: _usefulness(item[1])))
 
 

@@ -50,7 +50,6 @@ def imported_fit(fit: Fit, stock: Stock) -> Imported:
         spawning=None if log_spawning is None else np.exp(log_spawning)[None],
         spawning_sd=yearly(fit.errors, "logssb", history),
         recruits_sd=yearly(fit.errors, "logR", history),
-        f_sd=yearly(fit.errors, "logfbar", history),
         survivors_sd=survivors_sd,
         drawn_by_default=True,
         likely_causes=[*imported.likely_causes, "the stock's biology may not be what the fit used"],

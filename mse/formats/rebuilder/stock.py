@@ -11,10 +11,10 @@ import numpy as np
 from mse.base import limits
 from mse.base.arrays import Array
 from mse.formats.rebuilder.contents import Biology, Curve, Dimensions, Vector
+from mse.population.recruitment import FIFTH
 from mse.tables.lines import Lines
 
 _LEAST_MORTALITY = 1e-6
-_LEAST_STEEPNESS = 0.2
 _FLAGS = {"b0": "flags for B0", "recruits": "flags for recruits", "ratios": "flags for recruits per spawner"}
 _HISTORY = ("years", "recruits", "spawning output", *_FLAGS.values())
 _MEAN_RECRUITMENT = -1  # in an override
@@ -120,7 +120,7 @@ def read_curve(lines: Lines, warnings: list[str]) -> Curve:
     has_fourth = lines.next_width == 4
     values = lines.numbers("steepness, sigma-R and autocorrelation", 4 if has_fourth else 3)
     curve = Curve(*values[:3])
-    if not (_LEAST_STEEPNESS < curve.steepness <= 1 and curve.sd >= 0 and abs(curve.autocorrelation) < 1):
+    if not (FIFTH < curve.steepness <= 1 and curve.sd >= 0 and abs(curve.autocorrelation) < 1):
         cure = "Steepness must be over 0.2 and at most 1, sigma-R not negative, and autocorrelation between -1 and 1."
         raise lines.error("the stock-recruit parameters are impossible", cure)
     warning = f"{lines.path.name} has a fourth value after steepness, sigma-R and autocorrelation, which is not used."

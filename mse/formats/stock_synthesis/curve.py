@@ -6,8 +6,7 @@ import math
 from typing import Any
 
 from mse.formats.stock_synthesis.report import Report
-
-_FIFTH = 0.2  # steepness is recruitment at this share of the unfished spawning biomass
+from mse.population.recruitment import FIFTH
 
 # The numbers of the curves in the control file
 _RICKER = 2
@@ -79,15 +78,15 @@ def _form(report: Report, spawning_per_recruit: float, notes: list[str]) -> dict
     if function in (_BEVERTON_HOLT, _FLAT_TOPPED, _ALPHA_BETA):
         return {"curve": "beverton_holt", "steepness": first}
     if function == _RICKER:
-        return {"curve": "ricker", "steepness": _FIFTH * math.exp((1 - _FIFTH) * first)}
+        return {"curve": "ricker", "steepness": FIFTH * math.exp((1 - FIFTH) * first)}
     if function == _HOCKEY_STICK:
         return {"curve": "hockey_stick", "shape": first, "floor": second}
     if function == _SURVIVAL:  # the first parameter is z_frac (Taylor and others 2013)
-        relief = first * math.log(spawning_per_recruit) * (1 - _FIFTH**second)
-        return {"curve": "survival", "steepness": _FIFTH * math.exp(relief), "shape": second}
+        relief = first * math.log(spawning_per_recruit) * (1 - FIFTH**second)
+        return {"curve": "survival", "steepness": FIFTH * math.exp(relief), "shape": second}
     if function == _SHEPHERD:  # the first parameter runs from 0.2 to 1 as steepness runs from 0.2 to its highest
-        highest = _FIFTH ** (1 - second)
-        steepness = _FIFTH + (first - _FIFTH) / (1 - _FIFTH) * (highest - _FIFTH)
+        highest = FIFTH ** (1 - second)
+        steepness = FIFTH + (first - FIFTH) / (1 - FIFTH) * (highest - FIFTH)
         return {"curve": "shepherd", "steepness": steepness, "shape": second}
     if function == _RICKER_POWER:
         return {"curve": "ricker_power", "steepness": first, "shape": second}

@@ -92,7 +92,6 @@ class _Reader:
             retained=self.retained[None, :past],
             spawning_sd=self._log_errors("ssb", "spb"),
             recruits_sd=self._log_errors("recr", lag=pooling.first_age),
-            f_sd=self._log_errors("f") if "_abs_F" in self._f_basis() else None,
             f_ages=self._f_ages(),
             surveys=surveys,
             fleets=self._future_fleets(),
@@ -168,12 +167,9 @@ class _Reader:
                 return np.interp(years, years[known], np.sqrt(np.log1p((error[known] / value[known]) ** 2)))
         return None
 
-    def _f_basis(self) -> str:
-        found = self.report.line(r"F_(?:std_)?(?:report_)?basis:(.*)")
-        return found[1] if found else ""
-
     def _f_ages(self) -> tuple[int, int] | None:
-        found = re.search(r"for_ages_(?:unweighted_)?(\d+)_(\d+)", self._f_basis())
+        basis = self.report.line(r"F_(?:std_)?(?:report_)?basis:(.*)")
+        found = basis and re.search(r"for_ages_(?:unweighted_)?(\d+)_(\d+)", basis[1])
         if not found:
             return None
         first, last = np.clip([int(found[1]), int(found[2])], self.pooling.first_age, self.layout.ages[-1])

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mse.base.arrays import Array
-from mse.formats.imported import ImportedSurvey
+from mse.formats.imported import INDICES_GO_ON, ImportedSurvey
 from mse.formats.stock_synthesis.fleets import Fleet, last_stated
 from mse.formats.stock_synthesis.layout import Layout, ratio
 from mse.formats.stock_synthesis.pooling import Pooling
@@ -72,9 +72,7 @@ class SurveyReader:
             if survey := self._survey(int(fleet), name, used):
                 surveys[name if name not in surveys else f"{name}_{fleet}"] = survey
         if surveys:
-            self._notes.append(
-                "Each index goes on at its recent spacing, with lognormal errors of its mean standard error."
-            )
+            self._notes.append(INDICES_GO_ON)
         return dict(sorted(surveys.items(), key=lambda item: self._usefulness(item[1])))
 
     def _survey(self, fleet: int, name: str, used: pd.DataFrame) -> ImportedSurvey | None:

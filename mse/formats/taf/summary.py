@@ -85,7 +85,7 @@ def with_summary(imported: Imported, path: Path) -> Imported:
     elif summary.series(("discards",)) is not None:
         notes.append("No table gives the landings at age, so discards count as catch.")
     spawning_sd, recruits_sd = summary.log_sd(_SPAWNING), summary.log_sd(_RECRUITS)
-    both_errors = spawning_sd is not None and recruits_sd is not None
+    survivors_sd = None if spawning_sd is None or recruits_sd is None else (spawning_sd[-1], recruits_sd[-1])
     return replace(
         imported,
         at_age=at_age,
@@ -95,8 +95,7 @@ def with_summary(imported: Imported, path: Path) -> Imported:
         retained=None if retained is None else retained[None],
         spawning_sd=history(spawning_sd),
         recruits_sd=history(recruits_sd),
-        f_sd=history(summary.log_sd(_F)),
-        survivors_sd=(spawning_sd[-1], recruits_sd[-1]) if both_errors else None,  # type: ignore[index]
+        survivors_sd=survivors_sd,
         drawn_by_default=True,
         likely_causes=[] if agrees else imported.likely_causes,
         f_ages=_f_ages(at_age, history(summary.series(_F)), notes),

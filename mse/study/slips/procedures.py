@@ -146,5 +146,7 @@ def catchabilities_of(model: OperatingModel) -> dict[str, dict[str, float]]:
 
 def _numbers(given: Any) -> list[float]:
     """Those of a parameter, whether it is one number, a list or a table by stock."""
-    values = given.values() if isinstance(given, dict) else given if isinstance(given, list) else [given]
+    if isinstance(given, dict):
+        given = list(given.values())
+    values = given if isinstance(given, list) else [given]
     return [value for value in values if isinstance(value, int | float)]
