@@ -18,7 +18,14 @@ from mse.tables.series import locate
 from mse.tables.units import mass_unit, unit_in
 
 # What messages call each key's values.
-_SERIES = {"catch": "catch", "index": "index", "strengths": "cohort strength", "sample_size": "sample size"}
+_SERIES = {
+    "catch": "catch",
+    "index": "index",
+    "se": "standard error",
+    "strengths": "cohort strength",
+    "sample_size": "sample size",
+}
+_MAY_BE_ZERO = ("catch", "se")
 _AGE_DATA = ("ages", "catch_ages")
 _KINDS: dict[str, type[TableFile]] = {**dict.fromkeys(_SERIES, SeriesFile), "data": LengthsFile, "table": TableFile}
 
@@ -53,7 +60,7 @@ def table_errors(document: Document) -> Iterator[InputError]:
             if isinstance(source, LengthsFile | AgesFile):
                 source.read()
             elif isinstance(source, SeriesFile):
-                source.read(_SERIES[key], zero=key == "catch")
+                source.read(_SERIES[key], zero=key in _MAY_BE_ZERO)
                 if key == "catch" and "catch_factor" not in holder:
                     _check_unit(source, str(unit))
         except InputError as error:

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 
 from mse.base.errors import InputError, Place, suggest
 from mse.management.procedure import Procedure
+from mse.settings.age_schema import AgeStockSpec
 from mse.settings.model_schema import ModelSpec
 from mse.settings.plugins import Plugin
+from mse.settings.stock_schema import StockSpec
 from mse.study.scenario import Scenario
 
 _ADD_FLEETS = "Give the model a fleet under [fleets], or remove this from the study."
@@ -45,9 +47,14 @@ def _of_minimum_size(procedure: Procedure, place: Place, name: str, model: Model
             yield place.error(f"model {name} has no stock '{stock}'", suggest(stock, model.stocks))
         elif not model.fleets:
             yield place.error(f"a minimum size moves the retention of fleets, and model {name} has none", _ADD_FLEETS)
-        elif (lengths := getattr(model.stocks[stock], "length_range", None)) is None:
+        elif (lengths := _length_range(model.stocks[stock])) is None:
             cure = "Give sizes only for the stocks with growth, or give the fleets a `retention` by age."
             yield place.error(f"in model {name}, '{stock}' has no lengths", cure)
         elif not lengths[0] < length <= lengths[1]:
             cure = f"Give a length over {lengths[0]:g} and up to {lengths[1]:g} {model.units.length}."
             yield place.error(f"{length:g} is outside the lengths of '{stock}' in model {name}", cure)
+
+
+def _length_range(stock: StockSpec) -> list[float] | None:
+    """The first and last length classes, of a stock that has growth."""
+    return stock.length_range if isinstance(stock, AgeStockSpec) and stock.has_lengths else None

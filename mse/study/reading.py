@@ -125,9 +125,10 @@ def _label_errors(
     spec: ScenarioSpec, document: Document, models: Mapping[str, ModelEntry], procedures: Collection[str]
 ) -> Iterator[InputError]:
     """An inherited label may be of something that this scenario leaves out."""
-    first = next(iter(models.values())).spec
+    stocks = [name for model in models.values() for name in model.spec.stocks]
+    fleets = [name for model in models.values() for name in model.spec.fleets]
     known: dict[str, Collection[str]] = {"models": models, "procedures": procedures, "metrics": spec.metrics}
-    known |= {"stocks": first.stocks, "fleets": first.fleets}
+    known |= {"stocks": stocks, "fleets": fleets}
     for kind, labels in spec.labels:
         for name in labels:
             place = document.place("labels", kind, name)

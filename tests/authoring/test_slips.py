@@ -29,6 +29,9 @@ def warnings_of(scenario):
         ({"stock": nested("surveys.trawl.sd", 20)}, "write 0.2"),
         ({"stock": nested("surveys.trawl.missed_years", [3])}, "not projected"),
         ({"stock": nested("maturity", {"midpoint": 35, "slope": 5})}, "rises at age 35, but the oldest age is 14"),
+        ({"stock": nested("catch_ages", {"sample_size": 50, "missed_years": [3]})}, "not projected"),
+        ({"stock": nested("fishery.all.selectivity.falling_slope", 2)}, "no effect without `falling_midpoint`"),
+        ({"stock": nested("fishery.all.selectivity.decline", 0.1)}, "no effect without `knots`"),
         ({"code": "def unused(:"}, "own.py, line 3: this is not valid Python"),
     ],
 )
@@ -80,3 +83,28 @@ def test_an_assessment_that_mixes_replicates_is_named(toy):
     code = "def guess(seen):\n    return [mse.Estimate(year=seen.year, biomass=seen.recent_mean().mean())] * 2"
     procedure = {"assessment": {"function": "own.py:guess"}, "rule": {"function": "f_target", "target": 0.02}}
     assert "own.py:guess gives a replicate another" in warnings_of(toy.scenario(procedure=procedure, code=code))
+
+
+def test_a_column_of_standard_errors_counts_as_read(toy):
+    toy.write("data.csv", DATA.replace("\n", ",0.2\n").replace("trawl,0.2", "trawl,error"))
+    assert "nothing reads the column 'error'" in warnings_of(toy.scenario())
+    assert not warnings_of(toy.scenario(stock=nested("surveys.trawl.se", {"file": "data.csv", "column": "error"})))
+
+
+def test_a_model_that_is_a_grid_is_checked_in_each_variant(toy):
+    toy.scenario(stock=nested("surveys.trawl.sd", [0.2, 20]))
+    assert "write 0.2" in warnings_of(toy.folder / "om.toml")
+
+
+def test_a_fleet_of_any_model_may_have_a_label(toy):
+    boats = {"stocks": {"cod": {"catchability": 0.1}, "hake": {"catchability": 0.1}}}
+    toy.write("fished.toml", {"extends": "base-om", "fleets": {"boats": boats}})
+    scenario = {"models": {"stress": ["fished"]}, "labels": {"fleets": {"boats": "Small boats"}}}
+    assert mse.load(toy.scenario(scenario=scenario)).models == ["om", "fished"]
+
+
+def test_a_minimum_size_needs_growth(toy):
+    weighed = {"growth": False, "observed": {"weight": list(range(1, 15))}, "lengths": [1, 3], "length_step": 1}
+    boats = {"stocks": {"cod": {"catchability": 0.1}, "hake": {"catchability": 0.1}}}
+    path = toy.scenario(stock=weighed, model={"fleets": {"boats": boats}}, procedure={"minimum_size": 2})
+    assert any("'cod' has no lengths" in str(problem) for problem in mse.check(path))

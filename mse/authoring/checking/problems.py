@@ -6,17 +6,19 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from mse.authoring.checking.trials import ProcedureTrials
+from mse.base import limits
 from mse.base.errors import InputError, InputWarning, collected, distinct
 from mse.batch.runner import SAMPLES
 from mse.conditioning.cache import NotCached, without_fitting
 from mse.conditioning.conditioned import Conditioner
 from mse.conditioning.operating_model import condition, conditioners
 from mse.settings.documents import Document, parse_toml, read_document
+from mse.settings.grids import expand
 from mse.settings.references import table_errors, unread_columns
 from mse.settings.scenario_files import find_scenarios
 from mse.simulation.model import OperatingModel
 from mse.study.compatibility import check_future, check_size, read_stocks
-from mse.study.entries import ModelEntry, load_model
+from mse.study.entries import ModelEntry
 from mse.study.reading import read_scenario
 from mse.study.slips import slips, worth_telling
 from mse.study.slips.models import model_slips
@@ -48,9 +50,9 @@ class _Check:
         document = read_document(path, "operating_models")
         self.models.append(document)
         try:
-            entry = load_model(path)[1]
-            self.warnings += worth_telling(model_slips(entry, None))
-            _without_fitting(entry, conditioners(entry.spec, document))
+            for entry in expand(path.stem, document, ModelEntry.of, limits.MODELS).values():
+                self.warnings += worth_telling(model_slips(entry, None))
+                _without_fitting(entry, conditioners(entry.spec, entry.document))
         except InputError as error:
             self.errors += [error, *table_errors(document)]
 

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from mse.base.errors import InputError, InputWarning, Place
 from mse.settings.age_schema import AgeStockSpec
+from mse.settings.ages_schema import AgesSpec
 from mse.settings.curve_schema import CurveSpec
 from mse.settings.parameters import Parameter
 from mse.settings.stock_schema import AgeChangeSpec, CaughtStockSpec, ReferenceSpec, SurveySpec
@@ -52,6 +53,8 @@ def model_slips(model: ModelEntry, fishery: Fishery | None) -> Iterator[InputWar
         value = setting.initial if isinstance(setting, Parameter) else setting
         if isinstance(value, int | float) and value > _MOST.get(name, math.inf):
             yield percentage_slip(place, name, value)
+        if isinstance(setting, CurveSpec):
+            yield from _unused_curve_keys(setting, place)
         if isinstance(setting, CurveSpec) and isinstance(stock, AgeStockSpec):
             yield from _curve_slips(setting, stock, place)
         if isinstance(setting, ReferenceSpec) and setting.limit > setting.upper and "upper" in setting.model_fields_set:
@@ -77,13 +80,19 @@ def _stated(spec: Any, key: Key) -> Iterator[tuple[Key, Any]]:
 def _year_slips(name: str, setting: Any, place: Place, fishery: Fishery) -> Iterator[InputWarning]:
     if isinstance(setting, AgeChangeSpec):
         yield from fishery.outside(place, setting.first_year or fishery.start, setting.last_year or math.inf)
-    elif isinstance(setting, SurveySpec):
+    elif isinstance(setting, SurveySpec | AgesSpec):
         for year in setting.missed_years:
             if not fishery.start <= year <= fishery.end:
                 cure = f"Give calendar years from {fishery.start} to {fishery.end}."
                 yield slip(place, f"`missed_years` has {year}, which is not projected", cure)
     elif name in ("kill_ratio", "catch_factor") and max(setting, default=0) > fishery.end:
         yield from fishery.outside(place, max(setting), math.inf)
+
+
+def _unused_curve_keys(curve: CurveSpec, place: Place) -> Iterator[InputWarning]:
+    for key, needed in (("falling_slope", "falling_midpoint"), ("decline", "knots")):
+        if key in curve.model_fields_set and not getattr(curve, needed):
+            yield slip(place, f"`{key}` has no effect without `{needed}`", "Give both, or neither.")
 
 
 def _curve_slips(curve: CurveSpec, stock: AgeStockSpec, place: Place) -> Iterator[InputWarning]:
