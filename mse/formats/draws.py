@@ -25,11 +25,16 @@ def stacked(sources: Sequence[Imported]) -> Imported:
         if _extent(source) != _extent(first):
             problem = f"it has {_extent(source)}, but the first has {_extent(first)}"
             raise InputError("the assessments", f"number {number}", problem, _CURE)
+    units = list(dict.fromkeys(source.unit for source in sources if source.unit))
+    if len(units) > 1:
+        raise InputError("the assessments", "", f"their biomasses are in {' and '.join(units)}", "Give all one unit.")
     counts = [source.at_age.draws for source in sources]
     notes = [f"{len(sources)} assessments give {sum(counts)} draws, all equally likely."]
     notes += dict.fromkeys(note for source in sources for note in source.simplified)
     if first.surveys:
         notes.append("The indices, and what each fish adds to them, are the first assessment's.")
+    if any(source.f_ages != first.f_ages for source in sources):
+        notes.append("They average F over different ages. Ours are the first assessment's.")
     tables = [source.at_age for source in sources]
     unknown = np.full((1, len(first.at_age.sexes), len(first.at_age.ages)), np.nan)
     survivors = _joined([unknown if table.survivors is None else table.survivors for table in tables], counts)

@@ -1,11 +1,14 @@
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from mse import InputError
+from mse.formats.draws import stacked
 from mse.formats.registry import read_assessment
+from mse.formats.taf.lowestoft import read_lowestoft
 
 YEARS = pd.Index(range(2001, 2008), name="Year")
 NUMBERS = np.outer(np.linspace(1, 2, 7), [100, 50, 40])
@@ -138,3 +141,16 @@ def test_one_row_for_every_year_is_read_as_strictly_as_many(folder, text, expect
     (folder / "data" / "maturity.csv").write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=expected):
         read_assessment([folder])
+
+
+def test_a_short_lowestoft_row_is_found_past_a_comment(tmp_path):
+    (tmp_path / "nm.dat").write_text("M\n1 5\n2001 2002\n1 2\n1\n# from tagging\n0.2 0.2\n0.2\n")
+    with pytest.raises(InputError, match="line 8"):
+        read_lowestoft(tmp_path / "nm.dat")
+
+
+def test_assessments_that_differ_are_not_stacked_in_silence(folder):
+    one = read_assessment([folder])
+    assert "different ages" in " ".join(stacked([one, replace(one, f_ages=(1, 3))]).simplified)
+    with pytest.raises(InputError, match="in t and kg"):
+        stacked([replace(one, unit="t"), replace(one, unit="kg")])

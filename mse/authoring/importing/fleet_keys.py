@@ -34,6 +34,8 @@ def add_fleets(draft: Draft, imported: Imported) -> None:
         "The history and the comparison with the source pool the fleets. The study's MSY has their future mix and weights, "
         "so it can differ from that of the comparison."
     )
+    if imported.at_age.draws > 1:
+        draft.notes.append("Every draw has the fleets of the first assessment.")
     if idle := [name for name in imported.fleets if name not in active]:
         draft.notes.append(f"Fleets that no longer fish are left out: {', '.join(idle)}.")
     if unmanaged := [name for name, keys in draft.model["fleets"].items() if "fixed_effort" in keys]:

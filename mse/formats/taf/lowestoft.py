@@ -71,13 +71,13 @@ def read_lowestoft(path: Path) -> Matrix:
     layout = int(_values(path, lines[3][0], lines[3][1][:1])[0])
     height = len(years) if layout in (_BY_YEAR_AND_AGE, _BY_YEAR) else 1
     width = len(ages) if layout in (_BY_YEAR_AND_AGE, _BY_AGE) else 1
-    rows = [_values(path, i, words) for i, words in lines[4:] if not words[0].startswith("#")]
-    values = [value for row in rows for value in row]
+    rows = {i: _values(path, i, words) for i, words in lines[4:] if not words[0].startswith("#")}  # by line
+    values = [value for row in rows.values() for value in row]
     if layout == _ONE_VALUE and len(set(values)) == 1:
         values = values[:1]
-    ragged = len(rows) == height and len({len(row) for row in rows}) > 1
+    ragged = len(rows) == height and len({len(row) for row in rows.values()}) > 1
     if len(values) != height * width or ragged:
-        line = next((i for (i, _), row in zip(lines[4:], rows, strict=False) if len(row) != width), lines[-1][0])
+        line = next((i for i, row in rows.items() if len(row) != width), lines[-1][0])
         problem = f"the header promises {height} row(s) of {width} value(s), and the rest does not match"
         raise InputError(path, f"line {line}", problem, "Correct the values, or the years and ages on lines 3 and 4.")
     matrix = np.broadcast_to(np.reshape(values, (height, width)), (height, len(ages)))
