@@ -108,3 +108,9 @@ def test_a_minimum_size_needs_growth(toy):
     boats = {"stocks": {"cod": {"catchability": 0.1}, "hake": {"catchability": 0.1}}}
     path = toy.scenario(stock=weighed, model={"fleets": {"boats": boats}}, procedure={"minimum_size": 2})
     assert any("'cod' has no lengths" in str(problem) for problem in mse.check(path))
+
+
+@pytest.mark.parametrize("procedure", [{"minimum_size": 30}, {"limits": "effort", "rule": {"function": "no_fishing"}}])
+def test_a_procedure_that_lacks_its_fleets_is_one_error_and_is_not_tried(toy, procedure):
+    (problem,) = mse.check(toy.scenario(procedure=procedure))
+    assert "Give the model a fleet" in str(problem)

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from mse.base.arrays import Array
-from mse.base.errors import InputError, InputWarning
+from mse.base.errors import InputError, InputWarning, Place
 from mse.conditioning.operating_model import last_limits
 from mse.conditioning.past_data import PastData
 from mse.management.declarations import is_built_in
@@ -18,6 +18,7 @@ from mse.management.replay import replay
 from mse.settings.model_schema import ModelSpec
 from mse.settings.plugins import PluginFailure
 from mse.simulation.model import OperatingModel
+from mse.study.entries import ProcedureEntry
 from mse.study.independence import BLOCK, Answer, Trial, answers_of, mixing, simulated, with_own_code
 from mse.study.past_record import past_record
 from mse.study.scenario import Scenario
@@ -44,13 +45,13 @@ class ProcedureTrials:
         self.warnings: list[InputWarning] = []
 
     def run(self, already_wrong: Sequence[InputError]) -> None:
-        """A function whose table is `already_wrong` is not tried, since it would only fail for that reason."""
+        """A procedure with a setting that is `already_wrong` is not tried, since it would only fail for that reason."""
         self.warnings += catchability_slips(self.scenario, self._catchabilities())
-        wrong_places = {error.args[:2] for error in already_wrong}
+        wrong_places = {Place(*error.args[:2]) for error in already_wrong}
         procedures = {
             name: entry.procedure
             for name, entry in self.scenario.procedures.items()
-            if not any((plugin.place.file, plugin.place.key) in wrong_places for plugin in entry.procedure.plugins())
+            if wrong_places.isdisjoint(_places(entry))
         }
         thorough = with_own_code(procedures)
         for name, procedure in procedures.items():
@@ -118,6 +119,12 @@ class ProcedureTrials:
         for shares in record.size_shares.values():
             shares[:] = _MADE_UP_SHARE
         return record
+
+
+def _places(entry: ProcedureEntry) -> list[Place]:
+    """Of what a procedure asks of a model: its functions, and the keys that need fleets."""
+    keys = [entry.document.place(key) for key in ("limits", "minimum_size")]
+    return [*keys, *(plugin.place for plugin in entry.procedure.plugins())]
 
 
 def _carry_forward(index: Array, noise: Array) -> None:
