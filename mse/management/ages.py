@@ -53,11 +53,12 @@ class StockAges:
         def cut(values: Array) -> Array:
             return read_only(values[:years])
 
+        shortened = self._with_each(cut)
         series = {
             name: replace(each, sample_sizes=None if each.sample_sizes is None else cut(each.sample_sizes))
-            for name, each in self.series.items()
+            for name, each in shortened.series.items()
         }
-        return replace(self, series=series, mortality=cut(self.mortality))._with_each(cut)  # noqa: SLF001 (its own copy)
+        return replace(shortened, series=series, mortality=cut(self.mortality))
 
     def of_replicate(self, replicate: int) -> StockAges:
         """With no replicate axis."""

@@ -144,10 +144,17 @@ def forty_ten(
     outlook = Outlook(seen, intermediate)
     depletion = outlook.biomass / outlook.unit("b0")
     overfishing_limit = outlook.catch_at(outlook.unit("f_msy") if target is None else target)
-    reduction = ramp(depletion, lower, upper) * np.maximum(upper / (depletion + TINY), 1)
-    limit = buffer * overfishing_limit * reduction
+    limit = buffer * overfishing_limit * forty_ten_share(depletion, lower, upper)
     outlook.report(outlook.f_for(limit), status=depletion / (upper + TINY))
     return limit
+
+
+def forty_ten_share(depletion: Array, lower: float, upper: float) -> Array:
+    """The share of the catch at a constant F that the 40-10 rule takes.
+
+    That catch is about proportional to depletion. This undoes it, so that the rule's catch falls on a straight line.
+    """
+    return ramp(depletion, lower, upper) * np.maximum(upper / (depletion + TINY), 1)
 
 
 @needs("estimate")

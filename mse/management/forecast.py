@@ -30,9 +30,8 @@ class Forecast(ABC):
         self.year = estimate.year
         self.last_f = estimate.f
         self.zeros = np.zeros(replicates)
-        self.max_f = float(
-            estimate.max_f if estimate.baranov and estimate.numbers is not None else min(estimate.max_f, 1)
-        )
+        is_share_killed = estimate.numbers is None or not estimate.baranov
+        self.max_f = float(min(estimate.max_f, 1) if is_share_killed else estimate.max_f)
 
     @abstractmethod
     def spawning(self, f: Array | float) -> Array:

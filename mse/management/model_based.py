@@ -20,21 +20,31 @@ _SCHAEFER_SHAPE = np.array(2.0)
 _FREE_SD = 100  # of a log prior that is to have no say
 _SLIGHT = 1e-100  # keeps the log of a stock that was never fished finite
 
+# The defaults of the fit
+_R = 0.3
+_R_SD = 0.5
+_K_SD = 1
+_CATCHABILITY_SD = 0.5
+_INITIAL_DEPLETION = 0.9
+_INITIAL_SD = 0.2
+_PROCESS_SD = 0.1
+_INDEX_SD = 0.3
+
 
 @needs("catch", "index")
 def production(
     seen: Observations,
     *,
-    r: Positive = 0.3,
-    r_sd: Positive = 0.5,
+    r: Positive = _R,
+    r_sd: Positive = _R_SD,
     k: Positive | None = None,
-    k_sd: Positive = 1,
+    k_sd: Positive = _K_SD,
     catchability: Positive | None = None,
-    catchability_sd: Positive = 0.5,
-    initial_depletion: Positive = 0.9,
-    initial_sd: Positive = 0.2,
-    process_sd: Positive = 0.1,
-    index_sd: Positive = 0.3,
+    catchability_sd: Positive = _CATCHABILITY_SD,
+    initial_depletion: Positive = _INITIAL_DEPLETION,
+    initial_sd: Positive = _INITIAL_SD,
+    process_sd: Positive = _PROCESS_SD,
+    index_sd: Positive = _INDEX_SD,
     index: Index = None,
 ) -> list[Estimate]:
     """Fits a state-space Schaefer model to the catch and an index, and carries it on to the year of the limit.
@@ -97,16 +107,16 @@ def _catches_to_last_year(seen: Observations) -> Array:
 def production_model(
     seen: Observations,
     *,
-    r: Positive = 0.3,
-    r_sd: Positive = 0.5,
+    r: Positive = _R,
+    r_sd: Positive = _R_SD,
     k: Positive | None = None,
-    k_sd: Positive = 1,
+    k_sd: Positive = _K_SD,
     catchability: Positive | None = None,
-    catchability_sd: Positive = 0.5,
-    initial_depletion: Positive = 0.9,
-    initial_sd: Positive = 0.2,
-    process_sd: Positive = 0.1,
-    index_sd: Positive = 0.3,
+    catchability_sd: Positive = _CATCHABILITY_SD,
+    initial_depletion: Positive = _INITIAL_DEPLETION,
+    initial_sd: Positive = _INITIAL_SD,
+    process_sd: Positive = _PROCESS_SD,
+    index_sd: Positive = _INDEX_SD,
     fraction: Amount = 0.75,
     lower: Amount = 0.4,
     upper: Amount = 0.8,

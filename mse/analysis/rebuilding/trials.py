@@ -8,11 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from mse.analysis.rebuilding.strategies import Strategy
-from mse.base.arrays import TINY, Array
+from mse.base.arrays import Array
 from mse.base.bisection import bisect
 from mse.base.errors import Place
 from mse.formats.rebuilder.contents import Control, Policy
 from mse.management.declarations import Truth, perfect_information
+from mse.management.f_rules import forty_ten_share
 from mse.management.observations import Observations
 from mse.management.procedure import Procedure, Stage
 from mse.management.ramp import ramp
@@ -176,11 +177,8 @@ class _Follower:
 
     def _forty_ten_share(self, depletion: Array) -> Array:
         """The 40-10 rule's catch over the ABC."""
-        lower, upper = self.policy.ramp
-        share = ramp(depletion, lower, upper)
-        if self.policy.linear_catch:  # the ABC is itself about proportional to depletion, which this undoes
-            return share * np.maximum(upper / (depletion + TINY), 1)
-        return share
+        share = forty_ten_share if self.policy.linear_catch else ramp
+        return share(depletion, *self.policy.ramp)
 
     def _capped(self, catch: Array | float, cap: Array, name: str, year: int) -> Array:
         """The smaller of the two, with a record of where that was the cap."""
