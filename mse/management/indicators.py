@@ -9,6 +9,12 @@ from mse.management.observations import MEANS, Index, Mean, Observations
 from mse.management.series import arithmetic_mean
 
 
+def require_years_seen(seen: Observations) -> None:
+    """Raise a ValueError if the lag hides the whole history."""
+    if not len(seen.years):
+        raise ValueError(f"a `lag` of {seen.lag} leaves no year of data. Shorten it, or give a later `first_decision`")
+
+
 def in_years(seen: Observations, series: Array, span: list[int] | None) -> Array:
     """The part of a series from the first to the last of these years, or its whole history."""
     first, last = span or (-np.inf, seen.last_historical_year)

@@ -11,6 +11,7 @@ from mse.management.checks import failed_fit
 from mse.management.declarations import Amount, Positive, needs, with_checks
 from mse.management.estimate import Estimate
 from mse.management.estimator import fit_all
+from mse.management.indicators import require_years_seen
 from mse.management.observations import Index, Observations
 from mse.management.ramp import ramp
 from mse.management.series import geometric_mean
@@ -62,6 +63,7 @@ def production(
         assessment = { function = "production", r = 0.25, index_sd = 0.2 }
         rule = { function = "f_target", target = 0.8, f_in = "f_msy", trigger = 0.8, biomass_in = "b_msy" }
     """
+    require_years_seen(seen)
     series = seen.index(index)
     shape = series.shape[1:]
 

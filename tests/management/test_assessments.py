@@ -154,6 +154,11 @@ def fit(seen):
     np.testing.assert_allclose(run.catch_limit[1:5, 0], [200, limit, limit, 200])
 
 
+def test_a_lag_that_hides_the_whole_history_is_named(toy):
+    with pytest.raises(PluginFailure, match="a `lag` of 11 leaves no year of data"):
+        toy.project(procedure={"lag": 11, "rule": {"function": "production_model"}})
+
+
 def test_a_rule_for_one_replicate_sees_its_own_estimate(toy):
     code = "@mse.each_replicate\ndef rule(seen):\n    return [0.05 * each.numbers @ each.fecundity for each in seen.estimates]"
     run = toy.simulate(procedure=with_rule(SHORTCUT | {"lag": 0}, function="own.py:rule"), code=code)

@@ -15,6 +15,7 @@ from mse.management.catch_at_age.problem import Problem, Variation
 from mse.management.catch_at_age.sources import USUAL_INDEX_SD, Choices, StockData, check_names, for_ages
 from mse.management.declarations import Amount, Count, Positive, Share, Span, needs
 from mse.management.estimate import Estimate
+from mse.management.indicators import require_years_seen
 from mse.management.observations import Observations
 from mse.management.parameters import of_stock
 
@@ -81,6 +82,7 @@ def catch_at_age(
         assessment = { function = "catch_at_age", mortality = 0.2, flat_from = 8 }
         rule = { function = "f_target", target = 0.12, trigger = 4000 }
     """
+    require_years_seen(seen)
     estimates = []
     for s, stock in enumerate(seen.stocks):
         choices = Choices(
