@@ -43,11 +43,11 @@ def shortcut(
         rule = { function = "f_target", target = 0.12, trigger = 4000 }
     """
     known = max(seen.year - seen.lag, seen.last_historical_year + 1)
-    first, last = recruits_from or (known - recruit_years + 1, known)
-    return [
-        states.with_error(stock, known, range(first, last + 1), of_stock(recruits, stock))
-        for stock in range(len(seen.stocks))
-    ]
+    estimates = []
+    for stock in range(len(seen.stocks)):
+        first, last = recruits_from or (known - int(of_stock(recruit_years, stock)) + 1, known)
+        estimates.append(states.with_error(stock, known, range(first, last + 1), of_stock(recruits, stock)))
+    return estimates
 
 
 ASSESSMENTS = by_name(shortcut, catch_at_age, production)

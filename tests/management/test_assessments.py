@@ -89,6 +89,17 @@ def test_the_forecast_assumes_the_geometric_mean_of_recent_recruits(toy):
     np.testing.assert_allclose(projection.manager.estimates[0].recruits, recruits.prod(axis=0) ** (1 / 3))
 
 
+def test_each_stock_may_have_its_own_recruit_years(toy):
+    def limits(recruit_years):
+        procedure = with_rule(SHORTCUT, function="escapement", biomass=0.4, biomass_in="b0")
+        procedure["assessment"] = {"function": "shortcut", "recruit_years": recruit_years}
+        return toy.simulate(procedure=procedure).limit
+
+    by_stock, short, long = limits({"cod": 1, "hake": 8}), limits(1), limits(8)
+    assert not np.array_equal(short, long)
+    np.testing.assert_array_equal(by_stock, np.stack([short[:, 0], long[:, 1]], axis=1))
+
+
 def test_an_escapement_is_left(toy):
     procedure = with_rule(SHORTCUT, function="escapement", biomass=0.5, biomass_in="b0", intermediate="limit")
     run = toy.simulate(

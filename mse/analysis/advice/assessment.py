@@ -41,7 +41,7 @@ def files_by_stock(files: Files, stocks: Sequence[str]) -> dict[str, Sequence[Pa
 class RealAssessment:
     """One stock, at the start of the year after the assessment's last F. Of several draws, it takes the medians.
 
-    F, and what a limit counts, mean what they meant in the model that the procedure was tested on.
+    F, and what a limit counts, mean what they meant when the procedure was tested.
     """
 
     def __init__(self, paths: Sequence[Path], stock: str, model: ModelSpec, procedure: Procedure, year: int) -> None:
@@ -54,7 +54,7 @@ class RealAssessment:
         self.advice_year = year
         self.year = int(self.table.years[-1]) + 1
         self.ages = history.class_ages(self.table)
-        self.f_ages: list[int] | None = getattr(self.spec, "f_ages", None)
+        self.f_ages: list[int] | None = self._setting("f_ages") or getattr(self.spec, "f_ages", None)
         counts_landings = getattr(self.spec, "limit_counts", "landings") == "landings"
         self.counted = "landed_weight" if counts_landings and "landed_weight" in self.table.values else "catch_weight"
         self._require_fit(model.units.biomass)
@@ -106,7 +106,7 @@ class RealAssessment:
         recruits = f"the geometric mean of {spans(self.recruit_years)}" if len(self.recruit_years) else "as stated"
         yield (
             f"{name} is from {self.source.program}, and gives the stock at the start of {self.year}. F is {measure}, as in "
-            f"the model, and was {self._last_f():.3g} in {self.year - 1}. The forecast's biology and selectivity are "
+            f"the tests, and was {self._last_f():.3g} in {self.year - 1}. The forecast's biology and selectivity are "
             f"{biology}, and its recruitment is {self._recruits():.4g}, {recruits}."
         )
         if between := range(self.year, self.advice_year):
@@ -133,13 +133,18 @@ class RealAssessment:
                 f"it is in {own}, but the model is in {unit}", f"Convert its weights to give {unit}."
             )
         if self.f_ages and not self.ages.min() <= self.f_ages[0] <= self.f_ages[1] <= self.ages.max():
-            problem = "it lacks some of the ages {}-{}, over which the model averages F".format(*self.f_ages)
+            problem = "it lacks some of the ages {}-{}, over which the procedure's F is averaged".format(*self.f_ages)
             raise self.place.error(problem, "Give an assessment with those ages.")
 
-    @property
-    def _settings(self) -> dict[str, Any]:
-        """Those of the procedure's own assessment stage."""
-        return self.procedure.assessment.plugin.arguments if self.procedure.assessment else {}
+    def _setting(self, name: str) -> Any:
+        """This stock's value in the procedure's own assessment stage, or None."""
+        stage = self.procedure.assessment
+        value = stage.plugin.arguments.get(name) if stage else None
+        if stage and isinstance(value, dict):
+            if self.stock not in value:
+                raise stage.plugin.place.error(f"`{name}` is not given for {self.stock}", "Give each stock's.")
+            return value[self.stock]
+        return value
 
     @property
     def _recent_years(self) -> Array:
@@ -180,10 +185,10 @@ class RealAssessment:
 
     def _recruit_years(self) -> Array:
         """As the shortcut chooses them. There are none if the procedure states the recruitment."""
-        if self._settings.get("recruits") is not None:
+        if self._setting("recruits") is not None:
             return np.empty(0)
-        count = self._settings.get("recruit_years", _RECRUIT_YEARS)
-        first, last = self._settings.get("recruits_from") or (self.year - count + 1, self.year)
+        count = self._setting("recruit_years") or _RECRUIT_YEARS
+        first, last = self._setting("recruits_from") or (self.year - count + 1, self.year)
         years = self._recruits_by_year().years
         chosen = years[(years >= first) & (years <= last)]
         if not len(chosen):
@@ -191,8 +196,8 @@ class RealAssessment:
         return chosen
 
     def _recruits(self) -> float:
-        if (stated := self._settings.get("recruits")) is not None:
-            return float(stated[self.stock] if isinstance(stated, dict) else stated)
+        if (stated := self._setting("recruits")) is not None:
+            return float(stated)
         series = self._recruits_by_year()
         return float(np.exp(np.log(series.values[np.isin(series.years, self.recruit_years)]).mean()))
 
