@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import mse
+from mse.analysis.rebuilding.solving import solved_strategy
 
 M = 0.2
 R0 = 100
@@ -229,6 +230,12 @@ def test_the_abc_caps_the_files_own_projection_and_says_so(rebuild):
     free = rebuild(abc=WITH_BUFFER.format(cap=2), rows="2022 1 1")
     assert by_year(free, "fixed")[1] > 2 * by_year(free, "abc")[1]
     assert note(free, "fixed_f") == ""
+
+
+def test_few_replicates_are_not_taken_for_a_search_on_its_bound():
+    critical = np.linspace(0.01, 0.15, 15)
+    assert solved_strategy("p50", "f", critical, 0.5).note == ""
+    assert "heaviest" in solved_strategy("p50", "f", np.minimum(critical, 0.05), 0.5).note
 
 
 def test_other_caps_are_named(rebuild):

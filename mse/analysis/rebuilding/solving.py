@@ -61,6 +61,6 @@ def solved_strategy(name: str, kind: str, critical: Array, probability: float) -
     level = float(np.sort(critical)[-must_recover])
     if level < 0:
         return constant(name, "f", 0.0, f"Even without fishing, the chance is only {np.mean(critical >= 0):.3g}.")
-    on_bound = np.mean(critical >= level) > probability + _OVERSHOOT
+    on_bound = np.mean(critical >= level) > must_recover / len(critical) + _OVERSHOOT
     note = "Even the heaviest fishing allowed meets this." if on_bound else ""
     return plan(name, kind, 1 - level if kind == "spr" else level, note)

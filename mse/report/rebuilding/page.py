@@ -22,6 +22,7 @@ _STRATEGIES = {  # by the pattern of a name
     "40-10": "The acceptable catch, reduced at low stock",
     "abc": "The acceptable biological catch",
     "no_fishing": "No catch after the fixed first years",
+    "fixed_.*_and_.*": "The file's own projection",
     "fixed_f.*": "A fixed fishing mortality",
     "(?:fixed_)?spr.*": "A fixed spawning potential",
     "fixed_catch.*": "A fixed catch",
