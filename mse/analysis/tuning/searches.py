@@ -54,30 +54,33 @@ def best_values(attempt: Attempt, space: Space, sign: int) -> tuple[Trial, str]:
     everything for the least gain in safety, so it searches again with no margin.
     """
     note = "It is the best found, though a search cannot prove that none is better."
-    best = _closed_in(attempt, space, sign, margin=CLOSE)
+    best, last_reach = _closed_in(attempt, space, sign, margin=CLOSE)
     if best.passes and best.shortfall(CLOSE) > 0:
-        best = min(best, _closed_in(attempt, space, sign, margin=0), key=_order(sign, margin=0))
+        without_margin, _ = _closed_in(attempt, space, sign, margin=0)
+        best = min(best, without_margin, key=_order(sign, margin=0))
         note += " No values were found that pass by two standard errors, so these may pass by luck."
 
-    last_reach = (space.high - space.low) / 2 ** (_ROUNDS + 1)
     at_end = np.minimum(best.point - space.low, space.high - best.point) <= last_reach / 2
     if ends := [key for key, is_at_end in zip(space.keys, at_end, strict=True) if is_at_end]:
         note += f" {' and '.join(ends)} ended at the edge of the range, so a wider one may do better."
     return best, note
 
 
-def _closed_in(attempt: Attempt, space: Space, sign: int, margin: float) -> Trial:
-    """Halton's space-filling samples, in a box that closes in on the best so far."""
+def _closed_in(attempt: Attempt, space: Space, sign: int, margin: float) -> tuple[Trial, Array]:
+    """The best of Halton's space-filling samples, in a box that closes in on it, and how far the box then reaches."""
     sampler = qmc.Halton(len(space.keys), scramble=False)
-    centre, reach = (space.low + space.high) / 2, (space.high - space.low) / 2
+    centre = (space.low + space.high) / 2
+    reach = (space.high - space.low) / 2
     trials: list[Trial] = []
     for _ in range(_ROUNDS):
-        near, far = np.maximum(centre - reach, space.low), np.minimum(centre + reach, space.high)
+        near = np.maximum(centre - reach, space.low)
+        far = np.minimum(centre + reach, space.high)
         inside = near + (far - near) * sampler.random(_POINTS_A_PARAMETER * len(space.keys))
         trials += attempt(np.vstack([inside, far]))
         best = min(trials, key=_order(sign, margin))
-        centre, reach = best.point, reach / 2
-    return best
+        centre = best.point
+        reach = reach / 2
+    return best, reach
 
 
 def _order(sign: int, margin: float) -> Callable[[Trial], tuple[float, float, float]]:
@@ -93,9 +96,8 @@ def _scanned(attempt: Attempt, space: Space) -> list[Trial]:
             break
         nearest = int(np.argmin([trial.shortfall() for trial in trials]))
         neighbours = [trials[i] for i in (nearest - 1, nearest + 1) if 0 <= i < len(trials)]
-        trials = _in_order(
-            trials + attempt(np.array([(each.point + trials[nearest].point) / 2 for each in neighbours]))
-        )
+        halfway = np.array([(each.point + trials[nearest].point) / 2 for each in neighbours])
+        trials = _in_order(trials + attempt(halfway))
     return trials
 
 
