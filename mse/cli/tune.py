@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import mse
-from mse.base.errors import InputError
+from mse.base.errors import Place
 from mse.cli.shared import Replicates, Scenario, Seed, WorkerCount, names
 
 
@@ -41,12 +42,11 @@ def command(
     workers: WorkerCount = None,
 ) -> None:
     """Find parameter values that meet a target, or do best under the objectives. Exits with 1 if none does."""
-    default = f"{Path(procedure).name.removesuffix('.toml')}-tuned.toml"
-    path = out if out and out.suffix == ".toml" else (out or Path()) / default
+    path = out if out and out.suffix == ".toml" else (out or Path()) / _file_name(procedure)
     tuning = mse.tune(
         scenario,
         procedure,
-        dict(map(_range, parameter)),
+        _ranges(parameter),
         target=target,
         optimise=optimise,
         statistic=statistic,
@@ -61,12 +61,23 @@ def command(
     raise typer.Exit(not tuning.reached)
 
 
-def _range(text: str) -> tuple[str, tuple[float, float]]:
-    key, _, ends = text.partition("=")
-    try:
-        low, high = map(float, ends.split(":"))
-    except ValueError:
-        raise InputError(
-            "the options", "--parameter", f"'{text}' has no range", "Write it like rule.slope=1:4."
-        ) from None
-    return key.strip(), (low, high)
+def _file_name(procedure: str) -> str:
+    """The member of a grid `share rate=0.2` gives `share-rate-0.2-tuned.toml`."""
+    name = Path(procedure).name.removesuffix(".toml")
+    return re.sub(r"[^\w.-]+", "-", name) + "-tuned.toml"
+
+
+def _ranges(arguments: list[str]) -> dict[str, tuple[float, float]]:
+    """Each is KEY=LOW:HIGH."""
+    place = Place("the options", "--parameter")
+    ranges = {}
+    for text in arguments:
+        key, _, ends = map(str.strip, text.partition("="))
+        if key in ranges:
+            raise place.error(f"'{key}' is given twice", "Give it one range.")
+        try:
+            low, high = map(float, ends.split(":"))
+        except ValueError:
+            raise place.error(f"'{text}' has no range", "Write it like rule.slope=1:4.") from None
+        ranges[key] = (low, high)
+    return ranges

@@ -25,6 +25,21 @@ def test_one_stocks_parameter_is_tuned_and_the_file_runs(toy, cli):
     assert 0.9 <= round(results.metrics().query("metric == 'below_umsy' and stock == 'hake'")["mean"].item(), 6) < 0.905
 
 
+def test_other_stocks_are_not_given_zero_for_a_parameter_that_has_no_value(toy):
+    scenario = toy.scenario(procedure={"limits": "by_stock", "rule": {"function": "constant_catch"}})
+    with pytest.raises(mse.InputError, match="`catch` is given for cod, but the stocks are cod, hake"):
+        mse.tune(scenario, "mp", {"rule.catch.cod": (1, 400)}, target="mean_catch<=137", **QUICK)
+
+
+def test_a_member_of_a_grid_gets_a_plain_file_name(toy, cli):
+    scenario = toy.scenario(procedure={"rule": {"function": "constant_catch", "catch": [80.5, 90]}})
+    command = ["tune", scenario, "--procedure", "mp catch=80.5", "--parameter", "rule.catch=50:99", "--workers", 1]
+    command += ["--target", "mean_catch<=137", "--out", toy.folder]
+    assert cli(*command)[0] == 0
+    assert mse.load(scenario).select(procedures=[str(toy.folder / "mp-catch-80.5-tuned.toml")]).procedures
+    assert "'rule.catch' is given twice" in cli(*command, "--parameter", "rule.catch=1:2")[2]
+
+
 def test_an_unreachable_target_is_said_and_nothing_is_written(toy, cli):
     options = [
         "--parameter",

@@ -112,7 +112,9 @@ class Variants:
             return document
         current = _at(document.data, parameter)
         if current is None:
-            current = _at(self.settings, parameter) or 0
+            current = _at(self.settings, parameter)
+        if current is None:  # the other stocks have no value to keep, and are refused for lacking one
+            current = {}
         if key[-1] in stocks and not isinstance(current, dict | list):  # one stock's value; the others keep theirs
             current = dict.fromkeys(stocks, current)
         return document.with_value(parameter, current)
