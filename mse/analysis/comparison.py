@@ -14,7 +14,7 @@ from mse.base.arrays import Array
 from mse.store.reader import ResultsFile
 
 _CONTENDERS = 30  # medians are resampled for this many leading procedures, and held for the rest
-_TIE = 1e-9
+TIE = 1e-9  # scores this near each other are equal
 
 
 def weighted_replicates(file: ResultsFile, criteria: Criteria, procedures: Sequence[int]) -> Array:
@@ -43,7 +43,7 @@ def first_ranks(
     for shortfall, means in zip(shortfalls, bootstrap.mean, strict=True):
         scores = criteria.scores(means)
         best = order(shortfall, scores)[0]
-        tied = (np.abs(shortfall - shortfall[best]) < _TIE) & (np.abs(scores - scores[best]) < _TIE)
+        tied = (np.abs(shortfall - shortfall[best]) < TIE) & (np.abs(scores - scores[best]) < TIE)
         credit += tied / tied.sum()
     return credit / resamples
 

@@ -1,9 +1,12 @@
 """The sentences of the report and of the terminal."""
 
+from dataclasses import replace
+
 import pytest
 
 import mse
 from mse.analysis import ranking as ranking_module
+from mse.analysis.findings import Findings
 from mse.report.charts.data import plain
 from mse.report.study import answer
 from mse.report.study.breakdown import Breakdown
@@ -25,6 +28,27 @@ def test_the_answer_agrees_with_the_ranking(results):
     assert [(row[1], row[2] == "yes", "x" not in row) for row in rows] == [
         (each.procedure, each.passes, each.passes) for each in ranking.itertuples()
     ]
+
+
+@pytest.mark.parametrize(
+    ("shortfalls", "scores", "ending"),
+    [
+        ((0.1, 0.2, 0.2), (0, 1, 1), "The closest is a."),
+        ((1, 1, 1), (1, 0.5, 0), "All miss by the same amount, and a has the best score."),
+        ((0.5, 0.5, 1), (0.5, 0, 1), "The closest 2 miss by the same amount, and among them a has the best score."),
+        ((0, 0, 1), (0, 0, 0), "meet every objective, and a shares the best score with 1 other."),
+    ],
+)
+def test_the_headline_owns_up_to_a_tie(results, shortfalls, scores, ending):
+    findings = Findings(results.internal.file)
+    (like, *_) = findings.ranked[0].tests
+    findings.ranked = [
+        ranking_module.Standing(name, score, [replace(like, shortfall=shortfall)])
+        for name, shortfall, score in zip(findings.file.procedures, shortfalls, scores, strict=False)
+    ]
+    study = Breakdown(findings)
+    study.words.procedure = lambda name: "a" if name == findings.file.procedures[0] else "another"
+    assert answer.headline(study).endswith(ending)
 
 
 @pytest.mark.parametrize(

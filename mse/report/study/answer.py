@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from mse.analysis.closure import closure_standing, few_pass
+from mse.analysis.comparison import TIE
+from mse.analysis.criteria import TOLERANCE
 from mse.analysis.pooling import POOLED
 from mse.analysis.ranking import Standing, Test
 from mse.report.study.breakdown import Breakdown, hardest_test
@@ -22,15 +24,15 @@ def headline(study: Breakdown) -> str:
         return "Every procedure failed to run, so there is no ranking."
     best = study.words.procedure(study.standings[0].procedure)
     if not study.criteria.objectives:
-        return f"The study sets no objectives, so nothing passes or fails. {best} has the best score."
+        return f"The study sets no objectives, so nothing passes or fails. {_best_score(study, study.standings)}."
     if total == 1:
         return f"The one procedure, {best}, {'meets' if passing else 'does not meet'} every objective."
     if passing == 0:
-        return f"None of the {total:,} procedures meets every objective. The closest is {best}."
+        return f"None of the {total:,} procedures meets every objective. {_closest(study)}."
     if passing == 1:
         return f"One of the {total:,} procedures meets every objective: {best}."
     how_many = f"All {total:,}" if passing == total else f"{passing:,} of the {total:,}"
-    return f"{how_many} procedures meet every objective, and {best} has the best score."
+    return f"{how_many} procedures meet every objective, and {_best_score(study, study.passing)}."
 
 
 def price_of_passing(study: Breakdown) -> list[str]:
@@ -56,11 +58,9 @@ def what_decided(study: Breakdown) -> list[str]:
     """Which stock, model and objective made procedures fail?"""
     if not study.failing:
         weighted = [f"“{study.words.metric(name)}”" for name in study.criteria.weights]
-        return (
-            [f"No procedure fails, so the order comes from the score, which weighs {listed(weighted)}."]
-            if weighted
-            else []
-        )
+        if not weighted:
+            return []
+        return [f"No procedure fails, so the order comes from the score, which weighs {listed(weighted)}."]
     sentences = _deciding_stock(study)
     missed = Counter(test.objective for standing in study.failing for test in standing.tests if not test.passes)
     objective, count = missed.most_common(1)[0]
@@ -152,6 +152,24 @@ def under_stress(study: Breakdown) -> list[str]:
                 f"It leaves {study.words.stock(stock)} under its limit reference point in most years in {where}."
             )
     return sentences
+
+
+def _closest(study: Breakdown) -> str:
+    first = study.failing[0]
+    equals = [standing for standing in study.failing if abs(standing.shortfall - first.shortfall) <= TOLERANCE]
+    if len(equals) == 1:
+        return f"The closest is {study.words.procedure(first.procedure)}"
+    if len(equals) == len(study.failing):
+        return f"All miss by the same amount, and {_best_score(study, equals)}"
+    return f"The closest {len(equals):,} miss by the same amount, and among them {_best_score(study, equals)}"
+
+
+def _best_score(study: Breakdown, standings: Sequence[Standing]) -> str:
+    """Of these, which are in order."""
+    first, *others = standings
+    label = study.words.procedure(first.procedure)
+    tied = sum(abs(other.score - first.score) < TIE for other in others)
+    return f"{label} shares the best score with {counted(tied, 'other')}" if tied else f"{label} has the best score"
 
 
 def _deciding_stock(study: Breakdown) -> list[str]:
