@@ -73,9 +73,8 @@ def test_the_advice_and_its_options_equal_a_plain_forecast(study, tmp_path, cli)
 
 def test_the_procedures_own_assessment_says_what_f_means_and_which_recruits_count(study, tmp_path):
     own = study / "procedures/own.toml"
-    stage = 'assessment = { function = "own.py:fit", f_ages = [1, 2], recruit_years = { cod = 3 } }'
+    stage = 'assessment = { function = "catch_at_age", f_ages = [1, 2], recruit_years = { cod = 3 } }'
     own.write_text(own.read_text().replace('assessment.function = "shortcut"', stage))
-    own.with_name("own.py").write_text("def fit(seen, *, f_ages: list[int], recruit_years: int): ...")
     advice = mse.advise(study, str(own), None, 2021, assessment=tmp_path / "assessment.csv")
     (option,) = (each for each in advice.catch_options if each["basis"] == "The target F")
     numbers = older(history()[-1], LAST_F, np.sqrt(RECRUITS[-2:].prod()))

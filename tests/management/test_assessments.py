@@ -93,7 +93,7 @@ def test_each_stock_may_have_its_own_recruit_years(toy):
     def limits(recruit_years):
         procedure = with_rule(SHORTCUT, function="escapement", biomass=0.4, biomass_in="b0")
         procedure["assessment"] = {"function": "shortcut", "recruit_years": recruit_years}
-        return toy.simulate(procedure=procedure).limit
+        return toy.simulate(procedure=procedure).catch_limit
 
     by_stock, short, long = limits({"cod": 1, "hake": 8}), limits(1), limits(8)
     assert not np.array_equal(short, long)

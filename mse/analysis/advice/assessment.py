@@ -13,6 +13,7 @@ from mse.base.arrays import Array, by_year
 from mse.base.errors import Place, suggest
 from mse.conditioning.at_age_stock import history
 from mse.formats.registry import read_assessment
+from mse.management.declarations import is_built_in
 from mse.management.estimate import Estimate
 from mse.management.procedure import Procedure
 from mse.population.interface import Dynamics
@@ -54,7 +55,7 @@ class RealAssessment:
         self.advice_year = year
         self.year = int(self.table.years[-1]) + 1
         self.ages = history.class_ages(self.table)
-        self.f_ages: list[int] | None = self._setting("f_ages") or getattr(self.spec, "f_ages", None)
+        self.f_ages = self._f_ages()
         counts_landings = getattr(self.spec, "limit_counts", "landings") == "landings"
         self.counted = "landed_weight" if counts_landings and "landed_weight" in self.table.values else "catch_weight"
         self._require_fit(model.units.biomass)
@@ -106,7 +107,7 @@ class RealAssessment:
         recruits = f"the geometric mean of {spans(self.recruit_years)}" if len(self.recruit_years) else "as stated"
         yield (
             f"{name} is from {self.source.program}, and gives the stock at the start of {self.year}. F is {measure}, as in "
-            f"the tests, and was {self._last_f():.3g} in {self.year - 1}. The forecast's biology and selectivity are "
+            f"the simulations, and was {self._last_f():.3g} in {self.year - 1}. The forecast's biology and selectivity are "
             f"{biology}, and its recruitment is {self._recruits():.4g}, {recruits}."
         )
         if between := range(self.year, self.advice_year):
@@ -145,6 +146,12 @@ class RealAssessment:
                 raise stage.plugin.place.error(f"`{name}` is not given for {self.stock}", "Give each stock's.")
             return value[self.stock]
         return value
+
+    def _f_ages(self) -> list[int] | None:
+        """Those of a built-in assessment take the place of the stock's, as they do in the loop."""
+        stage = self.procedure.assessment
+        stated = self._setting("f_ages") if stage and is_built_in(stage.plugin) else None
+        return stated or getattr(self.spec, "f_ages", None)
 
     @property
     def _recent_years(self) -> Array:
