@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from mse.analysis.option_error import option_error
 from mse.base.arrays import Array
-from mse.base.errors import InputError
 from mse.conditioning.assessment import Assessment, status_quantities, with_medians
 from mse.conditioning.conditioned import ConditionedStock
 from mse.conditioning.operating_model import condition, conditioners
@@ -26,7 +26,7 @@ def assess(entry: ModelEntry, peels: int | None, default: int = 0) -> dict[str, 
     each = conditioners(entry.spec, entry.document)
     most = min(len(conditioner.past.years) for conditioner in each.values()) // 2
     if peels is not None and not 0 <= peels <= most:
-        raise InputError("the options", "retrospective", f"{peels} years cannot be left off", f"Give 0 to {most}.")
+        raise option_error("retrospective", f"{peels} years cannot be left off", f"Give 0 to {most}.")
     conditioned = condition(entry.spec, entry.document, each)  # refuses what a run would
     for warning in unread_columns([entry.document]):
         warnings.warn(warning, stacklevel=2)

@@ -8,14 +8,13 @@ import numpy as np
 
 from mse.base.arrays import Array
 from mse.conditioning.operating_model import Conditioned
-from mse.report.charts.data import Data, levels, period, plain
+from mse.report.charts.data import MEDIAN, Data, levels, period, plain
 from mse.report.words import Words
 from mse.store.axes import ALL
 from mse.store.evaluation import Evaluation
 from mse.store.parts import Label, labels_of
-from mse.store.yearly import QUANTILES, quantiles
+from mse.store.yearly import quantiles
 
-_MEDIAN = QUANTILES.index(0.5)
 _PAST_YEARS = 20  # a longer history leaves little room for what the controls change
 
 
@@ -32,7 +31,7 @@ def fans(
         past = past[:, -_PAST_YEARS:]
         row = labels_of(own).series.index(series)
         future = own["quantiles"][row]
-        medians = [part["quantiles"][labels_of(part).series.index(series), :, _MEDIAN] for part in others]
+        medians = [part["quantiles"][labels_of(part).series.index(series), :, MEDIAN] for part in others]
         return {
             "label": f"{label} ({unit})" if unit else label,
             "future": period(first_year + np.arange(len(future)), future, own["trajectories"][row]),

@@ -15,9 +15,10 @@ from mse.base.arrays import Array
 from mse.base.errors import InputError
 from mse.base.saved import write_text
 from mse.formats.slick import Indicators, Named, Series, Slick, write_slick
+from mse.report.charts.data import MEDIAN
 from mse.report.words import Words, listed
 from mse.store.axes import ALL
-from mse.store.yearly import POINTS, QUANTILES
+from mse.store.yearly import POINTS
 
 SLICK_FILE = "results.slick"
 NOTES_FILE = "slick_notes.txt"
@@ -29,7 +30,6 @@ _SERIES = {
     "catch": "Catch",
 }
 _RELATIVE_RATE = "Harvest rate over that at MSY"
-_MEDIAN = QUANTILES.index(0.5)
 
 
 def export_slick(findings: Findings, folder: Path) -> None:
@@ -154,7 +154,7 @@ class _Gatherer:
         """Slick has one Kobe plot, so it is of the stock whose biomass is lowest against its reference."""
         file = self.file
         rows = {stock: file.series.index(("relative_biomass", stock)) for stock in file.stocks}
-        medians = {stock: file.read("quantiles", ..., row, slice(None), _MEDIAN) for stock, row in rows.items()}
+        medians = {stock: file.read("quantiles", ..., row, slice(None), MEDIAN) for stock, row in rows.items()}
         stock = min(medians, key=lambda name: float(np.nanmean(medians[name])))
         if len(file.stocks) > 1:
             self.notes.append(f"The Kobe plot is of {self.words.stock(stock)} alone, the lowest against its reference.")
@@ -177,7 +177,7 @@ class _Gatherer:
         """Medians, [model, year]."""
         if variable == "relative_biomass":
             return self._past("spawning_biomass", stock) / self.points["b_ref"][:, [self.file.stocks.index(stock)]]
-        return self.file.read("history", ..., self.file.series.index((variable, stock)), slice(None), _MEDIAN)
+        return self.file.read("history", ..., self.file.series.index((variable, stock)), slice(None), MEDIAN)
 
     def _limit(self, stock: str) -> float:
         """The limit reference point over the reference biomass. Slick draws one line, so the models must agree."""

@@ -16,6 +16,7 @@ from mse.analysis.advice.reading import given_series
 from mse.analysis.advice.record import RealData
 from mse.analysis.advice.request import Request
 from mse.analysis.advice.tested import require_tested, simulated_bands
+from mse.analysis.option_error import option_error
 from mse.base import limits
 from mse.base.arrays import Array
 from mse.base.errors import InputError, Place
@@ -106,7 +107,7 @@ class Adviser:
             raise place.error("this rule needs the true state", "Choose a procedure that uses data.")
         if not self.start <= self.year < self.start + limits.YEARS:
             problem = f"the procedure does not cover {self.year}"
-            raise InputError("the options", "year", problem, f"Give {self.start} or later.")
+            raise option_error("year", problem, f"Give {self.start} or later.")
 
     def _decides(self, year: int) -> bool:
         return self.procedure.decides(year, self.start)
@@ -128,7 +129,7 @@ class Adviser:
         """Past weights and M are the base model's, so an `age` stock must have been fitted, or is fitted now."""
         if not self.procedure.needs("ages"):
             if self.request.ages:
-                raise InputError("the options", "ages", f"{self.name} does not read ages", "Leave them out.")
+                raise option_error("ages", f"{self.name} does not read ages", "Leave them out.")
             return
         record, spec = self.data.record, self.model.spec
         samplings = condition(spec, self.model.document).model.age_sampling

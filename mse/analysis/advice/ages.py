@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from mse.analysis.advice.history import Doubt, spans
+from mse.analysis.advice.history import JUMP, ROUNDING, Doubt, factor, spans
+from mse.analysis.option_error import option_error
 from mse.base.arrays import Array
 from mse.base.errors import InputError, Place, suggest
 from mse.conditioning.age_data import read_age_data
@@ -18,9 +19,7 @@ from mse.settings.age_files import AgesFile
 from mse.simulation.ages.design import AgeSampling
 
 CATCH_WEIGHT, FECUNDITY = "catch_weight", "fecundity"
-_ROUNDING = 1e-4  # a smaller relative change is not a revision
-_JUMP = 5  # a year's numbers or weights this many times over or under their neighbour's may be in another unit
-_FAR_FROM_CATCH = 2  # likewise numbers that weigh this many times more or less than the catch
+_FAR_FROM_CATCH = 2  # numbers that weigh this many times more or less than the catch may be in another unit
 
 
 class RealAges:
@@ -74,7 +73,7 @@ class RealAges:
         weights = _filled_forward(series.weight[..., 0])[:, series.ages - self.ages.ages[0]]
         weighed = np.nansum(series.values[..., 0] * weights, axis=1)
         for year, ours, stated in zip(self.years.tolist(), weighed, self.catch, strict=True):
-            if year >= self.first_new_year and ours > 0 and stated > 0 and _factor(ours, stated) >= _FAR_FROM_CATCH:
+            if year >= self.first_new_year and ours > 0 and stated > 0 and factor(ours / stated) >= _FAR_FROM_CATCH:
                 problem = (
                     f"the catch at age of {year} weighs {ours:,.6g}, but the catch of {self.stock} is {stated:,.6g}"
                 )
@@ -109,7 +108,7 @@ class RealAges:
         """Arrays are [year, age]. A year's sum is held against the model's or, if it is new, against the last."""
         is_given = ~np.isnan(given).all(axis=1)
         is_shared = is_given & ~np.isnan(own).all(axis=1)
-        is_same = np.isclose(given, own, rtol=_ROUNDING, atol=0, equal_nan=True).all(axis=1)
+        is_same = np.isclose(given, own, rtol=ROUNDING, atol=0, equal_nan=True).all(axis=1)
         if len(revised := self.years[is_shared & ~is_same]):
             self.notes.append(
                 f"For {spans(revised)}, the {name} table of {self.stock} revises the model's, and is used."
@@ -119,7 +118,7 @@ class RealAges:
             in_both = (before > 0) & (given[i] > 0)
             if in_both.any():
                 ratio = float(np.median((given[i] / np.where(in_both, before, 1))[in_both]))
-                if _factor(ratio, 1) >= _JUMP:
+                if factor(ratio) >= JUMP:
                     problem = f"the {name} table has {ratio:.3g} times as much for {self.years[i]} as the last known"
                     self.doubts.append(Doubt(int(self.years[i]), place, problem))
             own[i] = given[i]
@@ -133,13 +132,9 @@ def read_tables(stocks: Mapping[str, RealAges], files: Mapping[str, Path]) -> No
     for label, path in files.items():
         if label not in known:
             cure = f"Give each file as NAME=FILE. {suggest(label, known)}"
-            raise InputError("the options", "ages", f"the base model has no data at age named '{label}'", cure)
+            raise option_error("ages", f"the base model has no data at age named '{label}'", cure)
         own, name = known[label]
         own.read(name, path)
-
-
-def _factor(one: float, other: float) -> float:
-    return max(one / other, other / one)
 
 
 def _filled_forward(values: Array) -> Array:

@@ -13,8 +13,8 @@ from mse.analysis.advice.findings import finite
 from mse.base.arrays import Array
 from mse.base.errors import Place
 
-_ROUNDING = 1e-4  # a smaller relative change is not a revision
-_JUMP = 5  # a value this many times larger or smaller than the one before it may be a slip...
+ROUNDING = 1e-4  # a smaller relative change is not a revision
+JUMP = 5  # a value this many times larger or smaller than the one before it may be a slip...
 _BEYOND_RANGE = 2  # ...if it is also this many times outside all those before it
 _OTHER_SCALE = 1.25  # a series revised by this factor in most years is on another scale
 
@@ -69,14 +69,14 @@ class Comparison:
 
     @property
     def is_rescaled(self) -> bool:
-        return _factor(self.scale) >= _OTHER_SCALE
+        return factor(self.scale) >= _OTHER_SCALE
 
     def revisions(self) -> list[dict[str, Any]]:
         """The years of the history in which a value was changed, added or withdrawn."""
         if np.isnan(self.tested).all():
             return []
         joined = self.joined
-        differs = ~np.isclose(joined, self.tested, rtol=_ROUNDING, atol=0, equal_nan=True)
+        differs = ~np.isclose(joined, self.tested, rtol=ROUNDING, atol=0, equal_nan=True)
         series, stock = self.label
         return [
             {
@@ -100,7 +100,7 @@ class Comparison:
     def doubts(self) -> Iterator[Doubt]:
         """Values that look like a slip, or a change of unit."""
         is_catch = self.label[0] == "catch"
-        if is_catch and _factor(self.scale) >= _JUMP:
+        if is_catch and factor(self.scale) >= JUMP:
             yield self.doubt_of_scale("and may be in another unit")
         elif not is_catch and self.is_rescaled and len(self.borrowed_years):
             yield self.doubt_of_scale("so the model's other years, on the old scale, do not belong with it")
@@ -119,12 +119,12 @@ class Comparison:
             earlier = joined[:i][joined[:i] > 0]
             if self.shared[i]:
                 ratio = value / self.tested[i]
-                is_odd = min(_factor(ratio), _factor(ratio / self.scale)) >= _JUMP
+                is_odd = min(factor(ratio), factor(ratio / self.scale)) >= JUMP
                 other = "the model's"
             elif len(earlier):
                 ratio = value / earlier[-1]
                 is_within = earlier.min() / _BEYOND_RANGE < value < earlier.max() * _BEYOND_RANGE
-                is_odd = _factor(ratio) >= _JUMP and not is_within
+                is_odd = factor(ratio) >= JUMP and not is_within
                 other = "its last value"
                 if self.years[i] == self.last_historical_year + 1:
                     other += f" in the history up to {self.last_historical_year}"
@@ -152,7 +152,7 @@ def spans(years: Iterable[int]) -> str:
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
 
 
-def _factor(ratio: float) -> float:
+def factor(ratio: float) -> float:
     """How many times larger or smaller."""
     return max(ratio, 1 / ratio)
 

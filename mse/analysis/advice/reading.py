@@ -11,7 +11,7 @@ from mse.analysis.advice.data import DataReader, Given, Label
 from mse.analysis.advice.history import spans
 from mse.analysis.advice.lengths import read_lengths
 from mse.analysis.advice.request import Request
-from mse.base.errors import InputError
+from mse.analysis.option_error import option_error
 from mse.settings.model_schema import ModelSpec
 from mse.tables.series import Series
 
@@ -28,9 +28,7 @@ def given_series(
             raise given[label].place.error("the table of lengths gives this too", "Keep one of them.")
         given |= measured
     elif request.smallest_length is not None:
-        raise InputError(
-            "the options", "smallest length", "there are no length frequencies", "Give them, or remove it."
-        )
+        raise option_error("smallest length", "there are no length frequencies", "Give them, or remove it.")
     for stock, spec in model.stocks.items():
         _catch_from_parts(given, stock, getattr(spec, "limit_counts", None) == "catch", notes)
     return given

@@ -9,15 +9,17 @@ import numpy as np
 
 from mse.analysis.advice.data import Given, Label, describe
 from mse.analysis.advice.history import Comparison, Doubt
+from mse.analysis.option_error import option_error
 from mse.base.arrays import Array
-from mse.base.errors import InputError, Place
+from mse.base.errors import Place
 from mse.conditioning.past_data import PastData
 from mse.management.record import Record
 from mse.settings.model_schema import ModelSpec
 from mse.store.axes import ALL
 from mse.study.past_record import past_record
 
-_FAR_FROM_CATCHES = 50  # a limit this many times outside all the catches may be in another unit
+_FAR_FROM_CATCHES = 50  # a limit this many times outside all the recent catches may be in another unit
+_RECENT_YEARS = 10  # of those catches
 
 
 class RealData:
@@ -65,7 +67,7 @@ class RealData:
                     raise given[0].place.error(f"only some stocks have a limit for {year}", "Give each stock's.")
         if last_limit is not None:
             if not 0 <= last_limit < np.inf:
-                raise InputError("the options", "last limit", f"{last_limit:g} is impossible", "Give zero or more.")
+                raise option_error("last limit", f"{last_limit:g} is impossible", "Give zero or more.")
             limits[self.year - 1] = np.array([[last_limit]])
         return limits
 
@@ -75,7 +77,7 @@ class RealData:
             if comparison.label[1] != ALL:  # a size group's share may well leap
                 yield from comparison.doubts()
         totals = np.nansum(self.record.catch, axis=(1, 2))
-        recent = totals[totals > 0][-10:]
+        recent = totals[totals > 0][-_RECENT_YEARS:]
         for year, limit in limits.items() if len(recent) else ():
             total = limit.sum()
             if total > 0 and not recent.min() / _FAR_FROM_CATCHES < total < recent.max() * _FAR_FROM_CATCHES:

@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from mse.analysis.option_error import option_error
 from mse.analysis.rebuilding.inputs import Subject
-from mse.analysis.rebuilding.options import option_error
 from mse.analysis.rebuilding.outcomes import outcome
 from mse.analysis.rebuilding.solving import critical_levels, solved_strategy
 from mse.analysis.rebuilding.strategies import Strategy, constant, plan, stated_strategies

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from mse.base.errors import InputError, suggest
+from mse.analysis.option_error import option_error
+from mse.base.errors import suggest
 from mse.conditioning.conditioned import ConditionedStock
 from mse.conditioning.operating_model import assemble, conditioners
 from mse.conditioning.rebuild_stock import RebuildConditioner
@@ -37,9 +38,7 @@ class Subject:
 def read_subject(source: str | Path, recruitment: str | None, base_only: bool, stock: str | None) -> Subject:
     """Read and condition a `rebuild.dat` or a model. `recruitment` and `base_only` override what it says."""
     if recruitment is not None and recruitment not in SOURCES:
-        raise InputError(
-            "the options", "recruitment", f"'{recruitment}' is unknown", suggest(str(recruitment), SOURCES)
-        )
+        raise option_error("recruitment", f"'{recruitment}' is unknown", suggest(str(recruitment), SOURCES))
     title, entry = _read_model(Path(source))
     document = entry.document
     stock = _chosen_stock(entry, stock)

@@ -6,15 +6,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from mse.analysis.option_error import option_error
 from mse.analysis.rebuilding.inputs import Subject
-from mse.base.errors import InputError
 
 _LEAST_SPR = 0.01
-
-
-def option_error(option: str, problem: str, cure: str) -> InputError:
-    """An error in an option of the command or the function, which has no file."""
-    return InputError("the options", option, problem, cure)
 
 
 def with_options(

@@ -10,7 +10,8 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from mse.analysis.reference_points.options import Options, refusal
+from mse.analysis.option_error import option_error
+from mse.analysis.reference_points.options import Options
 from mse.analysis.reference_points.points import StockPoints
 from mse.analysis.reference_points.sweep import Fishing, Sweep, bare_model
 from mse.base.arrays import Array
@@ -89,10 +90,10 @@ def _grid(model: OperatingModel, f_max: Mapping[str, float], options: Options) -
         end = f_max.get(name) or min(_GRID_REACH * float(np.median(stock.dynamics.msy().rate)), highest)
         if end > highest:
             problem = f"{end:g} is over the highest rate of {name}, {highest:g}"
-            raise refusal("f_max", problem, "Lower it, or raise the stock's `max_harvest_rate`.")
+            raise option_error("f_max", problem, "Lower it, or raise the stock's `max_harvest_rate`.")
         if end <= options.f_min:
             problem = f"the grid of {name} would run from {options.f_min:g} to {end:.3g}"
-            raise refusal("f_max", problem, "Give an `f_max` over `f_min`.")
+            raise option_error("f_max", problem, "Give an `f_max` over `f_min`.")
         ends.append(end)
     return np.linspace(options.f_min, np.array(ends), options.f_count)
 

@@ -7,8 +7,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 
+from mse.analysis.option_error import option_error
 from mse.base import limits
-from mse.base.errors import InputError, suggest
+from mse.base.errors import suggest
 
 ForStocks = float | Mapping[str, float] | None  # one number, or some stocks' own
 
@@ -40,11 +41,13 @@ class Options:
         _require_whole("replicates", self.replicates, 1, limits.REPLICATES)
         _require_whole("seed", self.seed, 0, 2**63 - 1)
         if not 0 <= self.f_cv <= _HIGHEST_F_CV:
-            raise refusal("f_cv", f"{self.f_cv:g} is impossible", f"Give 0 to {_HIGHEST_F_CV}, and write 20% as 0.2.")
+            raise option_error(
+                "f_cv", f"{self.f_cv:g} is impossible", f"Give 0 to {_HIGHEST_F_CV}, and write 20% as 0.2."
+            )
         if not -1 < self.f_phi < 1:
-            raise refusal("f_phi", f"{self.f_phi:g} is impossible", "Give a correlation between -1 and 1.")
+            raise option_error("f_phi", f"{self.f_phi:g} is impossible", "Give a correlation between -1 and 1.")
         if not 0 <= self.f_min < math.inf:
-            raise refusal("f_min", f"{self.f_min:g} is impossible", "Give zero or more.")
+            raise option_error("f_min", f"{self.f_min:g} is impossible", "Give zero or more.")
 
     @property
     def pooled(self) -> int:
@@ -59,7 +62,7 @@ class Options:
     def check_size(self, stocks: int) -> None:
         if stocks * self.replicates * self.pooled * self.f_count > limits.REFERENCE_VALUES:
             problem = f"stocks × replicates × pooled years × values of F is over {limits.REFERENCE_VALUES:,}"
-            raise refusal("replicates", problem, "Lower one of them.")
+            raise option_error("replicates", problem, "Lower one of them.")
 
     def by_stock(self, option: str, stocks: Sequence[str]) -> dict[str, float]:
         """An option's value for each stock that has one."""
@@ -69,20 +72,16 @@ class Options:
         if not isinstance(given, Mapping):
             if len(stocks) > 1 and option != "f_max":
                 cure = f"Give it for each stock by name, such as {stocks[0]}={given:g}."
-                raise refusal(option, f"one biomass cannot serve {len(stocks)} stocks", cure)
+                raise option_error(option, f"one biomass cannot serve {len(stocks)} stocks", cure)
             given = dict.fromkeys(stocks, given)
         for stock, value in given.items():
             if stock not in stocks:
-                raise refusal(option, f"the model has no stock '{stock}'", suggest(stock, stocks))
+                raise option_error(option, f"the model has no stock '{stock}'", suggest(stock, stocks))
             if not isinstance(value, Real) or not 0 < float(value) < math.inf:
-                raise refusal(option, f"{value} is impossible", "Give a number above zero.")
+                raise option_error(option, f"{value} is impossible", "Give a number above zero.")
         return {stock: float(value) for stock, value in given.items()}
-
-
-def refusal(option: str, problem: str, cure: str) -> InputError:
-    return InputError("the options", option, problem, cure)
 
 
 def _require_whole(option: str, value: object, lowest: int, highest: int) -> None:
     if not isinstance(value, Integral) or not lowest <= int(value) <= highest:
-        raise refusal(option, f"{value} is impossible", f"Give a whole number from {lowest} to {highest:,}.")
+        raise option_error(option, f"{value} is impossible", f"Give a whole number from {lowest} to {highest:,}.")

@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mse.analysis.criteria import TOLERANCE, Criteria, Objective
+from mse.analysis.option_error import option_error
 from mse.analysis.ranking import Standing, Test, rank
 from mse.analysis.summary import summarise
 from mse.analysis.tuning.variants import Variants
 from mse.base.arrays import Array
-from mse.base.errors import InputError, suggest
+from mse.base.errors import suggest
 from mse.batch.evaluator import Evaluator
 from mse.store.evaluation import Evaluation
 
@@ -59,9 +60,7 @@ class Space:
     def __init__(self, variants: Variants, ranges: Mapping[str, tuple[float, float]]) -> None:
         for key, (low, high) in ranges.items():
             if not -np.inf < low < high < np.inf:
-                raise InputError(
-                    "the options", key, f"the range {low:g} to {high:g} is empty", "Put the smaller first."
-                )
+                raise option_error(key, f"the range {low:g} to {high:g} is empty", "Put the smaller first.")
         self.variants = variants
         self.keys = list(ranges)
         self.low, self.high = np.array(list(ranges.values()), dtype=float).T
@@ -99,5 +98,5 @@ def _criteria(evaluation: Evaluation, goal: Goal) -> Criteria:
     if not criteria.columns(goal.metric, goal.stock):
         stocks = [evaluation.measures[column][1] for column in criteria.columns(goal.metric)]
         problem = f"{goal.metric} has no stock '{goal.stock}'"
-        raise InputError("the options", "", problem, suggest(str(goal.stock), stocks))
+        raise option_error("", problem, suggest(str(goal.stock), stocks))
     return replace(criteria, weights={}, objectives={"target": goal.target}) if goal.target else criteria

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 import pandas as pd
 
 from mse.analysis.criteria import Objective
+from mse.analysis.option_error import option_error
 from mse.analysis.ranking import CLOSE
 from mse.analysis.tuning.searches import best_values, meeting_target
 from mse.analysis.tuning.trials import Goal, Space, Trial, try_points
 from mse.analysis.tuning.variants import in_words
 from mse.base.arrays import Array
-from mse.base.errors import InputError, suggest
+from mse.base.errors import suggest
 from mse.batch.evaluator import Evaluator
 from mse.batch.progress import Progress
 from mse.store.provenance import caveats_of, describe
@@ -40,16 +41,12 @@ class Tuning:
 def read_goal(scenario: Scenario, target: str | None, optimise: str | None, statistic: str, pooled: bool) -> Goal:
     """From a target such as "below_umsy/cod>=0.95", or from a metric to optimise such as "catch"."""
     if statistic not in ("mean", "median"):
-        raise InputError("the options", "statistic", f"'{statistic}' is unknown", "Give mean or median.")
+        raise option_error("statistic", f"'{statistic}' is unknown", "Give mean or median.")
     if pooled and target is None:
-        raise InputError(
-            "the options", "pooled", "only a target can be pooled", 'In an objective, set models = "pooled".'
-        )
+        raise option_error("pooled", "only a target can be pooled", 'In an objective, set models = "pooled".')
     parsed = None if target is None else _TARGET.fullmatch(target)
     if target is not None and parsed is None:
-        raise InputError(
-            "the options", "target", f"'{target}' is not a target", "Write METRIC>=NUMBER or METRIC/STOCK<=NUMBER."
-        )
+        raise option_error("target", f"'{target}' is not a target", "Write METRIC>=NUMBER or METRIC/STOCK<=NUMBER.")
 
     sought, metrics = (
         parsed["sought"] if parsed else str(optimise),
@@ -57,11 +54,9 @@ def read_goal(scenario: Scenario, target: str | None, optimise: str | None, stat
     )
     name, _, stock = (sought, "", "") if sought in metrics else sought.partition("/")
     if name not in metrics:
-        raise InputError("the options", "", f"the scenario has no metric '{name}'", suggest(name, metrics))
+        raise option_error("", f"the scenario has no metric '{name}'", suggest(name, metrics))
     if statistic == "median" and metrics[name].reducer:
-        raise InputError(
-            "the options", "statistic", f"{name} is already a statistic over replicates", "Leave this out."
-        )
+        raise option_error("statistic", f"{name} is already a statistic over replicates", "Leave this out.")
     if parsed is None:
         return Goal(name, stock or None, statistic, None)
     objective = Objective(name, float(parsed["threshold"]), parsed["side"] == ">=", statistic, pooled, stock or None)

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import tomli_w
 
+from mse.analysis.option_error import option_error
 from mse.base.errors import InputError
 from mse.management.procedure import Stage
 from mse.settings.documents import Document
@@ -97,9 +98,7 @@ class Variants:
             try:
                 document = self._ready_for(document, key).with_value(key, value)
             except (AttributeError, TypeError):
-                raise InputError(
-                    "the options", name, "the procedure has no such table", "Write it like rule.slope."
-                ) from None
+                raise option_error(name, "the procedure has no such table", "Write it like rule.slope.") from None
         return document
 
     def _ready_for(self, document: Document, key: Key) -> Document:

@@ -13,11 +13,12 @@ from mse.analysis.summary import Summary
 from mse.base.arrays import Array
 from mse.report.words import Words
 from mse.store.evaluation import Measured
-from mse.store.yearly import POINTS
+from mse.store.yearly import POINTS, QUANTILES
 
 Data = dict[str, Any]
 
-_LEVELS = {"lrp": "Limit reference point", "usr": "Upper stock reference"}
+MEDIAN = QUANTILES.index(0.5)
+POINT_LABELS = {"lrp": "Limit reference point", "usr": "Upper stock reference"}
 
 
 def comparison(measured: Measured, summary: Summary, criteria: Criteria, standings: Sequence[Standing]) -> Data:
@@ -40,14 +41,14 @@ def comparison(measured: Measured, summary: Summary, criteria: Criteria, standin
     ]
     columns = [_objective_column(words, criteria, standings, name) for name in criteria.objectives]
     tested = {objective.metric for objective in criteria.objectives.values()}
-    averages = core_averages(measured, summary, criteria, standings)
+    averages = _core_averages(measured, summary, criteria, standings)
     for position, (metric, _) in enumerate(measured.measures):
         if metric not in tested:
             columns.append(_measure_column(words, criteria, position, averages[:, position]))
     return {"procedures": procedures, "columns": columns}
 
 
-def core_averages(measured: Measured, summary: Summary, criteria: Criteria, standings: Sequence[Standing]) -> Array:
+def _core_averages(measured: Measured, summary: Summary, criteria: Criteria, standings: Sequence[Standing]) -> Array:
     """[standing, measure]: means over the deciding models by their weights, as the score takes them."""
     positions = {name: p for p, name in enumerate(measured.procedures)}
     deciding = [measured.models.index(name) for name in criteria.models]
@@ -66,7 +67,7 @@ def period(years: Array, quantiles: Array, singles: Array | None = None) -> Data
 
 def levels(points: Array) -> list[Data]:
     """The lines on a fan of biomass, from one stock's reference points in the order of `POINTS`."""
-    values = {label: float(points[POINTS.index(name)]) for name, label in _LEVELS.items()}
+    values = {label: float(points[POINTS.index(name)]) for name, label in POINT_LABELS.items()}
     return [{"label": label, "value": value} for label, value in values.items() if np.isfinite(value)]
 
 

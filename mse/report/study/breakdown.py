@@ -8,11 +8,9 @@ from functools import cached_property
 from mse.analysis.criteria import Criteria
 from mse.analysis.findings import Findings
 from mse.analysis.ranking import Standing, Test, rank
-from mse.report.charts.data import Data, comparison
+from mse.report.charts.data import MEDIAN, Data, comparison
 from mse.report.words import Words
-from mse.store.yearly import POINTS, QUANTILES
-
-MEDIAN = QUANTILES.index(0.5)
+from mse.store.yearly import POINTS
 
 
 def hardest_test(standing: Standing) -> Test:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from mse.base.arrays import Array
-from mse.report.charts.data import Data, levels, period, plain
-from mse.report.study.breakdown import MEDIAN, Breakdown
+from mse.report.charts.data import MEDIAN, Data, levels, period, plain
+from mse.report.study.breakdown import Breakdown
 from mse.store.axes import ALL, ANY_CHECK
 from mse.store.parts import Label
 from mse.store.yearly import POINTS, QUANTILES

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from mse.analysis.results import Results
 from mse.report import style
-from mse.report.study.breakdown import MEDIAN
+from mse.report.charts.data import MEDIAN, POINT_LABELS
 from mse.report.study.figures.measures import chosen, words_of
 from mse.report.study.yearly_data import SINGLES
 from mse.report.style import GREY, ORANGE, RED, fan, panels, styled
@@ -23,7 +23,7 @@ _LEADERS = 3
 _Q75, _Q95 = QUANTILES.index(0.75), QUANTILES.index(0.95)
 _REACH = 2  # a fan's axis stops at this multiple of its upper quartile, so that rare futures do not flatten the rest
 _HIGHEST_RELATIVE_RATE = 10  # where U_MSY is zero, the ratio has no bound
-_POINT_LINES = {"lrp": ("Limit reference point", RED, "--"), "usr": ("Upper stock reference", ORANGE, ":")}
+_POINT_LINES = {"lrp": (RED, "--"), "usr": (ORANGE, ":")}
 
 
 @styled
@@ -64,8 +64,9 @@ def _draw_fan(axes: Axes, file: ResultsFile, m: int, p: int, series: tuple[str, 
     _, stock = series
     if stock != ALL:
         points = file.read("reference_points", m)[:, file.stocks.index(stock)]
-        for name, (label, colour, line) in _POINT_LINES.items():
-            axes.axhline(points[POINTS.index(name)], color=colour, linestyle=line, linewidth=1, label=label)
+        for name, (colour, line) in _POINT_LINES.items():
+            level = points[POINTS.index(name)]
+            axes.axhline(level, color=colour, linestyle=line, linewidth=1, label=POINT_LABELS[name])
     reach = min(future[:, _Q95].max(), _REACH * future[:, _Q75].max())
     return float(np.nanmax([0, reach, *past[:, _Q95]]))
 

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mse.analysis.results import Results
-from mse.report.study.breakdown import MEDIAN
+from mse.report.charts.data import MEDIAN
 from mse.report.study.figures.measures import chosen, words_of
 from mse.report.study.yearly_data import shape_years
 from mse.report.style import COLOURS, LINES, MOST_NAMED, panels, styled
