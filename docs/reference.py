@@ -81,7 +81,9 @@ def default(field):
     if isinstance(value, dict) and list(value) == [0]:
         value = value[0]
     absent = value in (None, "", [], {}, math.inf, -math.inf, 1e9) or isinstance(value, BaseModel)
-    return "" if absent else f"`{value:g}`" if isinstance(value, float) else f"`{json.dumps(value)}`"
+    if absent:
+        return ""
+    return f"`{value:g}`" if isinstance(value, float) else f"`{json.dumps(value)}`"
 
 
 def table(header, rows):
@@ -103,11 +105,16 @@ def keys(schema, done, level="##"):
         [f"`{name}`", kind(f.annotation), default(f), f.description] for name, f in fields.items() if name not in same
     ]
     yield f"{level} {title(schema)}"
-    yield from filter(None, [schema.__doc__])
-    yield from [f"As in {kind(like)}: {', '.join(f'`{name}`' for name in same)}."] if same else []
-    yield from [table(["Key", "Value", "Default", "Meaning"], rows)] if rows else []
-    for inner in (inner for field in fields.values() for inner in schemas_in(field.annotation)):
-        yield from keys(inner, done, "###") if inner not in done else ()
+    if schema.__doc__:
+        yield schema.__doc__
+    if same:
+        yield f"As in {kind(like)}: {', '.join(f'`{name}`' for name in same)}."
+    if rows:
+        yield table(["Key", "Value", "Default", "Meaning"], rows)
+    for field in fields.values():
+        for inner in schemas_in(field.annotation):
+            if inner not in done:
+                yield from keys(inner, done, "###")
 
 
 def shared_parameters():

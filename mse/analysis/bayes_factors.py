@@ -14,38 +14,43 @@ from mse.study.entries import ModelEntry
 
 
 def bayes_factors(models: Sequence[tuple[str, ModelEntry]]) -> pd.DataFrame:
-    """Of each model against the first."""
-    rows, notes, first = [], [], None
-    for name, entry in models:
-        for stock, spec in entry.spec.stocks.items():
-            if not isinstance(spec, ProductionStockSpec):
-                raise entry.document.place("stocks", stock).error(
-                    "only production models have Bayes factors", "Compare AIC."
-                )
-            for survey, stated in spec.surveys.items():
-                if stated.index and not (
-                    stated.catchability and (stated.catchability.prior or stated.catchability.fixed)
-                ):
-                    place = entry.document.place("stocks", stock, "surveys", survey)
-                    raise place.error(
-                        "a Bayes factor needs proper priors", "Give `catchability` a wide `loguniform` prior."
-                    )
+    """Each model's marginal likelihood over the first's, with the Monte Carlo error of that ratio by the delta method."""
+    logs = np.zeros(len(models))
+    variances = np.zeros(len(models))  # of the logs
+    notes = []
+    observed = []
+    for m, (name, entry) in enumerate(models):
+        _require_proper_priors(entry)
         fits = assess(entry, 0)
-        data = _observed(list(fits.values()))
-        first = data if first is None else first
-        if not np.array_equal(data, first):
+        observed.append(_observed(list(fits.values())))
+        if not np.array_equal(observed[m], observed[0]):
             cure = "A Bayes factor compares models of the same data. Give them the same indices."
             raise entry.document.place("stocks").error(f"its indices differ from those of {models[0][0]}", cure)
-        logs, errors = np.array(
-            [[f.diagnostics["log marginal likelihood"], f.diagnostics["its Monte Carlo error"]] for f in fits.values()]
-        ).T
-        rows.append((name, logs.sum(), np.sum(errors**2)))
+        logs[m] = sum(fit.diagnostics["log marginal likelihood"] for fit in fits.values())
+        variances[m] = sum(fit.diagnostics["its Monte Carlo error"] ** 2 for fit in fits.values())
         notes += [f"{name}: {note}" for note in caveats(entry, fits)]
-    table = pd.DataFrame(rows, columns=["model", "log_marginal_likelihood", "variance"])
-    table["bayes_factor"] = np.exp(table["log_marginal_likelihood"] - rows[0][1])
-    table["mc_error"] = table["bayes_factor"] * np.sqrt(table.pop("variance") + rows[0][2]) * (table.index > 0)
+
+    factors = np.exp(logs - logs[0])
+    errors = factors * np.sqrt(variances + variances[0])
+    errors[0] = 0
+    names = [name for name, _ in models]
+    table = pd.DataFrame({"model": names, "log_marginal_likelihood": logs, "bayes_factor": factors, "mc_error": errors})
     table.attrs["caveats"] = notes
     return table
+
+
+def _require_proper_priors(entry: ModelEntry) -> None:
+    for stock, spec in entry.spec.stocks.items():
+        if not isinstance(spec, ProductionStockSpec):
+            place = entry.document.place("stocks", stock)
+            raise place.error("only production models have Bayes factors", "Compare AIC.")
+        for survey, stated in spec.surveys.items():
+            is_proper = stated.catchability and (stated.catchability.prior or stated.catchability.fixed)
+            if stated.index and not is_proper:
+                place = entry.document.place("stocks", stock, "surveys", survey)
+                raise place.error(
+                    "a Bayes factor needs proper priors", "Give `catchability` a wide `loguniform` prior."
+                )
 
 
 def _observed(fits: Sequence[Assessment]) -> np.ndarray:

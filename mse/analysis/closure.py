@@ -45,9 +45,8 @@ def try_closure(findings: Findings, scenario: Scenario, workers: Workers) -> Non
         warnings.simplefilter("ignore", InputWarning)  # the study's own run has given them
         conditioned = prepare(closed, unseen)
     evaluation = Evaluator(closed, conditioned, workers).evaluate({_NAME: closed.procedures[_NAME].procedure})
-    for standing in rank(
-        evaluation, summarise(evaluation), Criteria.of(evaluation)
-    ):  # there is none if a metric failed
+    standings = rank(evaluation, summarise(evaluation), Criteria.of(evaluation))
+    for standing in standings:  # there is none if a metric failed
         tests = [asdict(test) for test in standing.tests]
         write_text(_path(findings), json.dumps({"run_id": findings.file.run_id, "tests": tests}))
 

@@ -15,6 +15,8 @@ from mse.study.entries import load_model
 
 write_fit_report = deferred("mse.report.fit.page", "write_fit_report")  # it needs matplotlib
 
+_REPORTED_PEELS = 5
+
 
 def condition(
     model: str | Path,
@@ -29,8 +31,9 @@ def condition(
     With `out`, the estimates and a report are written there. `retrospective` is 5 years with a report, and else none.
     """
     name, entry = load_model(model, {} if method is None else {"conditioning": {"method": method}})
-    assessments = assess(entry, retrospective, default=5 if out is not None and report else 0)
-    table, notes = estimates(assessments), caveats(entry, assessments)
+    assessments = assess(entry, retrospective, default=_REPORTED_PEELS if out is not None and report else 0)
+    table = estimates(assessments)
+    notes = caveats(entry, assessments)
     if out is not None:
         with claimed(Path(out)):
             write_tables({"estimates.csv": table}, notes, Path(out))

@@ -28,9 +28,8 @@ def command(
     """Fit an operating model to its data, and report the fit."""
     folder = out or Path("results") / Path(model).name.removesuffix(".toml")
     table = mse.condition(model, out=folder, method=method, retrospective=retrospective, report=report)
-    shown = table[~table["quantity"].str.contains(".", regex=False)][
-        ["stock", "quantity", "estimate", "sd", "q05", "q95"]
-    ]
+    is_detail = table["quantity"].str.contains(".", regex=False)  # one value of a vector
+    shown = table.loc[~is_detail, ["stock", "quantity", "estimate", "sd", "q05", "q95"]]
     print_table(list(shown.columns), shown.itertuples(index=False))
     for stock, checks in table.attrs["diagnostics"].items():
         listed = (f"{name} {value:.6g}" for name, value in checks.items() if not name.startswith("objective"))

@@ -28,7 +28,6 @@ from mse.report.charts.scripts import joined_script
 from mse.settings.schema import Schema
 
 Asked = TypeVar("Asked", bound=Schema)
-Endpoint = Callable[[Request], Awaitable[Response]]
 
 _BAD_INPUT, _CANCELLED, _TOO_LARGE = 400, 409, 413  # statuses
 
@@ -61,23 +60,15 @@ def application(meeting: Meeting, jobs: Jobs, port: int, token: str) -> Guard:
         Route("/outline", outline),
         Route("/progress", progress),
         Route("/cancel", cancel, methods=["POST"]),
-        Route(
-            "/controls",
-            _endpoint(Candidate, lambda asked: run_in_threadpool(meeting.controls, asked)),
-            methods=["POST"],
-        ),
-        Route("/answer", _endpoint(Question, lambda asked: jobs.run(partial(meeting.answer, asked))), methods=["POST"]),
-        Route(
-            "/tune", _endpoint(TuningRequest, lambda asked: jobs.run(partial(meeting.tune, asked))), methods=["POST"]
-        ),
-        Route(
-            "/save", _endpoint(SavingRequest, lambda asked: run_in_threadpool(meeting.save, asked)), methods=["POST"]
-        ),
+        _posted("/controls", Candidate, lambda asked: run_in_threadpool(meeting.controls, asked)),
+        _posted("/answer", Question, lambda asked: jobs.run(partial(meeting.answer, asked))),
+        _posted("/tune", TuningRequest, lambda asked: jobs.run(partial(meeting.tune, asked))),
+        _posted("/save", SavingRequest, lambda asked: run_in_threadpool(meeting.save, asked)),
     ]
     return Guard(Starlette(routes=routes), port, token, policy)
 
 
-def _endpoint(schema: type[Asked], work: Callable[[Asked], Awaitable[Data | None]]) -> Endpoint:
+def _posted(path: str, schema: type[Asked], work: Callable[[Asked], Awaitable[Data | None]]) -> Route:
     """The work gives None if it was cancelled."""
 
     async def endpoint(request: Request) -> Response:
@@ -95,7 +86,7 @@ def _endpoint(schema: type[Asked], work: Callable[[Asked], Awaitable[Data | None
             return _refused(_BAD_INPUT, str(error))
         return _refused(_CANCELLED, "It was cancelled.") if answer is None else JSONResponse(answer)
 
-    return endpoint
+    return Route(path, endpoint, methods=["POST"])
 
 
 async def _bounded_body(request: Request) -> bytes | None:

@@ -94,7 +94,8 @@ class Panel:
         return Group(title, description, is_idle, [self._control(name, each, key) for name, each in numbers.items()])
 
     def _control(self, name: str, number: Number, table: Key) -> Control:
-        value, label = number.value, dotted(number.key[len(table) :]).replace("_", " ").replace(".", ", ")
+        value = number.value
+        label = dotted(number.key[len(table) :]).replace("_", " ").replace(".", ", ")
         is_whole = isinstance(value, int) and self.variants.takes_whole_numbers(name, value)
         if is_whole and value in self._years:
             first, last = self._years[0], self._years[-1]

@@ -91,7 +91,8 @@ class Meeting:
         self._evaluator.watcher = job.watch
         joined = self._joined(variants)
 
-        summary, criteria = summarise(joined), Criteria.of(joined)
+        summary = summarise(joined)
+        criteria = Criteria.of(joined)
         standings = rank(joined, summary, criteria)
         compared = comparison(joined, summary, criteria, standings)
         labels = {str(i): self._variant_label(variant) for i, variant in enumerate(variants)}
@@ -173,9 +174,8 @@ class Meeting:
             goals[words] = Goal(objective.metric, None, objective.statistic, objective)
         for name, metric in self.about["metrics"].items():
             if metric["weight"]:
-                goals[f"Meet every objective, with the best {name}: {self._metric_words(name)}"] = Goal(
-                    name, None, "mean", None
-                )
+                words = f"Meet every objective, with the best {name}: {self._metric_words(name)}"
+                goals[words] = Goal(name, None, "mean", None)
         return goals
 
     def _metric_words(self, name: str) -> str:

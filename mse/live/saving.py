@@ -28,7 +28,8 @@ def procedures_folder(scenario: Scenario) -> Path:
 
 def save_new(scenario: Scenario, folder: Path, name: str, text: str) -> Path:
     """No file is replaced, and none is hidden: a new one named like a built-in procedure would be read in its place."""
-    place, name = Place("the name"), name.strip().removesuffix(".toml")
+    place = Place("the name")
+    name = name.strip().removesuffix(".toml")
     if not _NAME.fullmatch(name) or _DEVICE.fullmatch(name):
         cure = f"Use up to {_LONGEST_NAME} letters, digits, - and _, such as cap-30."
         raise place.error(f"'{name[:_LONGEST_NAME]}' cannot name a file", cure)

@@ -36,7 +36,8 @@ def listening(port: int | None) -> socket.socket:
 
 class Server(uvicorn.Server):
     def __init__(self, meeting: Meeting, listener: socket.socket) -> None:
-        port, token = listener.getsockname()[1], secrets.token_urlsafe(_TOKEN_BYTES)
+        port = listener.getsockname()[1]
+        token = secrets.token_urlsafe(_TOKEN_BYTES)
         self.address = f"http://{LOOPBACK}:{port}/?token={token}"
         self._jobs = Jobs()
         configuration = uvicorn.Config(

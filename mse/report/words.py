@@ -118,9 +118,8 @@ class Words:
 
     def basis(self, objective: Objective, criteria: Criteria) -> str:
         """Which of a metric's many values an objective tests."""
-        is_median = objective.statistic == "median" and not self.about["metrics"][objective.metric].get(
-            "over_replicates"
-        )
+        is_over_replicates = self.about["metrics"][objective.metric].get("over_replicates")
+        is_median = objective.statistic == "median" and not is_over_replicates
         parts = ["on the median of the futures" if is_median else "over all futures"]
         if len(criteria.columns(objective.metric)) > 1:
             parts.append("for the worst stock")

@@ -81,7 +81,8 @@ def try_points(points: Array, space: Space, goal: Goal, evaluator: Evaluator) ->
         place = space.variants.entry.document.place()
         raise place.error(f"every variant failed: {reason}", "Correct it, or narrow the range.")
 
-    summary, criteria = summarise(evaluation), _criteria(evaluation, goal)
+    summary = summarise(evaluation)
+    criteria = _criteria(evaluation, goal)
     standings = {standing.procedure: standing for standing in rank(evaluation, summary, criteria)}
     sought = getattr(summary, goal.statistic)[..., criteria.columns(goal.metric, goal.stock)]
     values = criteria.model_weights @ sought.mean(axis=-1)
@@ -92,9 +93,8 @@ def try_points(points: Array, space: Space, goal: Goal, evaluator: Evaluator) ->
 
 def _criteria(evaluation: Evaluation, goal: Goal) -> Criteria:
     """Every model that was chosen decides."""
-    criteria = Criteria.of(
-        evaluation, models={name: model["weight"] for name, model in evaluation.about["models"].items()}
-    )
+    weights = {name: model["weight"] for name, model in evaluation.about["models"].items()}
+    criteria = Criteria.of(evaluation, models=weights)
     if not criteria.columns(goal.metric, goal.stock):
         stocks = [evaluation.measures[column][1] for column in criteria.columns(goal.metric)]
         problem = f"{goal.metric} has no stock '{goal.stock}'"

@@ -48,10 +48,8 @@ def read_goal(scenario: Scenario, target: str | None, optimise: str | None, stat
     if target is not None and parsed is None:
         raise option_error("target", f"'{target}' is not a target", "Write METRIC>=NUMBER or METRIC/STOCK<=NUMBER.")
 
-    sought, metrics = (
-        parsed["sought"] if parsed else str(optimise),
-        {metric.name: metric for metric in scenario.metrics},
-    )
+    sought = parsed["sought"] if parsed else str(optimise)
+    metrics = {metric.name: metric for metric in scenario.metrics}
     name, _, stock = (sought, "", "") if sought in metrics else sought.partition("/")
     if name not in metrics:
         raise option_error("", f"the scenario has no metric '{name}'", suggest(name, metrics))
@@ -64,8 +62,8 @@ def read_goal(scenario: Scenario, target: str | None, optimise: str | None, stat
 
 
 def tune(space: Space, goal: Goal, evaluator: Evaluator, progress: Progress) -> Tuning:
-    scenario, trials = evaluator.scenario, list[Trial]()
-    about = describe(scenario, evaluator.conditioned)
+    trials: list[Trial] = []
+    about = describe(evaluator.scenario, evaluator.conditioned)
 
     def attempt(points: Array) -> list[Trial]:
         tried = try_points(points, space, goal, evaluator)
@@ -79,7 +77,8 @@ def tune(space: Space, goal: Goal, evaluator: Evaluator, progress: Progress) -> 
     else:
         best, note = best_values(attempt, space, 1 if about["metrics"][goal.metric]["better"] == "higher" else -1)
 
-    values, confirmed = space.values(best.point), False
+    values = space.values(best.point)
+    confirmed = False
     if best.passes:
         (fresh,) = try_points(best.point[None], space, goal, evaluator.with_fresh_futures())
         confirmed = fresh.passes

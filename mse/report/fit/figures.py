@@ -155,8 +155,8 @@ class FitFigures:
         last_biomass = biomass[:, -1]
         last_rate = rate[:, -1]
         axes.plot(last_biomass[:_MOST_POINTS], last_rate[:_MOST_POINTS], ".", color=GREY, alpha=0.3, markersize=3)
-        in_view = (np.quantile(last_biomass, 0.9), np.quantile(last_rate, 0.9))  # the axes reach at least this far
-        kobe(axes, self.fit.years, np.median(biomass, axis=0), np.median(rate, axis=0), zones, *in_view)
+        in_view = (np.quantile(last_biomass, 0.9), np.quantile(last_rate, 0.9))
+        kobe(axes, self.fit.years, np.median(biomass, axis=0), np.median(rate, axis=0), zones, in_view)
         axes.set(xlabel="B / B_MSY", ylabel="F / F_MSY")
         return figure
 

@@ -89,7 +89,7 @@ def kobe(results: Results, procedures: Sequence[str] | None = None, model: str |
         zones = [points[name][s] / (points["b_ref"][s] or 1) for name in _POINT_LINES]
         for column, p in enumerate(shown):
             panel = axes[s * len(shown) + column]
-            style.kobe(panel, file.years, biomass[column], rate[column], zones, biomass.max(), rate.max())
+            style.kobe(panel, file.years, biomass[column], rate[column], zones, (biomass.max(), rate.max()))
             panel.set_title(f"{words.stock(stock)}, {words.procedure(file.procedures[p])}")
             panel.set(xlabel="Biomass / reference biomass", ylabel="Harvest rate / that at MSY")
     return figure

@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 
 from mse.analysis.results import Results
 from mse.base.arrays import Array
+from mse.report.study.figures.labels import label_points
 from mse.report.study.figures.measures import as_list, goodness, measure, ranked, words_of
-from mse.report.style import BLUE, GREY, MOST_NAMED, RED, label_points, panels, styled
+from mse.report.style import BLUE, GREY, MOST_NAMED, RED, panels, styled
 
 _VERDICT_MARKS = {True: (BLUE, "o", "Meets every objective"), False: (RED, "^", "Misses an objective")}
 
