@@ -3,7 +3,6 @@
 A quantity's name is its kind, and then after a comma whatever tells it from others of that kind.
 """
 
-import importlib
 import tempfile
 from pathlib import Path
 
@@ -21,15 +20,13 @@ def section_from_run(case, data):
 
 
 def section(case, folder):
-    """A case with no section of its own gets its module's description and a summary."""
+    """The case's page, from the compared.csv in this folder."""
     rows = pd.read_csv(folder / "compared.csv")
     rows["kind"] = rows["quantity"].str.partition(", ")[0]
     rows["which"] = rows["quantity"].str.partition(", ")[2]
     rows["difference"] = rows["ours"] - rows["published"]
     rows["agrees"] = rows["difference"].abs() <= rows["tolerance"]
-    if case in SECTIONS:
-        return SECTIONS[case](rows)
-    return f"# The case `{case}`\n\n{importlib.import_module(f'validation.cases.{case}').__doc__}\n{summary(rows)}"
+    return SECTIONS[case](rows)
 
 
 def summary(rows, by="kind", relative=False):

@@ -1,16 +1,16 @@
 """McAllister and others (2021): the findings of its Results, and its Table H.1."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 import mse
+from mse.report.style import BLUE
 from mse.settings.library import built_in_root
 from validation.layout import pairs, table
+from validation.overview import PAGES
 
-DOCS, CASE = Path(__file__).parent.parent / "docs", built_in_root() / "operating_models" / "redfish"
+CASE = built_in_root() / "operating_models" / "redfish"
 # From a separate, plain implementation of the paper's equations, at the point estimates.
 PLAIN = {"MP1": (40.0, 35, 0.73, 0.82), "MP12": (46, 34, 0.57, 0.70), "MP20": (56, 40, 0.30, 0.33)}
 GAINS = {
@@ -66,13 +66,13 @@ def draw_surveys():
     for axes, ((stock, survey), seen) in zip(figure.subplots(2, 2, sharex=True).flat, real, strict=True):
         ours = pd.read_csv(CASE / "stand_in" / f"{stock}_indices.csv", comment="#", index_col=0)[f"{survey}_mature"]
         seen = seen.set_index("year")["biomass_kt"]
-        axes.semilogy(ours.dropna(), ".-", color="#0072B2", label="Reconstruction")
+        axes.semilogy(ours.dropna(), ".-", color=BLUE, label="Reconstruction")
         axes.semilogy(seen, "o", color="black", markersize=4, label="Real survey, not fitted")
         axes.set(title=f"{stock}, {survey.replace('_', ' ').title()}", ylabel="Mature biomass (kt)")
         logs = np.log(seen / ours).dropna()
         rows.append([stock, survey, len(logs), np.exp(logs.mean()), logs.std()])
     figure.axes[0].legend()
-    figure.savefig(DOCS / "validation" / "redfish-surveys.png", dpi=100)
+    figure.savefig(PAGES / "redfish-surveys.png", dpi=100)
     return rows
 
 

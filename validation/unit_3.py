@@ -1,5 +1,7 @@
 """Rademeyer and Butterworth (2014), Tables 1 and 2: K, B2009, MSY, replacement yield and q."""
 
+import math
+
 from validation.layout import fitted, pairs, table
 
 PUBLISHED = {
@@ -23,7 +25,7 @@ PUBLISHED = {
     "16a": (289, 145, 40.3, 4.5, 0.5),
     "16b": (256, 105, 35.9, 4.6, 0.68),
 }
-AT_MEDIAN = dict.fromkeys(("12b", "12c", "16a", "16b"), 0.32465)
+AT_MEDIAN = dict.fromkeys(("12b", "12c", "16a", "16b"), math.exp(-(1.5**2) / 2))
 
 
 def section():

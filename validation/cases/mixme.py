@@ -4,10 +4,10 @@ The published figures are the assertions of MixME's own tests. Its numbers at ag
 """
 
 import pandas as pd
-import tomli_w
 
 import mse
 from validation.cases import Compared
+from validation.studies import write_files
 
 FILES = ("stocks_2020.csv", "fleets_2020.csv", "fleets_at_age_2020.csv", "single_stock_2020.csv")
 
@@ -69,21 +69,18 @@ def _always(statement, holds):
 
 def write_study(data, out):
     """Returns the scenarios of the mixed fishery and of haddock alone."""
-    for folder in ("data", "operating_models", "procedures", "scenarios"):
-        (out / folder).mkdir(exist_ok=True)
     stocks = pd.read_csv(data / "stocks_2020.csv")
     fleets = pd.read_csv(data / "fleets_2020.csv")
     at_age = pd.read_csv(data / "fleets_at_age_2020.csv")
     gear = {"sel": "selectivity", "landed_fraction": "retention"}
     gear |= {"landings_wt": "landed_weight", "discards_wt": "discarded_weight"}
-    at_age[["fleet", "stock", "age", *gear]].rename(columns=gear).to_csv(out / "data/fleets.csv", index=False)
+    write_files(out, {"data/fleets.csv": at_age[["fleet", "stock", "age", *gear]].rename(columns=gear)})
 
     model = {"description": "MixME's example, with no noise.", "stocks": {}, "fleets": {}}
     for name, biology in stocks.groupby("stock"):
         pooled = at_age[at_age["stock"] == name].groupby("age")[["sel", "catch_wt"]].mean()
-        model["stocks"][name] = _stock(name, biology.join(pooled, on="age"), CURVES[name], out) | {
-            "f_ages": F_AGES[name]
-        }
+        stock = _stock(name, biology.join(pooled, on="age"), CURVES[name], out)
+        model["stocks"][name] = stock | {"f_ages": F_AGES[name]}
     for name, own in fleets.groupby("fleet"):
         model["fleets"][name] = _fleet(name, own)
     recent = {
@@ -104,8 +101,7 @@ def write_study(data, out):
         "scenarios/alone.toml": scenario | {"procedures": ["one_catch"], "models": {"core": ["alone"]}},
         **{f"procedures/{name}.toml": procedure for name, procedure in PROCEDURES.items()},
     }
-    for name, document in documents.items():
-        (out / name).write_text(tomli_w.dumps(document), encoding="utf-8")
+    write_files(out, documents)
     return out / "scenarios/mixed.toml", out / "scenarios/alone.toml"
 
 
@@ -128,7 +124,7 @@ def _stock(name, biology, curve, out):
     year = biology[["age", *columns]].rename(columns=columns)
     survivors = year[["age", "numbers"]].assign(year=FIRST_YEAR)
     table = pd.concat([year.assign(year=FIRST_YEAR - 2), year.assign(year=FIRST_YEAR - 1), survivors])
-    table.to_csv(out / f"data/{name}.csv", index=False)
+    write_files(out, {f"data/{name}.csv": table})
     slope, breakpoint_ = curve
     return {
         "kind": "at_age",

@@ -7,12 +7,12 @@ import shutil
 
 import numpy as np
 import pandas as pd
-import tomli_w
 
 import mse
 from mse.conditioning.operating_model import conditioners
 from mse.study.entries import load_model
 from validation.cases import Compared
+from validation.studies import write_files
 
 FILES = (
     "at_age.csv",
@@ -65,8 +65,7 @@ def compare(data, out):
 
 
 def write_study(data, out, projection):
-    for folder in ("data", "operating_models", "procedures", "scenarios"):
-        (out / folder).mkdir(exist_ok=True)
+    (out / "data").mkdir(exist_ok=True)
     for name in ("at_age.csv", "recruitment.csv", "future_recruitment.csv"):
         shutil.copyfile(data / name, out / "data" / name)
 
@@ -81,9 +80,7 @@ def write_study(data, out, projection):
     for name in PROJECTION_TOLERANCES:
         rule = {"function": f"rules.py:{name}"}
         documents[f"procedures/{name}.toml"] = {"lag": 1, "rule": rule}
-    for name, document in documents.items():
-        (out / name).write_text(tomli_w.dumps(document), encoding="utf-8")
-    (out / "procedures/rules.py").write_text(RULES, encoding="utf-8")
+    write_files(out, documents | {"procedures/rules.py": RULES})
     return out / "scenarios/sole.toml"
 
 
