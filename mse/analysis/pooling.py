@@ -42,7 +42,7 @@ def pooled_values(
 def _by_model(measured: Measured, criteria: Criteria, procedures: list[int], columns: list[int]) -> Array:
     """[procedure, deciding model, column, replicate]"""
     span = slice(procedures[0], procedures[-1] + 1)
-    wanted = np.ix_(np.subtract(procedures, span.start), columns)
+    wanted = np.ix_(np.subtract(procedures, span.start), np.array(columns, dtype=int))
     each = [measured.metrics(measured.models.index(name), span)[wanted] for name in criteria.models]
     return np.stack(each, axis=1, dtype=float)
 

@@ -90,14 +90,11 @@ def test_the_forecast_assumes_the_geometric_mean_of_recent_recruits(toy):
 
 
 def test_each_stock_may_have_its_own_recruit_years(toy):
-    def limits(recruit_years):
-        procedure = with_rule(SHORTCUT, function="escapement", biomass=0.4, biomass_in="b0")
-        procedure["assessment"] = {"function": "shortcut", "recruit_years": recruit_years}
-        return toy.simulate(procedure=procedure).catch_limit
-
-    by_stock, short, long = limits({"cod": 1, "hake": 8}), limits(1), limits(8)
-    assert not np.array_equal(short, long)
-    np.testing.assert_array_equal(by_stock, np.stack([short[:, 0], long[:, 1]], axis=1))
+    stage = {"assessment": {"function": "shortcut", "recruit_years": {"cod": 1, "hake": 3}}}
+    projection = toy.project(procedure=with_rule(stage, function="f_target", target=0.1))
+    for stock, years in enumerate((1, 3)):
+        recruits = np.array([numbers[0] for numbers in projection.true_states.numbers[stock][-1 - years : -1]])
+        np.testing.assert_allclose(projection.manager.estimates[stock].recruits, recruits.prod(axis=0) ** (1 / years))
 
 
 def test_an_escapement_is_left(toy):
