@@ -1,4 +1,4 @@
-"""The age-structured model from its parameters to its history, for NumPy and JAX alike."""
+"""The age-structured model's biology, gear and surveys at its parameters, for NumPy and JAX alike."""
 
 from __future__ import annotations
 
@@ -11,14 +11,13 @@ import numpy as np
 
 from mse.base.arrays import Array, Backend
 from mse.conditioning.parameter_set import Values
-from mse.conditioning.structured.harvest import Fished, harvest, killed_at, repeated
+from mse.conditioning.structured.age_history import AgeHistory
 from mse.conditioning.structured.model import NEAR_ZERO, BlockShape, CohortModel, CurveShape, Past, SurveyShape, Totals
 from mse.conditioning.structured.past_fishery import PastFishery
 from mse.population import life_history as life
 from mse.population.selectivity import logistic, piecewise
 
 T = TypeVar("T")
-_SPAWNING_ROUNDS = 3  # each multiplies the error in F by less than the share of age 0 in the catch
 
 
 @dataclass(frozen=True)
@@ -58,18 +57,6 @@ class Gear(NamedTuple):
     retained: Array  # [..., age, length]: the share of those that is landed
 
 
-class _Year(NamedTuple):
-    """What one year of the history is given."""
-
-    driver: Array  # its catch, or its rate
-    vulnerability: Array
-    weight: Array
-    multiplier: Array  # of the recruits that arrive at its end
-    mortality: Array
-    fecundity: Array
-    next_fecundity: Array
-
-
 def _once(method: Callable[..., T]) -> Callable[..., T]:
     """JAX would trace and differentiate each repeat of a call."""
 
@@ -102,11 +89,15 @@ class AgeModel(CohortModel):
     @functools.cached_property
     def yearly(self) -> AgeModel:
         """With each past year's own biology, so that whatever is observed has a first axis of years."""
-        return self._with_biology(slice(None))
+        return self.with_biology(slice(None))
 
     @functools.cached_property
     def fishery(self) -> PastFishery:
         return PastFishery(self)
+
+    @functools.cached_property
+    def _course(self) -> AgeHistory:
+        return AgeHistory(self)
 
     def curve(self, shape: CurveShape, shift: Any = 0.0, falling: bool = True) -> Array:
         """[..., age, 1] for a curve by age; [..., 1, length] for one by length."""
@@ -212,108 +203,13 @@ class AgeModel(CohortModel):
         )
 
     def history(self) -> Past:
-        totals, last, (numbers,) = self._run(None, keeps_numbers=True)
-        return Past(**vars(totals), numbers=self.with_last(numbers, last))
+        return self._course.whole()
 
     def totals(self, rates: Array | None = None) -> Totals:
-        totals, _, _ = self._run(rates, keeps_numbers=False)
-        return totals
-
-    def _run(self, rates: Array | None, keeps_numbers: bool) -> tuple[Totals, Array, list[Array]]:
-        """With the last numbers at age and, if they are kept, those of the years before."""
-        xp = self.xp
-        shape = self.shape
-        lag = shape.ages[0]
-        fishery = self.fishery
-        highest = self.p["max_harvest_rate"]
-        rates = fishery.rates if rates is None else rates
-
-        def fish(numbers: Array, now: _Year) -> tuple[Array, Array]:
-            fished = Fished(numbers, now.mortality, now.vulnerability, now.weight)
-            if rates is None:
-                return harvest(self.backend, shape.baranov, fished, now.driver, highest)
-            return now.driver, killed_at(xp, shape.baranov, fished, now.driver)
-
-        def year(state: tuple[Array, ...], given: tuple[Array, ...]) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
-            numbers, *earlier = state  # with the spawning biomass of the years whose young have yet to recruit
-            now = _Year(*given)
-            if shape.fished_first and not lag:
-                numbers = self._born_after_fishing(numbers, now, fish)
-            rate, killed = fish(numbers, now)
-            fishing = now.vulnerability * rate
-            spawning = self._spawning(numbers, fishing, now.fecundity)
-            alive = numbers * life.survival(xp, shape.baranov, now.mortality, fishing)
-            older = xp.concatenate([alive[..., :-2], alive[..., -2:-1] + alive[..., -1:]], axis=-1)
-            latest = spawning if lag else xp.sum(older * now.next_fecundity[..., 1:], axis=-1, keepdims=True)
-            parents, *waiting = *earlier, latest
-            next_numbers = self._with_recruits(self.recruits(parents) * now.multiplier, older)
-            kept = (numbers,) if keeps_numbers else ()
-            return (next_numbers, *waiting), (*kept, spawning, rate[..., 0], killed[..., 0])
-
-        fecundity = self.each_year(self.yearly.fecundity())
-        years = _Year(
-            driver=self.p["killed"] if rates is None else rates,
-            vulnerability=fishery.vulnerabilities,
-            weight=fishery.weights,
-            multiplier=self.multipliers(),
-            mortality=self.each_year(self.yearly.mortality),
-            fecundity=fecundity,
-            next_fecundity=self.with_last(fecundity[1:], self.fecundity()) if shape.observed else fecundity,
-        )
-        first_spawning = self.initial_depletion() * self.b0
-        start = (self._first_numbers(first_spawning), *[first_spawning] * max(lag - 1, 0))
-        (last, *_), (*kept, spawning, rate, killed) = self.backend.scan(year, start, tuple(years))
-        spawning = self.with_last(spawning, self._spawning(last, 0, self.fecundity()))[..., 0]
-        # Estimated rates take what they take, unless together they are over the highest.
-        wanted = killed * xp.maximum(rate / highest[..., 0], 1) if shape.estimates_rates else self.p["killed"]
-        return Totals(spawning, rate, killed, wanted), last, kept
+        return self._course.totals(rates)
 
     def initial_spr(self) -> Array:
-        _, spawning = self._initial_per_recruit()
-        return spawning * self.p["recruitment.r0"] / self.b0
-
-    @_once
-    def _initial_per_recruit(self) -> tuple[Array, Array]:
-        """Equilibrium numbers at age and spawning biomass for one recruit, under the fishing before the first year."""
-        first = self._with_biology(0)
-        fishing = self.fishery.vulnerabilities[0] * self.p["initial_harvest_rate"]
-        numbers = life.survivorship(self.xp, life.survival(self.xp, self.shape.baranov, first.mortality, fishing))
-        return numbers, self._spawning(numbers, fishing, first.fecundity())
-
-    def _first_numbers(self, spawning: Array) -> Array:
-        """Those equilibrium ages at this spawning biomass, and then with any `initial_strengths`."""
-        per_recruit, spawning_per_recruit = self._initial_per_recruit()
-        numbers = per_recruit * spawning / spawning_per_recruit
-        if self.shape.fished_first and not self.shape.ages[0]:  # a year starts with the young of all spawners
-            all_spawners = self._spawning(numbers, 0, self._with_biology(0).fecundity())
-            from_all = self.recruits(all_spawners) / (self.recruits(spawning) + NEAR_ZERO)
-            numbers = numbers * self.xp.where(self.ages == 0, from_all, 1)
-        placed = np.equal.outer(self.shape.initial_ages, self.ages) * 1.0
-        return numbers * (1 + (self.p["recruitment.initial_strengths"] * self.correction - 1) @ placed)
-
-    def _with_recruits(self, recruits: Array, older: Array) -> Array:
-        """Numbers at every age. Either part may be one that all draws share."""
-        if recruits.shape[:-1] != older.shape[:-1]:
-            recruits, _ = self.xp.broadcast_arrays(recruits, older[..., :1])
-            older = self.xp.broadcast_to(older, (*recruits.shape[:-1], older.shape[-1]))
-        return self.xp.concatenate([recruits, older], axis=-1)
-
-    def _spawning(self, numbers: Array, fishing: Any, fecundity: Array) -> Array:
-        """Spawning biomass, [..., 1], from the numbers at the start of a year and its fishing at age."""
-        if self.shape.fished_first:
-            numbers = numbers * life.escaping_share(self.xp, self.shape.baranov, fishing * self.p["fished_first"])
-        return (numbers * fecundity).sum(axis=-1, keepdims=True)
-
-    def _born_after_fishing(self, numbers: Array, now: _Year, fish: Callable[[Array, _Year], Any]) -> Array:
-        """The numbers, with age 0 from the spawners that escape this year's fishing, rather than from them all."""
-        from_all = self.recruits(self._spawning(numbers, 0, now.fecundity))
-
-        def closer(born: Array) -> Array:
-            rate, _ = fish(born, now)
-            escaping = self._spawning(numbers, now.vulnerability * rate, now.fecundity)
-            return numbers * self.xp.where(self.ages == 0, self.recruits(escaping) / (from_all + NEAR_ZERO), 1)
-
-        return repeated(self.backend, closer, numbers, _SPAWNING_ROUNDS)
+        return self._course.initial_spr()
 
     @_once
     def unfished(self) -> Array:
@@ -355,7 +251,8 @@ class AgeModel(CohortModel):
         """With a first axis of years, whether or not they differ."""
         return self.xp.broadcast_to(values, (len(self.p["block"]), *values.shape[-self.b0.ndim :]))
 
-    def _with_biology(self, years: int | slice) -> AgeModel:
+    def with_biology(self, years: int | slice) -> AgeModel:
+        """With what was observed in the past year, or years, at this position."""
         if not self.shape.observed:
             return self
         own = {f"observed.{key}": self.p[f"yearly.{key}"][years] for key in self.shape.observed}
