@@ -145,6 +145,7 @@ class Mode:
     value: float
     gradient: Array  # of the free parameters, like the Hessian
     hessian: Array
+    is_rough: bool = False  # whether the Hessian is only good enough to steer a search
 
     @property
     def remaining(self) -> float:
@@ -165,9 +166,24 @@ def descend(objective: Objective, z: Array) -> Mode:
     return mode
 
 
+def with_accurate_hessian(objective: Objective, mode: Mode) -> Mode:
+    return replace(mode, hessian=objective.hessian(mode.z), is_rough=False) if mode.is_rough else mode
+
+
+def best_converged(objective: Objective, modes: Sequence[Mode]) -> Mode:
+    """Or else the best of all. The search's rough Hessian can take a kink for a mode, so an accurate one decides."""
+    best_first = sorted(modes, key=lambda mode: mode.value)
+    for mode in best_first:
+        if mode.remaining <= _ACCEPTABLE:
+            accurate = with_accurate_hessian(objective, mode)
+            if accurate.remaining <= _ACCEPTABLE:
+                return accurate
+    return best_first[0]
+
+
 def _evaluated(objective: Objective, z: Array) -> Mode:
     value, gradient = objective(z)
-    return Mode(z, value, gradient, objective.rough_hessian(z, gradient))
+    return Mode(z, value, gradient, objective.rough_hessian(z, gradient), is_rough=True)
 
 
 def _round_of_bfgs(objective: Objective, start: Mode) -> Array | None:

@@ -14,7 +14,7 @@ from mse.conditioning.conditioned import ConditionedStock, Setting
 from mse.conditioning.parameter_set import Values
 from mse.conditioning.structured.age_model import AgeModel
 from mse.conditioning.structured.data import FitData, fit_inputs
-from mse.conditioning.structured.draws import from_priors, rerun
+from mse.conditioning.structured.draws import FEWEST_SURVIVING, from_priors, rerun
 from mse.conditioning.structured.handover import hand_over, survey_of
 from mse.conditioning.structured.likelihood import Comparison, index_sd, source_name
 from mse.conditioning.structured.problem import Draws, Problem
@@ -125,7 +125,7 @@ class CohortConditioner:
         aim = "the catches and the depletion" if self.problem.spec.depletion else "the catches"
         lost = f"only {survived:.0%} of the draws could have given {aim}, so the rest were left out."
         draws["parameters"] = draws["parameters"][:, self.problem.parameters.free]
-        return Fit(draws, {"share of draws that survive": survived}, [lost] if survived < 0.8 else [])
+        return Fit(draws, {"share of draws that survive": survived}, [lost] if survived < FEWEST_SURVIVING else [])
 
     def _inputs(self) -> object:
         """All that a fit depends on. How an unfitted survey errs is not part of it."""

@@ -12,6 +12,7 @@ from mse.conditioning.structured.depletion import at_depletion
 from mse.conditioning.structured.model import Past
 from mse.conditioning.structured.problem import Draws, Problem
 
+FEWEST_SURVIVING = 0.8  # the share of the draws proposed under which there is a warning
 _MOST_ROUNDS = 50
 _HOPELESS_ROUNDS = 3  # a search that has found nothing stops after this many rounds, or this many draws
 _HOPELESS_DRAWS = 3000

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from mse.base.arrays import Array
 from mse.conditioning.laplace import Conditional, Marginal, as_mode
-from mse.conditioning.mode import Mode, Objective, spread
+from mse.conditioning.mode import Mode, Objective, spread, with_accurate_hessian
 from mse.conditioning.priors import bounded
 from mse.conditioning.structured.about_mode import AboutMode
 from mse.conditioning.structured.problem import Problem
@@ -28,7 +28,7 @@ class Estimate:
 
 
 def joint_estimate(objective: Objective, problem: Problem, mode: Mode) -> Estimate:
-    mode = replace(mode, hessian=objective.hessian(mode.z))
+    mode = with_accurate_hessian(objective, mode)
     factor, warnings = spread(objective, mode, problem.parameters.labels, problem.where())
     steps = factor.T @ np.eye(len(mode.z))[objective.free]
     return Estimate("mode", mode, AboutMode(problem, mode.z, steps), warnings)

@@ -16,12 +16,12 @@ from mse.conditioning.cache import Fit
 from mse.conditioning.conditioned import Setting
 from mse.conditioning.jax_backend import JAX
 from mse.conditioning.laplace import ACCEPTABLE, as_mode
-from mse.conditioning.mode import Mode, Objective, descend
+from mse.conditioning.mode import Mode, Objective, best_converged, descend
 from mse.conditioning.parameter_set import SINGLE
 from mse.conditioning.priors import NO_PRIOR, bounded, unbounded
 from mse.conditioning.structured.about_mode import AboutMode
 from mse.conditioning.structured.data import FitData, FitShape
-from mse.conditioning.structured.draws import rerun, surviving
+from mse.conditioning.structured.draws import FEWEST_SURVIVING, rerun, surviving
 from mse.conditioning.structured.estimate import Estimate, bias_of_mode, joint_estimate, marginal_estimate, marginal_of
 from mse.conditioning.structured.likelihood import Comparison, source_name
 from mse.conditioning.structured.problem import Draws, Problem
@@ -30,12 +30,10 @@ sample = deferred("mse.conditioning.structured.sampler", "sample")  # it imports
 
 _ABOUT_AS_WELL = 20  # in the objective
 _JITTER = 0.4  # the sd by which later starts differ from the first
-_CONVERGED = 1e-4  # how far the objective could still fall, at a mode and at a peel's mode
-_PEEL_CONVERGED = 1e-3
+_PEEL_CONVERGED = 1e-3  # how far the objective could still fall at a peel's mode
 _UNTAKEN = 1e-3  # the share of a catch that the mode may fall short of
 _DRIFT = 0.1  # the median drawn biomass may be this far from the estimate without a warning
 _WIDEST = 1.0  # likewise, the sd of its log
-_FEWEST_SURVIVING = 0.8
 _MOST_REWEIGHTINGS = 10
 _SETTLED = 0.02  # the relative change in sample sizes at which reweighting stops
 _SPARE = 8  # one draw in this many is proposed in addition, to make up for those that are left out
@@ -53,8 +51,7 @@ def fit(problem: Problem, shape: FitShape, data: FitData, setting: Setting) -> F
     _check_catches(problem, shape, data, mode)
     estimate = _estimate(objective, problem, mode, setting)
     mode = estimate.mode
-    best, _ = bounded(np, data.priors, mode.z)
-    at_mode = Comparison(NUMPY, shape, data, best)
+    at_mode = _compared(shape, data, mode)
     diagnostics: dict[str, Any] = {
         "objective": mode.value,
         **{f"objective: {name}": float(term) for name, term in at_mode.terms().items()},
@@ -81,9 +78,8 @@ def fit(problem: Problem, shape: FitShape, data: FitData, setting: Setting) -> F
         warnings = estimate.warnings + doubts
     draws["parameters"] = draws["parameters"][:, objective.free]
     kind = {"is_marginal": np.array(estimate.is_marginal), "by_medians": np.array(estimate.method == "laplace")}
-    return Fit(
-        {"best": best[objective.free], "age_factors": factors, **kind, **draws}, diagnostics, warnings + unsettled
-    )
+    arrays = {"best": at_mode.vector[objective.free], "age_factors": factors, **kind, **draws}
+    return Fit(arrays, diagnostics, warnings + unsettled)
 
 
 def peeled_biomass(
@@ -98,30 +94,31 @@ def peeled_biomass(
         found = marginal_of(objective, problem).minimise(mode.z)
         mode = as_mode(*found) if found else mode
         has_converged = found is not None and mode.remaining < ACCEPTABLE
-    vector, _ = bounded(np, data.priors, mode.z)
-    spawning = Comparison(NUMPY, shape, data, vector).past.spawning[: -1 - years]
+    spawning = _compared(shape, data, mode).past.spawning[: -1 - years]
     return spawning if has_converged else spawning * np.nan
+
+
+def _compared(shape: FitShape, data: FitData, mode: Mode) -> Comparison:
+    vector, _ = bounded(np, data.priors, mode.z)
+    return Comparison(NUMPY, shape, data, vector)
 
 
 def _francis_factors(problem: Problem, shape: FitShape, data: FitData, mode: Mode) -> tuple[Array, Mode, list[str]]:
     """Refit until the factor on each source's sample sizes settles. Gives them, the mode under them, and any warning."""
     factors = np.ones(len(shape.ages))
     for _ in range(_MOST_REWEIGHTINGS):
-        comparison = Comparison(NUMPY, shape, data.reweighted(factors), bounded(np, data.priors, mode.z)[0])
+        comparison = _compared(shape, data.reweighted(factors), mode)
         changes = np.array([ages.francis_factor() if ages.shape.reweighted else 1.0 for ages in comparison.ages()])
         if np.allclose(changes, 1, atol=_SETTLED):
             return factors, mode, []
         factors = factors * changes
         mode = descend(_with_sd_held(_objective_of(shape, data.reweighted(factors)), problem), mode.z)
-    return (
-        factors,
-        mode,
-        ["Francis's reweighting did not settle. Use the Dirichlet-multinomial, or state sample sizes."],
-    )
+    unsettled = "Francis's reweighting did not settle. Use the Dirichlet-multinomial, or state sample sizes."
+    return factors, mode, [unsettled]
 
 
 def _check_catches(problem: Problem, shape: FitShape, data: FitData, mode: Mode) -> None:
-    past = Comparison(NUMPY, shape, data, bounded(np, data.priors, mode.z)[0]).past
+    past = _compared(shape, data, mode).past
     short = problem.past.years[past.killed < past.wanted * (1 - _UNTAKEN)]
     if len(short):
         cure = "Check that year's catch, the selectivity, `max_harvest_rate` and any fixed catchability."
@@ -141,7 +138,7 @@ def _estimate(objective: Objective, problem: Problem, mode: Mode, setting: Setti
         return joint
     misplaced = f"the joint mode puts the last biomass at {ratio:.2f} times its median over the cohorts"
     try:
-        marginal = marginal_estimate(objective, problem, mode)
+        marginal = marginal_estimate(objective, problem, joint.mode)
     except InputError:
         return replace(joint, warnings=[*joint.warnings, f"{misplaced}, and Laplace's approximation fails. Try nuts."])
     switched = f'{misplaced}, so they are integrated out instead. Set conditioning.method = "laplace" to say so.'
@@ -169,7 +166,7 @@ def _draws(about: AboutMode, method: str, count: int, generator: np.random.Gener
         draws, share = surviving(about.problem, partial(about.normal, generator=generator), count)
     else:
         draws, share = _matched_draws(about, count, generator)
-        if share < _FEWEST_SURVIVING:
+        if share < FEWEST_SURVIVING:
             warnings.append(f"only {share:.0%} of the draws about the mode can be made to give the catches. Try nuts.")
     return draws, share, warnings + _doubts(draws, about.central_biomass, method)
 
@@ -216,16 +213,7 @@ def _best_mode(objective: Objective, problem: Problem, generator: np.random.Gene
             z = _rescaled(objective, z, r0)
             z[r0] += is_later * generator.uniform(0, 1)
         modes.append(descend(objective, z))
-    return _best_converged(objective, modes) if len(modes) > 1 else modes[0]
-
-
-def _best_converged(objective: Objective, modes: list[Mode]) -> Mode:
-    """Or else the best of all. The search's rough Hessian can take a kink for a mode, so an accurate one decides."""
-    best_first = sorted(modes, key=lambda mode: mode.value)
-    for mode in best_first:
-        if mode.remaining <= _CONVERGED and replace(mode, hessian=objective.hessian(mode.z)).remaining <= _CONVERGED:
-            return mode
-    return best_first[0]
+    return best_converged(objective, modes) if len(modes) > 1 else modes[0]
 
 
 def _rescaled(objective: Objective, z: Array, r0: int) -> Array:
