@@ -6,14 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mse.base.arrays import Array
-from mse.base.deferred import deferred
+from mse.base.arrays import NUMPY, Array
 from mse.base.errors import InputError, Place
 from mse.formats.matrices import by_age_columns
 from mse.settings.ages_schema import AgeingErrorSpec, AgesSpec
 from mse.settings.table_files import SeriesFile, TableFile
-
-ndtr = deferred("scipy.special", "ndtr")
 
 _CHANCES_TOLERANCE = 0.02  # on the sum of a row of an ageing-error table, which is often rounded
 
@@ -82,14 +79,13 @@ def reading_chances(error: AgeingErrorSpec | None, ages: Array, place: Place) ->
     sd = error.cv * ages if error.cv else for_each_age(error.sd or [], ages, "ageing_error.sd", place)
     edges = np.concatenate([[-np.inf], ages[:-1] + 0.5, [np.inf]])
     with np.errstate(divide="ignore"):  # an age with an sd of 0 is read exactly
-        return np.diff(ndtr((edges - ages[:, None]) / sd[:, None]), axis=1)
+        return np.diff(NUMPY.normal_cdf((edges - ages[:, None]) / sd[:, None]), axis=1)
 
 
 def _tabled_chances(source: TableFile, ages: Array) -> Array:
     table = source.table("age")
     true_ages = table.keys().tolist()
-    filters = {table.columns[table.position(name)] for name in source.where}
-    read_ages, chances = by_age_columns(table, [name for name in table.data_columns if name not in {"age", *filters}])
+    read_ages, chances = by_age_columns(table, source.other_than_keys(table))
     if lacking := [age for age in ages if age not in true_ages]:
         cure = f"Give a row for each true age from {ages[0]} to {ages[-1]}."
         raise InputError(table.path, "column 'age'", f"age {lacking[0]} is missing", cure)

@@ -75,9 +75,8 @@ def sample(
     """Chains [chain, sample, dimension] of `potential(shape, data, y)`, from `starts`, and what the sampler met."""
     keys = jax.random.split(jax.random.PRNGKey(generator.integers(2**31)), len(starts))
     sampler = _Sampler(potential, shape, spec.warmup, spec.samples, dense)
-    compiled = _run_chain.lower(
-        sampler, data, spec.acceptance, starts[0], keys[0]
-    ).compile()  # before the threads start
+    lowered = _run_chain.lower(sampler, data, spec.acceptance, starts[0], keys[0])
+    compiled = lowered.compile()  # before the threads start
 
     def run(start: Array, key: Any) -> _Chain:
         return jax.device_get(compiled(data, spec.acceptance, start, key))

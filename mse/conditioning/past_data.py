@@ -75,6 +75,11 @@ def _history_years(spec: CaughtStockSpec, sources: Sequence[SeriesFile | float],
     return np.arange(first, last + 1)
 
 
+def check_within_history(first: int, last: int, years: Array, place: Place) -> None:
+    if not years[0] <= first <= last <= years[-1]:
+        raise place.error("these years are outside the history", f"Choose years from {years[0]} to {years[-1]}.")
+
+
 def read_catch(source: SeriesFile, years: Array) -> Array:
     """The catch of each of these consecutive years, none of which may be missing."""
     catch = source.read("catch", zero=True).over(years[0], years[-1])

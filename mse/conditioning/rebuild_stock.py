@@ -192,9 +192,7 @@ class RebuildConditioner:
         """
         stated = self.file.sex_ratio_correction
         from_numbers = np.sum(self.biology.fecundity * self.biology.numbers, axis=1)
-        now = np.searchsorted(
-            self.file.years[:-1], self.file.first_year
-        )  # or the last year, if the history ends before
+        now = np.searchsorted(self.file.years[:-1], self.file.first_year)  # the last year, if the history ends before
         ratio = float(np.median(self.spawning[:, now] / (from_numbers + TINY)))
         for share in (stated, 1.0):
             if share and abs(ratio / share - 1) < _AGREEMENT:

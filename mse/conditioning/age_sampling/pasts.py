@@ -8,6 +8,7 @@ import numpy as np
 
 from mse.base.arrays import NUMPY, TINY, Array
 from mse.conditioning.at_age_stock import history
+from mse.conditioning.at_age_stock.biology import leaves_out_discards
 from mse.conditioning.parameter_set import Values
 from mse.conditioning.structured.age_model import AgeModel
 from mse.conditioning.structured.age_problem import AgeProblem
@@ -18,8 +19,6 @@ from mse.management.ages import CATCH
 from mse.settings.imported_schema import AtAgeStockSpec
 from mse.simulation.ages.design import AgeSampling, Design, Fish, Selection
 
-_POPE_TIME = 0.5
-
 
 def of_table(spec: AtAgeStockSpec, table: AtAge, designs: dict[str, Design], starts: Sequence[int]) -> AgeSampling:
     """`starts` are those of the future's schedules. A survey selects the ages as its index does, apart from weight."""
@@ -29,7 +28,6 @@ def of_table(spec: AtAgeStockSpec, table: AtAge, designs: dict[str, Design], sta
     for name, survey in surveys.items():
         weight = values.get("weight", values["catch_weight"]) if survey.weighed else 1
         selectivity[name] = (values[survey.per_fish] / (weight + TINY))[:, -spec.recent_years :].mean(axis=1)
-    counts_landings = "landed_weight" in values and spec.limit_counts == "landings"
     fished_first = np.broadcast_to(values.get("fishing_before_spawning", 0.0), values["numbers"].shape)
     return AgeSampling(
         ages=table.ages,
@@ -41,7 +39,7 @@ def of_table(spec: AtAgeStockSpec, table: AtAge, designs: dict[str, Design], sta
             fishing=values["fishing_mortality"],
             fecundity=history.fecundity_at_start(values, history.class_ages(table)),
             kept=np.ones((1, 1, 1)),
-            kept_weight=values["landed_weight" if counts_landings else "catch_weight"],
+            kept_weight=values["landed_weight" if leaves_out_discards(spec, table) else "catch_weight"],
             selectivity={name: each[:, None] for name, each in selectivity.items()},
             per_fish={name: values[survey.per_fish] for name, survey in surveys.items()},
         ),
@@ -59,10 +57,9 @@ def of_age_model(problem: AgeProblem, p: Values, designs: dict[str, Design]) -> 
     shape = problem.shape
     model = AgeModel(NUMPY, shape, p)
     past = model.history()
-    pulse_time = _POPE_TIME if shape.equation == "pope" else 0
     fishery = model.fishery
-    selectivity = _selection(model, shape.blocks[0], designs, pulse_time).selectivity
-    landed_weight = fishery.landed_weight * np.exp(model.yearly.mortality * pulse_time)
+    selectivity = _selection(model, shape.blocks[0], designs).selectivity
+    landed_weight = fishery.landed_weight * np.exp(model.yearly.mortality * shape.pulse_time)
 
     def yearly(values: Array) -> Array:
         """[draw, year or 1, age]"""
@@ -84,23 +81,22 @@ def of_age_model(problem: AgeProblem, p: Values, designs: dict[str, Design]) -> 
             per_fish={survey.name: yearly(model.yearly.survey_weight(survey)) for survey in surveys},
         ),
         selections={
-            start: _selection(*changed_model(shape, p, changes), designs, pulse_time)
-            for start, changes in problem.periods.items()
+            start: _selection(*changed_model(shape, p, changes), designs) for start, changes in problem.periods.items()
         },
         baranov=shape.baranov,
-        pulse_time=pulse_time,
+        pulse_time=shape.pulse_time,
         f_before_spawning=np.full(len(model.ages), problem.spec.fished_first),
         f_ages=shape.f_ages,
         counts_discards=False,
     )
 
 
-def _selection(model: AgeModel, block: BlockShape, designs: dict[str, Design], pulse_time: float) -> Selection:
+def _selection(model: AgeModel, block: BlockShape, designs: dict[str, Design]) -> Selection:
     gear = model.gear(block)
     kept = model.kept_share(block)
     surveys = [survey for survey in model.shape.surveys if survey.name in designs]
     return Selection(
         selectivity={each.name: np.sum(model.selected_by(each) * model.key(each.timing), axis=-1) for each in surveys},
         kept=kept,
-        kept_weight=gear.landed_weight * np.exp(model.mortality * pulse_time) / (kept + TINY),
+        kept_weight=gear.landed_weight * np.exp(model.mortality * model.shape.pulse_time) / (kept + TINY),
     )

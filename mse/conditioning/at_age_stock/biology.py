@@ -10,7 +10,7 @@ import numpy as np
 from mse.base.arrays import Array
 from mse.base.errors import InputError, suggest
 from mse.conditioning.at_age_stock.history import by_class, class_ages, fecundity_at_start, overall_f
-from mse.conditioning.past_data import Where
+from mse.conditioning.past_data import Where, check_within_history
 from mse.conditioning.replicates import draws_of_rows, gridded, replicate_column
 from mse.formats.at_age import AtAge
 from mse.population.age_dynamics import Schedule
@@ -22,14 +22,22 @@ from mse.tables.table import Table
 
 Biology = dict[str, Array]  # the table's quantities for one year, each [draw or 1, class]
 _NOT_BIOLOGY = ("numbers", "log_numbers_sd")
-_SHARES = ("maturity", "mortality_before_spawning", "fishing_before_spawning")
-_OPTIONAL = ("weight", *_SHARES)
+SHARES = ("maturity", "mortality_before_spawning", "fishing_before_spawning")
+_OPTIONAL = ("weight", *SHARES)
+
+
+def leaves_out_discards(spec: AtAgeStockSpec, table: AtAge) -> bool:
+    """Whether the table has discards that limits do not count."""
+    return "landed_weight" in table.values and spec.limit_counts == "landings"
 
 
 class Biologies:
     """Makes schedules from the years of a stock's table, and from the settings that choose among them."""
 
     def __init__(self, spec: AtAgeStockSpec, table: AtAge, where: Where) -> None:
+        if spec.f_ages and (spec.f_ages[0] < table.ages[0] or spec.f_ages[1] > table.ages[-1]):
+            cure = f"Choose ages from {table.ages[0]} to {table.ages[-1]}."
+            raise where("f_ages").error("the table does not have these ages", cure)
         self.spec = spec
         self.table = table
         self.where = where
@@ -37,7 +45,7 @@ class Biologies:
         unused = set(_NOT_BIOLOGY) - {survey.per_fish for survey in spec.surveys.values()}
         self.values = {name: values for name, values in by_class(table).items() if name not in unused}
         self.rate = overall_f(self.values["fishing_mortality"], self.ages, spec.f_ages)
-        self.discards = "landed_weight" in self.values and spec.limit_counts == "landings"
+        self.discards = leaves_out_discards(spec, table)
         if not self.rate.any(axis=1).all():
             raise where("f_ages").error("there is no fishing at these ages", "Choose ages that are caught.")
         self.future = self._stated("future_biology")
@@ -104,9 +112,7 @@ class Biologies:
         usual = spec.years or [years[-self.spec.recent_years], years[-1]]
         positions = []
         for name, (first, last) in {"years": usual, "selectivity_years": spec.selectivity_years or usual}.items():
-            if first < years[0] or last > years[-1]:
-                cure = f"Choose years from {years[0]} to {years[-1]}."
-                raise self.where(key, name).error("these years are outside the history", cure)
+            check_within_history(first, last, years, self.where(key, name))
             positions.append(np.arange(first, last + 1) - years[0])
         return positions[0], positions[1]
 
@@ -151,7 +157,7 @@ class Biologies:
                 problem = f"'{column}' is not a quantity of the stock's own table"
                 raise InputError(table.path, "header", problem, suggest(column, known.values()))
             values = checked(table, column, name, zero=name != "mortality")
-            for row in np.flatnonzero((values > 1) & (name in _SHARES)).tolist():
+            for row in np.flatnonzero((values > 1) & (name in SHARES)).tolist():
                 raise table.error(row, column, f"{name} is over 1", "Write 50% as 0.5.")
             biology[name] = gridded(table, values, cells, shape, "age, sex and replicate").reshape(shape[0], -1)
         return biology

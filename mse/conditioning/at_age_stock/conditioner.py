@@ -83,13 +83,10 @@ class AtAgeConditioner:
         return checks.forecast(steady, self.table, killed, recruits)
 
     def _read_table(self) -> AtAge:
-        rows, where, f_ages = self.spec.table.table(), self.setting.where, self.spec.f_ages
+        rows = self.spec.table.table()
         table = from_long(rows, [survey.per_fish for survey in self.spec.surveys.values()])
         if table.ages[0] >= len(table.years):
-            raise where("table").error("the table has no more years than its youngest age", "Add years.")
-        if f_ages and (f_ages[0] < table.ages[0] or f_ages[1] > table.ages[-1]):
-            cure = f"Choose ages from {table.ages[0]} to {table.ages[-1]}."
-            raise where("f_ages").error("the table does not have these ages", cure)
+            raise self.setting.where("table").error("the table has no more years than its youngest age", "Add years.")
         as_met = list(dict.fromkeys(draws_of_rows(rows).tolist()))
         return history.at_draws(table, np.argsort(as_met))
 

@@ -9,12 +9,13 @@ import numpy as np
 from mse.base.arrays import Array
 from mse.base.errors import InputError, suggest
 from mse.conditioning.at_age_stock import history
-from mse.conditioning.at_age_stock.biology import Biologies
+from mse.conditioning.at_age_stock.biology import SHARES, Biologies
 from mse.conditioning.at_age_stock.curves import stated_recruitment
 from mse.conditioning.changes import periods
 from mse.conditioning.conditioned import Setting
 from mse.conditioning.parameter_set import Values
 from mse.conditioning.structured.age_problem import AgeProblem
+from mse.conditioning.structured.age_schedules import size_sums
 from mse.conditioning.structured.draws import from_priors
 from mse.conditioning.structured.handover import hand_over
 from mse.conditioning.surveys import future_survey
@@ -29,9 +30,8 @@ from mse.tables.series import checked
 from mse.tables.table import Table
 
 _NEEDED = ("mortality", "weight", "maturity", "selectivity")
-_SHARES = ("maturity", "mortality_before_spawning", "fishing_before_spawning")
 _DERIVED = ("catch_weight", "fecundity")  # unless they are given
-_OPTIONAL = (*_DERIVED, "landed_weight", *_SHARES[1:])
+_OPTIONAL = (*_DERIVED, "landed_weight", *SHARES[1:])
 
 
 @dataclass(frozen=True)
@@ -58,19 +58,17 @@ def from_table(spec: LifeTableStockSpec, setting: Setting) -> Unfished:
     """As an `at_age` stock whose table has one year."""
     where = setting.where
     table = _read(spec)
-    if spec.f_ages and (spec.f_ages[0] < table.ages[0] or spec.f_ages[1] > table.ages[-1]):
-        cure = f"Choose ages from {table.ages[0]} to {table.ages[-1]}."
-        raise where("f_ages").error("the table does not have these ages", cure)
     shared = {key: getattr(spec, key) for key in ("table", "recruitment", "f_ages", "surveys")}
     biologies = Biologies(AtAgeStockSpec(recent_years=1, **shared), table, where)
-    curve = stated_recruitment(spec.recruitment, history.unfished_per_recruit(table), 1, where("recruitment")).curve
+    per_recruit = history.unfished_per_recruit(table)
+    curve = stated_recruitment(spec.recruitment, per_recruit, 1, where("recruitment")).curve
     in_force = periods(spec.changes, max(spec.fishing) + 1, where)
 
     def with_sizes(schedule: Schedule) -> Schedule:
         return replace(schedule, sizes=_sizes(spec, table, schedule, setting))
 
     baseline = with_sizes(biologies.future_schedule([]))
-    recruits = curve.equilibrium(history.unfished_per_recruit(table))
+    recruits = curve.equilibrium(per_recruit)
     if not recruits[0] > 0:
         cure = "Check it against `r0` and the table's weights, or leave it out."
         raise where("recruitment", "unfished_biomass").error("even unfished, the stock cannot replace itself", cure)
@@ -109,8 +107,7 @@ def _sizes(spec: LifeTableStockSpec, table: AtAge, schedule: Schedule, setting: 
     if not np.any(measured * schedule.vulnerability):
         cure = f"Lower it: the longest fish are {lengths.max():g}."
         raise setting.where("lengths", "over").error("no fish that is caught is so long", cure)
-    groups = [(lengths >= group.min) & (lengths <= group.max) for group in setting.sizes.groups.values()]
-    return measured[:, None] * np.array([lengths**0, lengths, lengths**2, *groups])
+    return measured[:, None] * size_sums(lengths, setting.sizes).T
 
 
 def _read(spec: LifeTableStockSpec) -> AtAge:
@@ -142,7 +139,7 @@ def _column(table: Table, name: str) -> Array:
     values = checked(table, name, name, zero=name != "mortality")
     for row in np.flatnonzero(np.isnan(values)).tolist():
         raise table.error(row, name, f"{name} is missing", "Give every age, with 0 for none.")
-    for row in np.flatnonzero((values > 1) & (name in _SHARES)).tolist():
+    for row in np.flatnonzero((values > 1) & (name in SHARES)).tolist():
         raise table.error(row, name, f"{name} is over 1", "Write 50% as 0.5.")
     if name in _NEEDED and not values.any():
         raise InputError(table.path, f"column '{name}'", "every value is zero", "Check the table.")

@@ -17,6 +17,7 @@ from mse.conditioning.fleets.equipping import Equipper
 from mse.conditioning.fleets.matching import usual_catches
 from mse.conditioning.fleets.shares import SHARE_ROUNDING, mixed_shares, stated_shares
 from mse.conditioning.fleets.stock_kinds import aged_stock
+from mse.conditioning.past_data import check_within_history
 from mse.settings.documents import Document
 from mse.settings.fleet_schema import FIRST_QUOTA, LAST_QUOTA, FleetSpec
 from mse.settings.model_schema import ModelSpec
@@ -101,9 +102,8 @@ def _check_use(spec: ModelSpec, label: str, name: str, conditioner: Conditioner,
     if not (use.catchability or use.catch or fleet.match_years):
         cure = f"Give it, or give the fleet match_years = [{max(years[-1] - 2, years[0])}, {years[-1]}]."
         raise where("stocks", name, "catchability").error("the fleet has no catchability for this stock", cure)
-    if fleet.match_years and not years[0] <= fleet.match_years[0] <= fleet.match_years[1] <= years[-1]:
-        cure = f"Choose years from {years[0]} to {years[-1]}."
-        raise where("match_years").error("these years are outside the history", cure)
+    if fleet.match_years:
+        check_within_history(fleet.match_years[0], fleet.match_years[1], years, where("match_years"))
     if fleet.managed_from is not None and fleet.managed_from <= years[-1] + 1:
         cure = f"Give a year after {years[-1] + 1}, or remove it with `fixed_effort` and `fixed_catch`."
         raise where("managed_from").error("the fleet would be managed from the start", cure)

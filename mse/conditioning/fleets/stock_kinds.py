@@ -64,7 +64,7 @@ class GrowingStock(AgedStock):
 
     def stretch(self, gears: dict[str, Gear], changes: Sequence[Any]) -> Stretch:
         model, block = changed_model(self.shape, self.values(), changes)
-        elapsed = 0 if self.shape.equation == "start" else 0.5
+        elapsed = self.shape.catch_time
         survival = np.exp(-model.mortality * elapsed) + np.zeros(len(model.ages))
         sums = size_sums(model.classes, self.sizes)[None]
         lengths = CatchLengths(self.shape.classes, model.key(elapsed), model.class_weight, survival, sums)
@@ -79,7 +79,7 @@ class GrowingStock(AgedStock):
         if retention is None:
             is_own = gear.selectivity is None and self.shape.discards_by_age
             retention = np.array(model.retention(block) + np.zeros((1, 1, 1))) if is_own else np.ones((1, 1, 1))
-        weight = model.weight_at_age(0 if self.shape.equation == "start" else 0.5)
+        weight = model.weight_at_age(self.shape.catch_time)
         if selectivity.shape[-1] > 1:  # the fish caught are not the average ones of their age
             caught = lengths.key * selectivity
             weight = np.sum(caught * lengths.weight, axis=-1) / (caught.sum(axis=-1) + TINY)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from mse.base.arrays import NUMPY, Array
+from mse.base.deferred import deferred
 from mse.conditioning.assessment import Assessment, with_medians
 from mse.conditioning.cache import Fit, cached
 from mse.conditioning.conditioned import ConditionedStock, FirstCohort, Setting, Strengths
@@ -17,6 +18,8 @@ from mse.conditioning.surveys import future_survey
 from mse.population.biomass import ProductionDynamics
 from mse.settings.biomass_schema import ProductionStockSpec
 from mse.simulation.model import Survey
+
+fit = deferred("mse.conditioning.production.fit", "fit")  # it imports JAX, which a cached fit does without
 
 _PRIOR_DRAWS = 20_000  # for the figure of priors beside posteriors
 _USUAL_ZONES = (0.4, 0.8)  # of B_MSY, for the Kobe plot of a stock whose reference points have another basis
@@ -63,15 +66,14 @@ class ProductionConditioner:
         rate = self.past.killed / model.biomass  # [draw, year], like the next two
         b_over_bmsy = model.biomass / model.b_msy
         f_over_fmsy = rate * model.p["shape"] / model.r
+        surplus = np.maximum(model.growth[:, -1], 0) * model.p["k"][:, 0]
         quantities = {
             **self._parameter_quantities(model),
             "biomass": model.biomass[:, -1],
             "depletion": model.depletion[:, -1],
             "b_over_bmsy": b_over_bmsy[:, -1],
             "f_over_fmsy": f_over_fmsy[:, -1],
-            "replacement_yield": np.maximum(model.growth[:, -1], 0)
-            * model.p["k"][:, 0]
-            / self.problem.spec.msy_kill_ratio,
+            "replacement_yield": surplus / self.problem.spec.msy_kill_ratio,
         }
         for i, period in enumerate(self.problem.periods):
             quantities[f"q_{period.label}"] = self._fit.arrays["q"][:, i]
@@ -171,11 +173,6 @@ class ProductionConditioner:
         kept = self.past.years <= self.past.years[-1] - years
         data = problem.data._replace(killed=problem.data.killed * kept, used=problem.data.used * kept)
 
-        def compute() -> Fit:
-            from mse.conditioning.production.fit import fit  # noqa: PLC0415 (a cached fit does without JAX)
-
-            return fit(problem, data, self.setting)
-
         settings = self.setting.conditioning.model_dump(exclude={"method"})
         inputs = (problem.shape, problem.parameters.labels, data, settings, self.setting.seed, problem.spec.reweight)
-        return cached(inputs, compute)
+        return cached(inputs, partial(fit, problem, data, self.setting))

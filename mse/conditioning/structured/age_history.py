@@ -152,8 +152,7 @@ class AgeHistory:
         def closer(born: Array) -> Array:
             rate, _ = fish(born, now)
             escaping = self._spawning(numbers, now.vulnerability * rate, now.fecundity)
-            return numbers * self.xp.where(
-                self.model.ages == 0, self.model.recruits(escaping) / (from_all + NEAR_ZERO), 1
-            )
+            share_born = self.model.recruits(escaping) / (from_all + NEAR_ZERO)
+            return numbers * self.xp.where(self.model.ages == 0, share_born, 1)
 
         return repeated(self.model.backend, closer, numbers, _SPAWNING_ROUNDS)

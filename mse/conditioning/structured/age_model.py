@@ -43,6 +43,16 @@ class Shape:
     def baranov(self) -> bool:
         return self.equation == "baranov"
 
+    @property
+    def catch_time(self) -> float:
+        """The share of the year at which the fish caught have their size."""
+        return 0 if self.equation == "start" else 0.5
+
+    @property
+    def pulse_time(self) -> float:
+        """The share of the year's natural deaths that comes before a pulse. It is 0 under Baranov's equation."""
+        return 0 if self.baranov else self.catch_time
+
     def model(self, backend: Backend, p: Values) -> AgeModel:
         return AgeModel(backend, self, p)
 
@@ -162,7 +172,7 @@ class AgeModel(CohortModel):
         """What one block of the fishery takes of each age, and what those fish weigh."""
         xp = self.xp
         name = f"fishery.{block.name}"
-        elapsed = 0 if self.shape.equation == "start" else 0.5
+        elapsed = self.shape.catch_time
         selected = self.curve(block.selectivity, self.p[f"{name}.offset"])
         retained = self.retention(block)
         share = self._at_age(selected, elapsed)

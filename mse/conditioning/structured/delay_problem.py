@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mse.base.arrays import NUMPY
-from mse.conditioning.past_data import Where
+from mse.conditioning.past_data import Where, check_within_history
 from mse.conditioning.structured.delay_model import DelayModel, DelayShape
 from mse.conditioning.structured.model import SurveyShape
 from mse.conditioning.structured.problem import Draws, Problem
@@ -22,9 +22,8 @@ class DelayProblem(Problem):
         multiplier = spec.catch_multiplier
         years = self.past.years
         first, last = multiplier.years if multiplier else (0, 0)
-        if multiplier and not years[0] <= first <= last <= years[-1]:
-            cure = f"Choose years from {years[0]} to {years[-1]}."
-            raise where("catch_multiplier", "years").error("these years are outside the history", cure)
+        if multiplier:
+            check_within_history(first, last, years, where("catch_multiplier", "years"))
         self.add("", spec, catch_multiplier=multiplier.factor if multiplier else 1)
         self.constants["misreported"] = ((years >= first) & (years <= last)) * 1.0
         self.shape = DelayShape(

@@ -69,8 +69,8 @@ class PastFishery:
         """The numbers that a fleet lands, or that all do, for one draw."""
         model = self.model
         exposed = self._exposed(past)
-        if model.shape.equation == "pope":
-            exposed = exposed * self.xp.exp(-model.yearly.mortality / 2)
+        if model.shape.pulse_time:
+            exposed = exposed * self.xp.exp(-model.yearly.mortality * model.shape.pulse_time)
         if fleet is None:
             return exposed * self.vulnerability * past.rate[..., None] * self.kept
         return exposed * self._caught(fleet) * model.kept_share(fleet)
