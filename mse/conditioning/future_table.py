@@ -24,7 +24,7 @@ def read_multipliers(file: TableFile, stocks: dict[str, ConditionedStock]) -> Mu
     table = file.table()
     known = ("year", "multiplier", "stock", replicate_column(table) or "replicate")
     values = checked(table, "multiplier", "multiplier", zero=True)
-    for column in table.data_columns:
+    for column in file.other_than_keys(table):
         if fold(column) not in known:
             raise InputError(table.path, "header", f"column '{column}' is unknown", suggest(column, known))
 

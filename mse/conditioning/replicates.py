@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -43,6 +44,20 @@ def gridded(table: Table, values: Array, cells: tuple[Array, ...], shape: tuple[
     array = np.zeros(shape)
     array[cells] = values
     return array
+
+
+def cells_by_age(table: Table, ages: Array, sexes: Sequence[str]) -> tuple[tuple[Array, ...], tuple[int, ...]]:
+    """Each row's replicate, sex and age as positions, and the shape that they fill. Without `sex`, rows are of the first."""
+    row_ages = table.keys(unique=False)
+    known = [fold(sex) for sex in sexes]
+    row_sexes = known[:1] * len(row_ages) if table.find("sex") is None else [fold(sex) for sex in table.labels("sex")]
+    for row, (age, sex) in enumerate(zip(row_ages, row_sexes, strict=True)):
+        if age not in ages or sex not in known:
+            cure = f"Give the ages {ages[0]:g} to {ages[-1]:g}, for the sexes {list(sexes)}."
+            raise table.error(row, "age", "the stock has no such age or sex", cure)
+    draws = draws_of_rows(table)
+    cells = (draws, np.array([known.index(sex) for sex in row_sexes]), row_ages - int(ages[0]))
+    return cells, (draws.max() + 1, len(sexes), len(ages))
 
 
 def cycled(array: Array, draws: int) -> Array:

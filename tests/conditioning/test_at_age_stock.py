@@ -210,3 +210,25 @@ def test_the_cohort_of_the_survivors_year_is_resampled_only_if_its_year_is_named
     assert usual.shape[-1] == 23 and np.array_equal(with_last[..., :-1], usual)
     stock = Imported(tmp_path, table).stock
     assert with_last[0, :, -1] == pytest.approx(stock.first_cohort.multiplier)
+
+
+def test_rows_of_a_shared_table_are_chosen_by_where(tmp_path):
+    def shared(rows):
+        return pd.concat([pd.DataFrame(rows).assign(area=area) for area in ("north", "south")])
+
+    def north(name):
+        return {"table": {"file": f"{name}.csv", "where": {"area": "north"}}}
+
+    files = {
+        "future": shared({"age": AGES, "mortality": 0.4}),
+        "curves": shared({"replicate": [1], "steepness": 0.55}),
+        "errors": shared({"year": YEARS, "spawning": 0.2}),
+        "cohorts": shared({"year": [2027, 2028], "multiplier": [2, 3]}),
+    }
+    model = {"future": {"method": "table", **north("cohorts")}, "conditioning": {"draws": 10}}
+    tables = {"future_biology": north("future"), "standard_errors": north("errors")}
+    imported = Imported(tmp_path, model=model, files=files, recruitment=CURVE | north("curves"), **tables)
+    assert imported.dynamics.schedules[0].mortality == pytest.approx(0.4)
+    assert imported.dynamics.recruitment.steepness == pytest.approx(0.55)
+    assert imported.stock.draws == 10
+    assert imported.deviations(2, 1)[:, 0] == pytest.approx([2, 3])

@@ -93,14 +93,15 @@ def _read(spec: StandardErrorsSpec, years: Array) -> dict[str, Array]:
     """Each column, [year]. A year without a value takes one from its neighbours."""
     if spec.table is None:
         return {}
-    table, series = spec.table.table(), {}
-    for column in table.data_columns:
+    table = spec.table.table()
+    series = {}
+    for column in spec.table.other_than_keys(table):
         if fold(column) in _COLUMNS:
             given = read_series(table, column, "standard error", zero=True)
             if not len(given.years) or given.values.max() > limits.LOG_STANDARD_ERROR:
                 cure = f"Give standard errors in logs, from 0 to {limits.LOG_STANDARD_ERROR}."
                 raise InputError(table.path, f"column '{column}'", "it is empty, or its values are too large", cure)
             series[fold(column)] = np.interp(years, given.years, given.values)
-        elif column != table.key:
+        else:
             raise InputError(table.path, "header", f"column '{column}' is unknown", suggest(column, _COLUMNS))
     return series

@@ -11,14 +11,14 @@ from mse.base.arrays import Array
 from mse.base.errors import InputError, suggest
 from mse.conditioning.at_age_stock.history import by_class, class_ages, fecundity_at_start, overall_f
 from mse.conditioning.past_data import Where, check_within_history
-from mse.conditioning.replicates import draws_of_rows, gridded, replicate_column
+from mse.conditioning.replicates import cells_by_age, gridded, replicate_column
 from mse.formats.at_age import AtAge
 from mse.population.age_dynamics import Schedule
 from mse.settings.imported_schema import AtAgeStockSpec
 from mse.settings.stock_schema import AgeChangeSpec
+from mse.settings.table_files import TableFile
 from mse.tables.cells import fold
 from mse.tables.series import checked
-from mse.tables.table import Table
 
 Biology = dict[str, Array]  # the table's quantities for one year, each [draw or 1, class]
 _NOT_BIOLOGY = ("numbers", "log_numbers_sd")
@@ -119,39 +119,29 @@ class Biologies:
     def _stated(self, key: str) -> Biology:
         biology = self.mean(*self._years(key))
         if file := getattr(self.spec, key).table:
-            table = file.table("age")
-            given = self._read(table)
+            given = self._read(file)
             biology |= given
             if "fecundity" not in given and given.keys() & {"weight", "maturity"}:
                 if not biology.keys() >= {"weight", "maturity"}:
                     cure = "Give `fecundity`, or both `weight` and `maturity`."
-                    raise InputError(table.path, "header", "the spawning output of a fish is unknown", cure)
+                    raise InputError(file.file, "header", "the spawning output of a fish is unknown", cure)
                 biology["fecundity"] = biology["weight"] * biology["maturity"]
             if "catch_weight" in given and "landed_weight" in self.values.keys() - given.keys():
                 cure = "Add it: the stock's own table has one."
-                raise InputError(table.path, "header", "there is `catch_weight` but no `landed_weight`", cure)
+                raise InputError(file.file, "header", "there is `catch_weight` but no `landed_weight`", cure)
         return biology
 
-    def _read(self, table: Table) -> Biology:
-        ages, sexes = self.table.ages, [fold(sex) for sex in self.table.sexes]
-        row_ages = table.keys(unique=False)
-        by_sex = table.find("sex") is not None
-        row_sexes = [fold(sex) for sex in table.labels("sex")] if by_sex else sexes[:1] * len(row_ages)
-        for row, (age, sex) in enumerate(zip(row_ages, row_sexes, strict=True)):
-            if age not in ages or sex not in sexes:
-                cure = f"Give the ages {ages[0]} to {ages[-1]}, for the sexes {sexes}."
-                raise table.error(row, "age", "the stock's own table has no such age or sex", cure)
-        draws = draws_of_rows(table)
-        cells = (draws, np.array([sexes.index(sex) for sex in row_sexes]), row_ages - ages[0])
-        shape = (draws.max() + 1, len(sexes), len(ages))
+    def _read(self, file: TableFile) -> Biology:
+        table = file.table("age")
+        cells, shape = cells_by_age(table, self.table.ages, self.table.sexes)
         if shape[0] > 1 and shape[0] != self.table.draws:
             problem = f"there are {shape[0]} replicates, but the stock's own table has {self.table.draws}"
             raise InputError(table.path, "", problem, "Give the same replicates, or none.")
 
         known = {fold(name): name for name in (*self.values, *_OPTIONAL)}
         biology = {}
-        for column in table.data_columns:
-            if fold(column) in ("age", "sex", replicate_column(table)):
+        for column in file.other_than_keys(table):
+            if fold(column) in ("sex", replicate_column(table)):
                 continue
             if (name := known.get(fold(column))) is None:
                 problem = f"'{column}' is not a quantity of the stock's own table"

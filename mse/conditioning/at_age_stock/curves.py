@@ -17,8 +17,8 @@ from mse.formats.at_age import AtAge
 from mse.population.recruitment import StockRecruit
 from mse.population.stock_recruit_fit import FEWEST_PAIRS, Held, fit_curves
 from mse.settings.recruitment_schema import StatedRecruitmentSpec
+from mse.settings.table_files import TableFile
 from mse.tables.cells import fold
-from mse.tables.table import Table
 
 _BY_DRAW = tuple(key for key in StatedRecruitmentSpec.model_fields if key not in ("table", "fit"))
 
@@ -33,7 +33,7 @@ class Recruitment:
 
 def stated_recruitment(spec: StatedRecruitmentSpec, per_recruit: Array, draws: int, place: Place) -> Recruitment:
     """`per_recruit`, [draw or 1], is the unfished spawning biomass that anchors a curve with no `unfished_biomass`."""
-    rows = _rows(spec, spec.table.table("replicate"), draws) if spec.table else [spec]
+    rows = _rows(spec, spec.table, draws) if spec.table else [spec]
 
     def column(key: str, default: float = np.nan) -> Array:
         return np.array([default if getattr(row, key) is None else getattr(row, key) for row in rows], dtype=float)
@@ -59,8 +59,9 @@ def stated_recruitment(spec: StatedRecruitmentSpec, per_recruit: Array, draws: i
     return Recruitment(curve, column("sd"), column("autocorrelation", 0))
 
 
-def _rows(spec: StatedRecruitmentSpec, table: Table, draws: int) -> Sequence[StatedRecruitmentSpec]:
+def _rows(spec: StatedRecruitmentSpec, file: TableFile, draws: int) -> Sequence[StatedRecruitmentSpec]:
     """Each draw's keys: those of its row, and the model file's where the row has none."""
+    table = file.table("replicate")
     order = draws_of_rows(table)
     if len(set(order)) < len(order) or draws not in (1, len(order)):
         problem = f"there are {len(order)} rows for {len(set(order))} replicates, and the stock's own table has {draws}"
@@ -71,7 +72,7 @@ def _rows(spec: StatedRecruitmentSpec, table: Table, draws: int) -> Sequence[Sta
             columns["curve"] = [fold(label) or None for label in table.labels(name)]
         elif fold(name) in _BY_DRAW:
             columns[fold(name)] = [None if np.isnan(value) else value for value in table.numbers(name).tolist()]
-        elif name != table.key:
+        elif name in file.other_than_keys(table):
             raise InputError(table.path, "header", f"'{name}' is not a key of recruitment", suggest(name, _BY_DRAW))
     shared = spec.model_dump(include=set(_BY_DRAW), exclude_none=True)
     rows = []

@@ -121,8 +121,8 @@ def _read(spec: LifeTableStockSpec) -> AtAge:
     named = [survey.per_fish for survey in spec.surveys.values() if survey.per_fish not in _DERIVED]
     named += [spec.lengths.column] if spec.lengths else []
     known = [*_NEEDED, *_OPTIONAL, *named]
-    for column in table.data_columns:
-        if fold(column) not in map(fold, ("age", *known, *spec.table.where)):
+    for column in spec.table.other_than_keys(table):
+        if fold(column) not in map(fold, known):
             raise InputError(table.path, "header", f"'{column}' is not used", f"{suggest(column, known)} Or remove it.")
 
     given = [*_NEEDED, *named, *(name for name in _OPTIONAL if table.find(name) is not None)]

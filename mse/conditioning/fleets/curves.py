@@ -11,7 +11,7 @@ from mse.base.arrays import Array
 from mse.base.errors import InputError, suggest
 from mse.conditioning.parameter_set import ParameterSet
 from mse.conditioning.past_data import Where
-from mse.conditioning.replicates import cycled, draws_of_rows, gridded, replicate_column
+from mse.conditioning.replicates import cells_by_age, cycled, gridded, replicate_column
 from mse.population.selectivity import logistic, piecewise
 from mse.settings.curve_schema import CurveSpec
 from mse.settings.parameters import Parameter
@@ -88,22 +88,12 @@ class Stated:
 def read_by_age(file: TableFile, classes: Classes) -> dict[str, Array]:
     """A fleet's table, as [replicate, class] by column. Without a column `sex`, it holds for every sex."""
     table = file.table("age")
-    ages = table.keys(unique=False)
-    by_sex = table.find("sex") is not None
-    sexes = [fold(sex) for sex in classes.sexes] if by_sex else ["all"]
-    row_sexes = [fold(sex) for sex in table.labels("sex")] if by_sex else sexes * len(ages)
-    for row, (age, sex) in enumerate(zip(ages, row_sexes, strict=True)):
-        if age not in classes.ages or sex not in sexes:
-            cure = f"Give the ages {classes.ages[0]:g} to {classes.ages[-1]:g}, for the sexes {list(classes.sexes)}."
-            raise table.error(row, "age", "the stock has no such age or sex", cure)
-    draws = draws_of_rows(table)
-    cells = (draws, np.array([sexes.index(sex) for sex in row_sexes]), ages - int(classes.ages[0]))
-    shape = (draws.max() + 1, len(sexes), len(classes.ages))
-
-    labels = {"age", "sex", replicate_column(table), *map(fold, file.where)}
+    sexes = classes.sexes if table.find("sex") is not None else classes.sexes[:1]
+    cells, shape = cells_by_age(table, classes.ages, sexes)
+    labels = ("sex", replicate_column(table))
     known = {fold(name): name for name in COLUMNS}
     columns = {}
-    for column in (column for column in table.data_columns if fold(column) not in labels):
+    for column in (column for column in file.other_than_keys(table) if fold(column) not in labels):
         if (name := known.get(fold(column))) is None:
             cure = f"{suggest(column, COLUMNS)} To choose rows by this column, use `where`."
             raise InputError(table.path, "header", f"a fleet's table has no column '{column}'", cure)
