@@ -26,6 +26,7 @@ _REFINEMENTS = 30
 _GOLDEN = (5**0.5 - 1) / 2
 _CHI_SQUARED_95 = 3.84
 _FAR_BEYOND = 20  # an unfished biomass of this many times the largest seen rests on no data
+_LIFTED = "the pairs suggest a stock that cannot replace itself even unfished, so its steepness is at the least allowed"
 
 
 class Held(NamedTuple):
@@ -73,6 +74,7 @@ class _Trial(NamedTuple):
     r0: Array
     steepness: Array
     shape: Array
+    is_lifted: Array  # whether the slope at the origin had to be raised to the least allowed
 
 
 def fit_curve(
@@ -118,6 +120,8 @@ def fit_curves(
     if bootstrap is not None:
         weights = bootstrap.multinomial(count, weights[0], draws) / count
     fitted = max(2 - sum(value is not None for value in (held.r0, held.steepness, held.breakpoint)), 0)
+    if list(curves) == ["none"]:  # level recruitment has only `r0`
+        fitted = int(held.r0 is None)
     widening = count / (count - fitted) if bootstrap is None else 1
     pairs = _Pairs(spawning.T, np.log(recruits.T), weights.T, per_recruit + np.zeros(draws), widening)
     searched = [_search(name, pairs, held) for name in curves]
@@ -131,8 +135,8 @@ def fit_curves(
 
     doubts = [
         f"{doubt} ({name})"
-        for i, (name, (_, found)) in enumerate(zip(curves, searched, strict=True))
-        for doubt, where in found.items()
+        for i, (name, (trial, found)) in enumerate(zip(curves, searched, strict=True))
+        for doubt, where in (found | {_LIFTED: trial.is_lifted}).items()
         if np.mean(where & (chosen == i)) >= 0.5 / len(curves)
     ]
     if held.r0 is None and (beyond := np.median(recruitment.b0 / spawning.max(axis=1))) > _FAR_BEYOND:
@@ -190,7 +194,8 @@ def _anchored(name: str, pairs: _Pairs, r0: Array, steepness: Array, shape: Arra
     residuals = pairs.log_recruits - np.log(r0 * share + TINY)
     mean, square = (np.sum(pairs.weights * residuals**power, axis=0) for power in (1, 2))
     variance = 2 * square / (np.sqrt(1 + square) + 1) + TINY
-    return _Trial(np.log(variance) + square / variance + mean + variance / 4, variance, r0, steepness, shape)
+    cost = np.log(variance) + square / variance + mean + variance / 4
+    return _Trial(cost, variance, r0, steepness, shape, np.zeros(len(cost), dtype=bool))
 
 
 def _free(name: str, pairs: _Pairs, biomass: Array) -> _Trial:
@@ -203,7 +208,8 @@ def _free(name: str, pairs: _Pairs, biomass: Array) -> _Trial:
     else:
         lost = np.log(np.maximum(crowding, 1))
     log_slopes = pairs.log_recruits - np.log(pairs.spawning) + lost
-    log_slope = np.maximum(np.sum(pairs.weights * log_slopes, axis=0), np.log(_LEAST_COMPENSATION / pairs.per_recruit))
+    likeliest = np.sum(pairs.weights * log_slopes, axis=0)
+    log_slope = np.maximum(likeliest, np.log(_LEAST_COMPENSATION / pairs.per_recruit))
     variance = np.sum(pairs.weights * (log_slopes - log_slope) ** 2, axis=0) + TINY
 
     # The unfished state is where the mean curve meets the replacement line.
@@ -217,7 +223,7 @@ def _free(name: str, pairs: _Pairs, biomass: Array) -> _Trial:
     else:
         b0, steepness = biomass * compensation, np.minimum(FIFTH * compensation, 1)
     shape = biomass / b0 if name == "hockey_stick" else np.ones(len(b0))
-    return _Trial(np.log(variance) + 1, variance, b0 / pairs.per_recruit, steepness, shape)
+    return _Trial(np.log(variance) + 1, variance, b0 / pairs.per_recruit, steepness, shape, log_slope > likeliest)
 
 
 def _minimise(trial: Callable[[Array], _Trial], low: Array, high: Array, pairs: _Pairs) -> tuple[_Trial, Array, Array]:

@@ -183,6 +183,7 @@ def test_a_bootstrap_gives_each_draw_its_own_curve(tmp_path):
         ({"recruitment": {"curve": "hockey_stick", "r0": 1, "sd": 0, "breakpoint": 99}}, {}, "above unfished"),
         ({"recruitment": {"fit": {"years": [2001, 2003]}}}, {}, "under 5 years"),
         ({"standard_errors": {}}, {}, "there are no standard errors"),
+        ({"recruitment": {"curve": "hockey_stick", "r0": 10, "breakpoint": 1e4, "fit": {}}}, {}, "above unfished"),
         (
             {"recruitment": {"table": {"file": "t.csv"}}},
             {"replicate": [1, 2]} | CURVE | {"r0": [1, -1]},

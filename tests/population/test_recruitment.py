@@ -81,6 +81,20 @@ def test_level_pairs_are_doubted():
     assert "no fall in recruits" in " ".join(fit_curve(np.linspace(20, 50, 30), recruits, 5).doubts)
 
 
+@pytest.mark.parametrize("curve", ["beverton_holt", "ricker", "hockey_stick"])
+def test_a_steepness_at_its_least_is_doubted(curve):
+    """Even at the origin, a spawner of this stock leaves only half a spawner."""
+    spawning = np.linspace(10, 50, 30)
+    recruits = spawning / (1 + spawning / 30) * np.exp(0.3 * np.cos(2.0 * np.arange(30)))
+    assert "cannot replace itself" in " ".join(fit_curve(spawning, recruits, 0.5, curve=curve).doubts)
+
+
+def test_level_recruitment_has_the_sample_sd():
+    logs = 0.3 * np.cos(2.0 * np.arange(8))
+    fit = fit_curve(np.linspace(20, 50, 8), 10 * np.exp(logs), 5, curve="none")
+    assert fit.sd == pytest.approx(logs.std(ddof=1))
+
+
 def test_saithe_gets_eqsims_curves(outside):
     table = pd.read_csv(outside / "published/eqsim/saithe_stock_recruit.csv")
     spawning, recruits = (np.tile(table[name].to_numpy(float), (1000, 1)) for name in ("ssb", "recruits_age3"))

@@ -44,9 +44,7 @@ def stated_recruitment(spec: StatedRecruitmentSpec, per_recruit: Array, draws: i
     r0 = column("r0")
     b0 = given_or("unfished_biomass", r0 * per_recruit)
     bend = column("breakpoint") / b0
-    if np.any(bend > 1):
-        problem = "the breakpoint is above unfished biomass, so the stock could not replace itself"
-        raise place.error(problem, "Check that `breakpoint` is in the unit of biomass, and `r0` in that of numbers.")
+    _check_bend(bend, place)
     names = [row.curve for row in rows]
     curve = StockRecruit(
         curve=names[0] if len(set(names)) == 1 else np.array(names),
@@ -57,6 +55,13 @@ def stated_recruitment(spec: StatedRecruitmentSpec, per_recruit: Array, draws: i
         floor=column("floor", 0),
     )
     return Recruitment(curve, column("sd"), column("autocorrelation", 0))
+
+
+def _check_bend(bend: Array, place: Place) -> None:
+    """`bend` is a hockey stick's breakpoint over unfished biomass."""
+    if np.any(bend > 1):
+        problem = "the breakpoint is above unfished biomass, so the stock could not replace itself"
+        raise place.error(problem, "Check that `breakpoint` is in the unit of biomass, and `r0` in that of numbers.")
 
 
 def _rows(spec: StatedRecruitmentSpec, file: TableFile, draws: int) -> Sequence[StatedRecruitmentSpec]:
@@ -113,6 +118,8 @@ def fitted_recruitment(
 
     if spec.r0 and spec.unfished_biomass:
         per_recruit = np.array([spec.unfished_biomass / spec.r0])
+    if spec.r0 and spec.breakpoint:
+        _check_bend(spec.breakpoint / (spec.r0 * per_recruit), place)
     held = Held(spec.r0, spec.steepness, spec.breakpoint, spec.shape or 1)
     curves = spec.fit.curves or [spec.curve]
     fits = fit_curves(parents[:, used], recruits[:, used], cycled(per_recruit, draws), curves, held, bootstrap)
