@@ -81,11 +81,14 @@ class PastFishery:
         shares = {block: model.p["block"] == i for i, block in enumerate(model.shape.blocks)}
         if model.shape.fleets:
             shares = {each: self.fleet_rates(each) + _TRACE for each in model.shape.fleets if fleet in (None, each)}
+        # A gear's lengths allow for the recent M until the catch. The year's own deaths take the place of that.
+        deaths = model.yearly.mortality * model.shape.pulse_time - model.mortality * model.shape.catch_time
+        exposed = self._exposed(past) * self.xp.exp(-deaths)
         landed: Any = 0.0
         for block, share in shares.items():
             gear = model.gear(block)
             by_age = gear.vulnerability[:, None] * gear.lengths * gear.retained
-            landed = landed + share[:, None] * (past.numbers[:-1] @ by_age)
+            landed = landed + share[:, None] * (exposed @ by_age)
         return landed
 
     def _of_blocks(self, of_block: Callable[[BlockShape], Array]) -> Array:
