@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 from simulated import write_stock
 from toy import conditioner
 
@@ -24,6 +24,14 @@ def index(toy):
 
 def variant(toy, survey, **stock):
     return toy.write("variant.toml", {"extends": "fit", "every_stock": {"surveys": {"trawl": survey}, **stock}})
+
+
+def stated(toy, survey):
+    """The conditioner of a stock whose history is not fitted to the index."""
+    survey = survey | {"fit": False, "lengths": False, "selectivity": {"midpoint": 2}}
+    stock = {"recruitment": {"r0": 1500, "estimate": False}, "catch_lengths": False}
+    stock["fishery"] = {"all": {"selectivity": {"midpoint": 3}}}
+    return conditioner(variant(toy, survey, **stock))
 
 
 def test_a_cohort_model_weighs_each_year_by_its_whole_variance(toy, index):
@@ -49,11 +57,22 @@ def test_a_production_model_integrates_catchability_with_those_variances(toy, in
 
 
 def test_the_future_has_the_mean_variance(toy, index):
-    survey = SURVEY | {"fit": False, "lengths": False, "selectivity": {"midpoint": 2}}
-    stated = {"recruitment": {"r0": 1500, "estimate": False}, "catch_lengths": False}
-    stated["fishery"] = {"all": {"selectivity": {"midpoint": 3}}}
-    stock = conditioner(variant(toy, survey, **stated)).stock()
+    stock = stated(toy, SURVEY).stock()
     assert stock.surveys["trawl"].sd == pytest.approx(np.sqrt(np.mean(ERRORS**2) + 0.1**2))
+
+
+@pytest.mark.parametrize("sd", [{"start": 0.1}, {"uniform": [0.01, 2]}])
+def test_an_unfitted_index_gets_the_likeliest_extra_sd(toy, index, sd):
+    noisier = index * np.random.default_rng(1).lognormal(0, 0.4, len(index))
+    pd.read_csv(toy.folder / "data.csv").assign(trawl=noisier).to_csv(toy.folder / "data.csv", index=False)
+    fit = stated(toy, SURVEY | {"sd": sd})
+    model = fit.problem.model(fit.data.priors.initial[None])
+    residuals = np.log(noisier / model.survey_biomass(fit.problem.shape.surveys[0], model.history())[0])
+    best = optimize.minimize(lambda x: -stats.norm.logpdf(residuals, x[0], np.hypot(ERRORS, x[1])).sum(), [0, 0.3])
+    log_q, extra = best.x
+    survey = fit.stock().surveys["trawl"]
+    assert np.sqrt(survey.sd**2 - np.mean(ERRORS**2)) == pytest.approx(abs(extra), rel=0.05)  # the step of its grid
+    assert survey.catchability == pytest.approx(np.exp(log_q), rel=0.01)
 
 
 @pytest.mark.parametrize(("value", "message"), [(np.nan, "has no standard error"), (20, "too large to be in logs")])

@@ -10,7 +10,7 @@ from mse.conditioning.conditioned import ConditionedStock, FirstCohort, Strength
 from mse.conditioning.fleets.fitted import FittedFleet
 from mse.conditioning.structured.age_model import AgeModel
 from mse.conditioning.structured.model import CohortModel, SurveyShape
-from mse.conditioning.structured.problem import Draws, Problem
+from mse.conditioning.structured.problem import Draws, Problem, takes_sd_from_residuals
 from mse.conditioning.surveys import future_survey
 from mse.settings.model_schema import SizesSpec
 from mse.simulation.model import Survey
@@ -77,6 +77,8 @@ def survey_of(problem: Problem, model: CohortModel, survey: SurveyShape, draws: 
     name = survey.name
     past = problem.past
     estimated = {key: model.p[f"surveys.{name}.{key}"] for key in ("sd", "power", "contraction")}
+    if takes_sd_from_residuals(problem.surveys[name]):
+        del estimated["sd"]
     return future_survey(
         problem.surveys[name],
         past.indices[name],

@@ -63,7 +63,9 @@ class Problem(ABC):
         self.add("recruitment.", curve, steepness=curve.steepness or 1, shape=curve.shape or 1, floor=curve.floor or 0)
         self.add("recruitment.", curve, "sd", strengths=self._strengths())
         for name, survey in surveys.items():
-            self.add(f"surveys.{name}.", survey, "sd", "power", "contraction", "contraction_below")
+            sd = survey.sd.initial if takes_sd_from_residuals(survey) else survey.sd
+            self.add(f"surveys.{name}.", survey, sd=sd)
+            self.add(f"surveys.{name}.", survey, "power", "contraction", "contraction_below")
 
     @abstractmethod
     def dynamics(self, draws: Draws, sizes: SizesSpec) -> Any:
@@ -141,6 +143,11 @@ class Problem(ABC):
             int(year): Parameter(lognormal=[float(value), sd]) if spec.estimate else fixed(float(value))
             for year, value in zip(self.birth_years, strengths, strict=True)
         }
+
+
+def takes_sd_from_residuals(survey: FittedSurveySpec) -> bool:
+    """Whether its extra sd is found for each finished history, rather than being one of the model's parameters."""
+    return survey.se is not None and not survey.sd.fixed and not survey.fit
 
 
 def _for_all_draws(name: str, values: Array) -> Array:
