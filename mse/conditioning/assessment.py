@@ -84,6 +84,12 @@ def status_quantities(dynamics: Dynamics, spawning: Array, kill_ratio: float) ->
     }
 
 
+def yield_warnings(replacement_yield: Array) -> list[str]:
+    """Given its draws, none of which is under 0."""
+    at_bound = "the replacement yield is at its bound of 0: the stock declines even without fishing."
+    return [at_bound] if np.median(replacement_yield) == 0 else []
+
+
 def with_medians(quantities: dict[str, Array]) -> dict[str, tuple[float, Array]]:
     """Each quantity's draws, with their median as its estimate."""
     return {name: (float(np.median(draws)), draws) for name, draws in quantities.items()}

@@ -106,3 +106,11 @@ def test_at_their_last_efforts_the_fleets_land_what_one_more_year_would(toy, mon
     stock = with_fleets(entry.spec, {"cod": fit}, entry.document)[0]["cod"]
     usual = {name: catch.item() for name, catch in usual_catches(stock.dynamics, stock.fishery).items()}
     assert usual == pytest.approx({name: numbers[-1] @ weight(CLASSES) for name, numbers in landed.items()})
+
+
+def test_lengths_after_the_last_catch_get_a_warning(toy):
+    path = write_model(toy, "start", simulate("start")[0])
+    assert not any("after the history" in warning for warning in conditioner(path).problem.warnings)
+    lengths = pd.read_csv(toy.folder / "line_lengths.csv")
+    lengths.assign(year=YEARS + 1).to_csv(toy.folder / "line_lengths.csv", index=False)
+    assert any("lengths from 2011 on" in warning for warning in conditioner(path).problem.warnings)

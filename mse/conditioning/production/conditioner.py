@@ -9,7 +9,7 @@ import numpy as np
 
 from mse.base.arrays import NUMPY, Array
 from mse.base.deferred import deferred
-from mse.conditioning.assessment import Assessment, with_medians
+from mse.conditioning.assessment import Assessment, with_medians, yield_warnings
 from mse.conditioning.cache import Fit, cached
 from mse.conditioning.conditioned import ConditionedStock, FirstCohort, Setting, Strengths
 from mse.conditioning.production.model import Production
@@ -78,7 +78,7 @@ class ProductionConditioner:
         for i, period in enumerate(self.problem.periods):
             quantities[f"q_{period.label}"] = self._fit.arrays["q"][:, i]
 
-        warnings = list(self._fit.warnings)
+        warnings = self._fit.warnings + yield_warnings(surplus)
         peeled_biomass = []
         for years in range(1, peels + 1):
             peel = self._fit_without(years)

@@ -8,7 +8,7 @@ import numpy as np
 
 from mse.base.arrays import NUMPY, Array
 from mse.base.deferred import deferred
-from mse.conditioning.assessment import AgeFit, Assessment, LengthFit, status_quantities
+from mse.conditioning.assessment import AgeFit, Assessment, LengthFit, status_quantities, yield_warnings
 from mse.conditioning.cache import Fit, cached
 from mse.conditioning.conditioned import ConditionedStock, Setting
 from mse.conditioning.parameter_set import Values
@@ -61,9 +61,6 @@ class CohortConditioner:
         if self.fits and not self._fit.arrays["by_medians"]:
             at_mode, _ = rerun(self.problem, best[None])
             estimates = self._quantities(at_mode)
-        warnings = list(self._warnings)
-        if np.median(estimates["replacement_yield"]) == 0:
-            warnings.append("the replacement yield is at its bound of 0: the stock declines even without fishing.")
         return Assessment(
             years=self.past.years,
             quantities={name: (float(np.median(estimates[name])), values) for name, values in drawn.items()},
@@ -75,7 +72,7 @@ class CohortConditioner:
             best=comparison.past.spawning[:-1],
             indices=self._index_fits(comparison),
             diagnostics=self._fit.diagnostics,
-            warnings=warnings,
+            warnings=self._warnings + yield_warnings(estimates["replacement_yield"]),
             peels=[self._peel(best, years) for years in range(1, peels + 1) if self.fits],
             lengths=self._length_fits(comparison),
             ages={

@@ -129,6 +129,10 @@ def _lengths(spec: LengthsSpec, problem: Problem, place: Place) -> LengthData:
     years = problem.past.years
     modelled = np.array(problem.shape.classes)
     counts = series.over(years[0], years[-1])
+    if problem.spec.last_year is None and len(later := series.years[series.years > years[-1]]):
+        problem.warnings.append(
+            f"{place.key}: the lengths from {later[0]} on come after the history, and are not used."
+        )
     first = classes[0] if spec.first is None else spec.first
     last = classes[-1] if spec.last is None else spec.last
     centres = classes[(classes >= first) & (classes <= last)]
