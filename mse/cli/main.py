@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -74,6 +76,7 @@ def _options(
 def main(arguments: list[str] | None = None) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and idle threads spin
     tune_memory()
+    atexit.register(gc.freeze)  # Python would spend a third of a second looking for garbage as it exits
     for stream in (sys.stdout, sys.stderr):  # a Windows pipe cannot encode every name
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
