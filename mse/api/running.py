@@ -12,6 +12,7 @@ from pathlib import Path
 from mse.analysis.closure import try_closure
 from mse.analysis.results import Results
 from mse.base.deferred import deferred
+from mse.batch.forks import Forks
 from mse.batch.progress import Progress
 from mse.batch.runner import run_into
 from mse.batch.workers import Workers
@@ -46,7 +47,7 @@ def run(
     chosen = scenario_of(scenario).select(models, procedures).with_settings(replicates=replicates, seed=seed)
     folder = Path(tempfile.mkdtemp(prefix="mse-") if out is None else out)
     with claimed(folder), Progress(progress) as shown:
-        with connected(scheduler, shown.tell) if scheduler else nullcontext(Workers(workers)) as pool:
+        with connected(scheduler, shown.tell) if scheduler else nullcontext(Forks(workers, shown)) as pool:
             results = Results(run_into(folder, chosen, pool, shown, trajectories))
             if report and out is not None:
                 try_closure(results.internal, chosen, pool)

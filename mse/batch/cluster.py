@@ -60,7 +60,7 @@ class Cluster(Workers):
             raise RunInterrupted("The scheduler was lost") from error
 
     @contextlib.contextmanager
-    def starting(self) -> Iterator[None]:
+    def warming_up(self, tasks: Sequence[Callable[[], object]] = ()) -> Iterator[None]:
         yield
 
     def _submit(self, task: Callable[[], T]) -> Any:

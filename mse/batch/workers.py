@@ -20,7 +20,7 @@ from mse.base.errors import InputError, RunInterrupted
 from mse.batch.memory import tune_memory
 
 T = TypeVar("T")
-_WATCH_SECONDS = 0.5  # between a worker's looks at the main process
+_WATCH_SECONDS = 0.1  # between a worker's looks at the main process
 
 
 class Workers:
@@ -37,13 +37,13 @@ class Workers:
             raise RunInterrupted("A worker died, perhaps for lack of memory or by a crash in a plug-in") from error
 
     @contextlib.contextmanager
-    def starting(self) -> Iterator[None]:
-        """The workers load the package and its kernels while the caller does something else."""
-        started = self._start([int] * self.count)
+    def warming_up(self, tasks: Sequence[Callable[[], object]] = ()) -> Iterator[None]:
+        """While the caller does something else, the workers load the package, and compile whatever these tasks need."""
+        started = self._start(tasks or [int] * self.count) if self.count > 1 else ()
         try:
             yield
         finally:
-            with contextlib.suppress(BrokenExecutor):  # the next tasks get new workers
+            with contextlib.suppress(Exception):  # the real tasks tell of any fault, and get new workers if need be
                 list(started)
 
     def _start(self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:
@@ -54,16 +54,20 @@ class Workers:
             batch_size=1,
             backend="loky",
             max_nbytes=None,
-            initializer=_settle,
+            initializer=_load,
             initargs=(os.getpid(),),
         )
         return parallel(delayed(task)() for task in tasks)
 
 
-def _settle(parent: int) -> None:
+def follow(parent: int) -> None:
     """A worker leaves Ctrl-C to the main process, and ends if that is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _load(parent: int) -> None:
+    follow(parent)
     tune_memory()
     importlib.import_module("mse.batch.tasks")
     importlib.import_module("mse.population.kernels").pulse(np.ones(1), np.ones(1), 1.0)

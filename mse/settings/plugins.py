@@ -139,6 +139,11 @@ def _imports(nodes: list[ast.AST]) -> set[str]:
     return plain | with_from
 
 
+def forget_modules() -> None:
+    """Have the users' files run again when they are next used."""
+    _executed.cache_clear()
+
+
 @functools.lru_cache(maxsize=64)
 def _executed(path: Path, modules: tuple[tuple[str, str], ...], data: str, name: str) -> types.ModuleType:
     """The module `name`, run from its text in `modules`. Its imports of the others come from their texts too.
