@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable
+from contextlib import ExitStack
 from dataclasses import dataclass
 
 from mse.base.errors import InputError, InputWarning, raise_all
 from mse.batch.progress import Progress
+from mse.batch.summaries import YearlyDetail
+from mse.batch.tasks import Block, CellTask
 from mse.batch.workers import Workers
 from mse.conditioning.operating_model import Conditioned, condition, conditioners
 from mse.management.declarations import is_built_in
 from mse.settings.references import unread_columns
 from mse.simulation.model import OperatingModel
+from mse.simulation.streams import Streams
 from mse.study.compatibility import check_future, read_stocks
 from mse.study.independence import IndependenceTask, with_own_code
 from mse.study.scenario import Scenario
@@ -20,6 +24,7 @@ from mse.study.slips import slips
 from mse.study.slips.procedures import catchabilities_of, catchability_slips
 
 _MOST_TRIAL_YEARS = 50
+_REHEARSED_REPLICATES = range(2)
 
 
 @dataclass(frozen=True)
@@ -36,7 +41,7 @@ class _Doubted(Conditioned):
 def prepare(scenario: Scenario, progress: Progress, workers: Workers | None = None) -> dict[str, Conditioned]:
     """The models that are run and, if any check has a band, the core models too.
 
-    Given `workers`, it also tries there whether the users' plug-ins mix replicates.
+    Given `workers`, it warms them up, and tries there whether the users' plug-ins mix replicates.
     """
     entries = scenario.core | scenario.models
     has_bands = any(entry.procedure.has_bands for entry in scenario.procedures.values())
@@ -45,12 +50,15 @@ def prepare(scenario: Scenario, progress: Progress, workers: Workers | None = No
     raise_all(errors)
     warn_of_slips(scenario)
 
-    conditioned = {}
+    conditioned: dict[str, Conditioned] = {}
     progress.stage("Conditioning models", len(stocks_of))
-    for name, stocks in stocks_of.items():
-        conditioned[name] = condition(entries[name].spec, entries[name].document, stocks)
-        check_future(conditioned[name].model, scenario.spec.years, entries[name].document)
-        progress.advance()
+    with ExitStack() as meanwhile:
+        for name, stocks in stocks_of.items():
+            conditioned[name] = condition(entries[name].spec, entries[name].document, stocks)
+            check_future(conditioned[name].model, scenario.spec.years, entries[name].document)
+            progress.advance()
+            if workers is not None and len(conditioned) == 1 < len(stocks_of):
+                meanwhile.enter_context(workers.warming_up(_rehearsal(scenario, conditioned[name].model)))
 
     first = next(iter(scenario.models))
     model = conditioned[first].model
@@ -70,6 +78,14 @@ def warn_of_slips(scenario: Scenario) -> None:
     pasts = {name: stock.past for name, stock in conditioners(model.spec, model.document).items()}
     _warn(slips(scenario, pasts))
     _warn(unread_columns(entry.document for entry in (scenario.core | scenario.models).values()))
+
+
+def _rehearsal(scenario: Scenario, model: OperatingModel) -> list[CellTask]:
+    """A small task that needs the study's kernels, so that a first run compiles them while the other models are fitted."""
+    procedures = (entry.procedure for entry in scenario.procedures.values())
+    built_in = [procedure for procedure in procedures if all(map(is_built_in, procedure.plugins()))]
+    block = Block(model, Streams(scenario.spec.seed, _REHEARSED_REPLICATES), scenario.spec.years)
+    return [CellTask(block, {"rehearsal": (procedure, {})}, [], YearlyDetail(kept=1)) for procedure in built_in[:1]]
 
 
 def _mixing(scenario: Scenario, model: OperatingModel, workers: Workers) -> list[InputWarning]:
