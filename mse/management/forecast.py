@@ -15,9 +15,10 @@ import numpy as np
 
 from mse.base.arrays import TINY, Array
 from mse.base.bisection import bisect
-from mse.base.lanes import LANES, aligned_zeros, in_lanes, in_own_lanes
+from mse.base.lanes import aligned_zeros, in_lanes, in_own_lanes
 from mse.management.estimate import Estimate
 from mse.population import kernels
+from mse.population.age_tables import measures_of
 
 _HALVINGS = 36  # of the range of F, which leave it right to about 1e-10
 
@@ -101,7 +102,7 @@ class AgeForecast(Forecast):
         self.spawning_exposure = in_lanes(selectivity * before_spawning)
         self.fecundity = in_lanes(_by_replicate(estimate.fecundity))
         self.catch_weight = in_lanes(_by_replicate(estimate.catch_weight) / estimate.kill_ratio)
-        self.no_sums = _no_measures(self.deaths, numbers.shape[1])
+        self.no_sums = measures_of({}, {}, self.deaths.vulnerability, frozenset())  # a forecast only ages the fish
 
     def spawning(self, f: Array | float) -> Array:
         baranov = self.deaths.baranov
@@ -213,10 +214,3 @@ def catch_options(
 def _by_replicate(by_age: Array | None) -> Array:
     """[age] or [age, replicate], as the kernels' tables start: [replicate or 1, age]."""
     return np.atleast_2d(np.asarray(by_age, dtype=float).T)
-
-
-def _no_measures(deaths: kernels.Deaths, classes: int) -> kernels.Measures:
-    """The kernel that ages the fish also takes sums of them. A forecast asks for none."""
-    no_rows = np.zeros(0, dtype=np.int64)
-    nothing = kernels.Weights(np.zeros((0, 1, classes, 1)), no_rows, np.zeros((0, 1, classes, LANES)), no_rows)
-    return kernels.Measures(nothing, nothing, deaths.vulnerability, aligned_zeros(1, classes, LANES))

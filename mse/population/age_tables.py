@@ -140,8 +140,9 @@ def measures_of(
 
 
 def _weights(tables: dict[int, Array], rows: frozenset[int], classes: int) -> Weights:
-    shared = {row: table for row, table in tables.items() if row in rows and len(table) == 1}
-    own = {row: in_lanes(table) for row, table in tables.items() if row in rows and len(table) > 1}
+    distinct, repeats = _without_repeats({row: table for row, table in tables.items() if row in rows})
+    shared = {row: table for row, table in distinct.items() if len(table) == 1}
+    own = {row: in_lanes(table) for row, table in distinct.items() if len(table) > 1}
     stacked = aligned_zeros(len(own), max(map(len, own.values()), default=1), classes, LANES)
     for i, table in enumerate(own.values()):
         stacked[i] = table
@@ -150,7 +151,21 @@ def _weights(tables: dict[int, Array], rows: frozenset[int], classes: int) -> We
         shared_rows=np.array([*shared], dtype=np.int64),
         own=stacked,
         own_rows=np.array([*own], dtype=np.int64),
+        repeats=np.array(repeats, dtype=np.int64).reshape(-1, 2),
     )
+
+
+def _without_repeats(tables: dict[int, Array]) -> tuple[dict[int, Array], list[tuple[int, int]]]:
+    """The distinct tables by row, and each other row with the one that it repeats. A survey often counts the spawners."""
+    distinct: dict[int, Array] = {}
+    repeats = []
+    for row, table in tables.items():
+        original = next((other for other in distinct if np.array_equal(distinct[other], table)), None)
+        if original is None:
+            distinct[row] = table
+        else:
+            repeats.append((row, original))
+    return distinct, repeats
 
 
 def _resampled(schedule: Schedule, year: int, chance: Chance) -> Schedule:

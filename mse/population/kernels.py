@@ -55,6 +55,7 @@ class Weights(NamedTuple):
     shared_rows: Array  # the row of the year's sums that each fills
     own: Array  # [sum, group, class, lane]
     own_rows: Array
+    repeats: Array  # [repeat, 2]: a row, and another with the same weights that it copies
 
 
 class Measures(NamedTuple):
@@ -124,6 +125,9 @@ def _weigh(fish: Array, weights: Weights, group: int, sums: Array) -> None:
         write(sums[weights.own_rows[i]], group, _weighed(fish, weights.own[i], group))
     for i in range(len(weights.shared_rows)):
         write(sums[weights.shared_rows[i]], group, _weighed(fish, weights.shared[i], group))
+    for i in range(len(weights.repeats)):
+        row, original = weights.repeats[i, 0], weights.repeats[i, 1]
+        write(sums[row], group, read(sums[original], group))
 
 
 @inlined

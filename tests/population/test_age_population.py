@@ -9,7 +9,7 @@ from scipy import optimize
 
 from mse.base.arrays import take
 from mse.population.age_dynamics import AgeDynamics, Schedule
-from mse.population.interface import SPAWNING
+from mse.population.interface import FIRST_SURVEY, SPAWNING
 from mse.population.recruitment import StockRecruit
 from mse.simulation.streams import Streams
 
@@ -54,6 +54,16 @@ def test_a_replicate_is_solved_alike_alone_and_beside_slower_ones():
     together = started(stock(), len(wanted))[0].harvest(wanted)[0]
     alone = [started(stock(), 1)[0].harvest(np.array([each]))[0][0] for each in wanted]
     np.testing.assert_array_equal(together, alone)
+
+
+def test_surveys_that_count_the_same_fish_each_get_their_sum():
+    weights = {"mature": SCHEDULE.fecundity.copy(), "all": WEIGHT, "all again": WEIGHT}
+    population = stock(replace(SCHEDULE, surveys=weights)).project(list(weights), np.ones((1, 35)))
+    sums = np.zeros((2, FIRST_SURVEY + len(weights), 35))
+    population.start(sums[0])
+    population.advance(np.linspace(0, 1, 35), sums[1])
+    expected = [population.numbers_at_age() @ weight[0] for weight in weights.values()]
+    np.testing.assert_allclose(sums[1, FIRST_SURVEY:], expected, rtol=1e-13)
 
 
 def test_an_empty_stock_gives_nothing():
