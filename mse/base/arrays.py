@@ -53,21 +53,30 @@ NUMPY = Backend(np, _normal_cdf, _scan, np.vectorize(math.lgamma, otypes=[float]
 
 def take(value: T, draws: Array) -> T:
     """A dataclass at these draws. The first axis of every array in it is the draw, or 1 if all draws share it."""
-    result: Any = value
+    return _taken(value, draws, {})
+
+
+def _taken(value: Any, draws: Array, done: dict[int, Any]) -> Any:
+    """As in `copy.deepcopy`, `done` holds the parts by their ids, so that one that stands in two places stays one."""
+    if id(value) in done:
+        return done[id(value)]
+    result = value
     if isinstance(value, np.ndarray):
         result = value if len(value) == 1 else value[draws]
     elif dataclasses.is_dataclass(value) and not isinstance(value, type):
-        result = type(value)(*(take(getattr(value, field.name), draws) for field in dataclasses.fields(value)))
+        fields = (getattr(value, field.name) for field in dataclasses.fields(value))
+        result = type(value)(*(_taken(field, draws, done) for field in fields))
     elif isinstance(value, tuple):
-        result = tuple(take(item, draws) for item in value)
+        result = tuple(_taken(item, draws, done) for item in value)
     elif isinstance(value, dict):
-        result = {key: take(item, draws) for key, item in value.items()}
+        result = {key: _taken(item, draws, done) for key, item in value.items()}
+    done[id(value)] = result
     return result
 
 
 def read_only(array: Array) -> Array:
     view = array.view()
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view
 
 

@@ -26,7 +26,7 @@ class Hindsight(Observations):
 
     def _seen(self, series: Array) -> Array:
         seen_by_the_last_year = series[: self._years_seen + self._limit_years - 1]
-        return np.moveaxis(sliding_window_view(seen_by_the_last_year, self._limit_years, axis=0), -1, 1)
+        return sliding_window_view(seen_by_the_last_year, self._limit_years, axis=0).transpose(0, 3, 1, 2)
 
     def _of_history(self, statistic: Statistic, index: Index, years: list[int] | None) -> Array:
         settled = self._is_settled(years[1] if years else self._record.last_historical_year)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -49,13 +50,13 @@ class AgeDynamics(AgeStructure):
 
     def msy(self, schedule: Schedule | None = None) -> Msy:
         """The maximum of equilibrium landings, by default under the biology of the end of the history."""
-        return find_msy(self._equilibrium(schedule or self.baseline), len(self.numbers), self.max_rate)
+        return self._baseline_msy if schedule is None or schedule is self.baseline else self._msy_under(schedule)
 
     def msy_rates(self, years: int) -> Array:
         return self._yearly(years, lambda schedule: self.msy(schedule).rate)
 
     def msy_is_capped(self) -> Array:
-        schedules = (self.baseline, *self.schedules.values())
+        schedules = [self.baseline, *(each for each in self.schedules.values() if each is not self.baseline)]
         capped = [still_rises(self._equilibrium(each), len(self.numbers), self.max_rate) for each in schedules]
         return np.logical_or.reduce(capped)
 
@@ -113,6 +114,13 @@ class AgeDynamics(AgeStructure):
         """[class]"""
         classes = self.numbers.shape[1]
         return np.arange(classes) % (classes // len(self.sex_shares)) == 0
+
+    @cached_property
+    def _baseline_msy(self) -> Msy:
+        return self._msy_under(self.baseline)
+
+    def _msy_under(self, schedule: Schedule) -> Msy:
+        return find_msy(self._equilibrium(schedule), len(self.numbers), self.max_rate)
 
     def _equilibrium(self, schedule: Schedule) -> Equilibrium:
         per_recruit = self.per_recruit(schedule)

@@ -6,6 +6,7 @@ generator jumps straight to a replicate, so nothing depends on workers, blocks, 
 
 from __future__ import annotations
 
+import functools
 import hashlib
 import json
 from dataclasses import dataclass, replace
@@ -43,7 +44,7 @@ class Streams:
 
     def normal(self, count: int, *name: str | int) -> Array:
         """[count, replicate], standard normal."""
-        return ndtri(self.uniform(count, *name))
+        return _normal(self, count, name).copy()
 
     def choice(self, options: int, count: int, *name: str | int) -> Array:
         """Whole numbers from 0 up to `options`, [count, replicate]."""
@@ -64,3 +65,9 @@ class Streams:
         for t in range(1, years if correlation else 0):
             series[t] = correlation * series[t - 1] + np.sqrt(1 - correlation**2) * series[t]
         return series
+
+
+@functools.lru_cache(maxsize=16)
+def _normal(streams: Streams, count: int, name: tuple[str | int, ...]) -> Array:
+    """The last few are kept, since every model of a study asks for the same ones."""
+    return ndtri(streams.uniform(count, *name))
