@@ -12,39 +12,48 @@ from typing import Any
 
 import numpy as np
 
+from mse.base.arrays import Array
 from mse.base.errors import Place
 
 _PACKAGE = Path(__file__).resolve().parent.parent
+_PLAIN = (str, int, float)
+_SEQUENCES = (list, tuple)
 
 
 def fingerprint(*values: Any) -> str:
     """The same for equal inputs, wherever their files are."""
-    digest = hashlib.sha256()
+    pieces: list[str] = []
+    _describe(values, pieces, {})
+    return _digest("\0".join(pieces).encode(errors="backslashreplace"))
 
-    def add(value: Any) -> None:
-        digest.update(type(value).__name__.encode())
-        if isinstance(value, np.ndarray):
-            digest.update(f"{value.dtype.str}{value.shape}".encode())
-            digest.update(np.ascontiguousarray(value).data)
-        elif isinstance(value, bytes):
-            digest.update(hashlib.sha256(value).digest())
-        elif isinstance(value, Path | Place):
-            pass
-        elif dataclasses.is_dataclass(value):
-            add([getattr(value, field.name) for field in dataclasses.fields(value) if field.compare])
-        elif isinstance(value, Mapping):
-            add(list(value.items()))
-        elif isinstance(value, list | tuple):
-            digest.update(str(len(value)).encode())
-            for item in value:
-                add(item)
-        elif callable(value):
-            digest.update(_identity(value))
-        else:
-            digest.update(repr(value).encode())
 
-    add(values)
-    return digest.hexdigest()[:32]
+def _describe(value: Any, pieces: list[str], arrays: dict[int, tuple[Array, str]]) -> None:
+    """Add the value's type and content to `pieces`. `arrays` holds those already met, with their digests, by their ids."""
+    pieces.append(type(value).__name__)
+    if value is None or isinstance(value, _PLAIN):
+        pieces.append(repr(value))
+    elif isinstance(value, _SEQUENCES):
+        pieces.append(str(len(value)))
+        for item in value:
+            _describe(item, pieces, arrays)
+    elif isinstance(value, np.ndarray):
+        if id(value) not in arrays:
+            arrays[id(value)] = value, _digest(np.ascontiguousarray(value).data)
+        pieces.append(f"{value.dtype.str}{value.shape}{arrays[id(value)][1]}")
+    elif isinstance(value, Mapping):
+        _describe([part for item in value.items() for part in item], pieces, arrays)
+    elif isinstance(value, bytes):
+        pieces.append(_digest(value))
+    elif isinstance(value, Path | Place):
+        pass
+    elif dataclasses.is_dataclass(value):
+        _describe([getattr(value, field.name) for field in dataclasses.fields(value) if field.compare], pieces, arrays)
+    else:
+        pieces.append(_identity(value) if callable(value) else repr(value))
+
+
+def _digest(content: bytes | memoryview) -> str:
+    return hashlib.sha256(content).hexdigest()[:32]
 
 
 @functools.cache
@@ -59,8 +68,8 @@ def engine_version() -> str:
     return code_version("base", "population", "settings", "management", "simulation", "store", "batch")
 
 
-def _identity(function: Any) -> bytes:
+def _identity(function: Any) -> str:
     """A function from a notebook may read anything, so it never equals an earlier one."""
     if getattr(function, "__module__", "").startswith("mse."):
-        return f"{function.__module__}.{function.__qualname__}".encode()
-    return uuid.uuid4().bytes
+        return f"{function.__module__}.{function.__qualname__}"
+    return uuid.uuid4().hex

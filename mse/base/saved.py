@@ -50,7 +50,8 @@ def load_arrays(path: Path) -> dict[str, Array] | None:
     try:
         with path.open("rb") as file:
             checksum = file.read(_WORD)
-            content = bytearray(file.read())
+            content = bytearray(max(os.fstat(file.fileno()).st_size - _WORD, 0))
+            file.readinto(content)
     except OSError:
         return None
     if not content or checksum != zlib.crc32(content).to_bytes(_WORD):
