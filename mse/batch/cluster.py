@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -44,7 +44,7 @@ class Cluster(Workers):
         super().__init__(max(sum(client.nthreads().values()), 2))  # a count of 1 means this process
         self.client = client
 
-    def run(self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:
+    def run(self, tasks: Sequence[Callable[[], T]]) -> Generator[T, None, None]:
         ahead = _TASKS_FOR_EACH_THREAD * self.count
         waiting = list(reversed(tasks[ahead:]))
         try:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
@@ -23,6 +23,7 @@ from mse.study.scenario import Scenario
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
+Outcomes = Generator[Outcome, None, None]  # closing it stops the work
 
 _MOST_PROCEDURES_IN_A_TASK = 32
 _MOST_KEPT_FUTURES = 600_000  # replicates × years, about 300 MB
@@ -101,7 +102,8 @@ class Evaluator:
         procedures = self._paced(procedures, first_year)
 
         bands = {}
-        for outcome in self.bands({name: each for name, each in procedures.items() if each.has_bands}):
+        banded = {name: procedure for name, procedure in procedures.items() if procedure.has_bands}
+        for outcome in self.probes(for_bands=banded, for_shapes={}):
             for name, part in outcome.items():
                 if isinstance(part, str):
                     evaluation.fail(name, part)
@@ -119,22 +121,18 @@ class Evaluator:
                 evaluation.add(cell.model, cell.procedure, cell.replicates, part)
         return evaluation
 
-    def bands(self, procedures: Mapping[str, Procedure]) -> Iterator[Outcome]:
-        """The bands of these procedures' checks, as each task finishes."""
+    def probes(self, for_bands: Mapping[str, Procedure], for_shapes: Mapping[str, Procedure]) -> Outcomes:
+        """The bands of some procedures' checks, and the shapes of some under the first model, as each task finishes."""
         spec = self.scenario.spec
+        count = self.workers.count
         streams = Streams(spec.seed, range(spec.band_replicates), "bands")
-        blocks = {model: self._block(model, streams) for model in self.scenario.core if procedures}
-        return self.workers.run([BandTask(blocks, some) for some in _shared_out(procedures, self.workers.count)])
+        blocks = {model: self._block(model, streams) for model in self.scenario.core if for_bands}
+        first_model = self.conditioned[next(iter(self.scenario.models))].model
+        band_tasks = [BandTask(blocks, some) for some in _shared_out(for_bands, count)]
+        shape_tasks = [ShapeTask(first_model, some, spec.years) for some in _shared_out(for_shapes, count)]
+        return self.workers.run([*band_tasks, *shape_tasks])
 
-    def shapes(self, procedures: Mapping[str, Procedure]) -> Iterator[Outcome]:
-        """The shapes of these procedures under the first model, as each task finishes."""
-        model = self.conditioned[next(iter(self.scenario.models))].model
-        shared_out = _shared_out(procedures, self.workers.count)
-        return self.workers.run([ShapeTask(model, some, self.scenario.spec.years) for some in shared_out])
-
-    def cells(
-        self, cells: Iterable[Cell], procedures: Mapping[str, Procedure], bands: Mapping[str, Bands]
-    ) -> Iterator[Outcome]:
+    def cells(self, cells: Iterable[Cell], procedures: Mapping[str, Procedure], bands: Mapping[str, Bands]) -> Outcomes:
         """These cells, as each task finishes. Those of one model and range share their futures."""
         groups: dict[Cell, dict[Cell, tuple[Procedure, Bands]]] = defaultdict(dict)
         for cell in cells:

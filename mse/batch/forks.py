@@ -38,9 +38,11 @@ class Forks(Workers):
         super().__init__(count)
         self.progress = progress
 
-    def warming_up(self, tasks: Sequence[Callable[[], object]] = ()) -> contextlib.AbstractContextManager[None]:
+    @contextlib.contextmanager
+    def warming_up(self, tasks: Sequence[Callable[[], object]] = ()) -> Iterator[None]:
         """Copies are warm from the start."""
-        return contextlib.nullcontext() if self._can_fork() else super().warming_up(tasks)
+        with contextlib.nullcontext() if self._can_fork() else super().warming_up(tasks):
+            yield
 
     def _start(self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:
         return self._in_copies(tasks) if self._can_fork() else super()._start(tasks)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,12 @@ from mse.base import limits
 from mse.base.fingerprints import engine_version, fingerprint
 from mse.base.reading import files_read
 from mse.base.saved import atomically
-from mse.batch.evaluator import Cell, Evaluator, bands_in
+from mse.batch.evaluator import Cell, Evaluator, Outcomes, bands_in
 from mse.batch.preparing import prepare, warn_of_slips
 from mse.batch.progress import Progress
 from mse.batch.summaries import YearlyDetail
-from mse.batch.tasks import Outcome
 from mse.batch.workers import Workers
+from mse.management.procedure import Procedure
 from mse.management.watch import Bands
 from mse.store import writer
 from mse.store.folder import RESULTS, set_aside
@@ -84,23 +85,22 @@ class Runner:
         scenario = self.scenario
         banded = [name for name, procedure in self.procedures.items() if procedure.has_bands]
         band_replicates = range(scenario.spec.band_replicates)
-        no_bands = self._name_parts(self.band_parts, banded, list(scenario.core), band_replicates)
-        no_shapes = self._name_parts(self.shape_parts, list(self.procedures), list(scenario.models)[:1], range(1))
-        self.progress.stage("Preparing procedures", len(no_bands) + len(no_shapes))
-        self._save(self.evaluator.bands({name: self.procedures[name] for name in no_bands}), self.band_parts)
-        self._save(self.evaluator.shapes({name: self.procedures[name] for name in no_shapes}), self.shape_parts)
+        for_bands = self._name_parts(self.band_parts, banded, list(scenario.core), band_replicates)
+        for_shapes = self._name_parts(self.shape_parts, list(self.procedures), list(scenario.models)[:1], range(1))
+        self.progress.stage("Preparing procedures", len(for_bands) + len(for_shapes))
+        self._save(self.evaluator.probes(for_bands, for_shapes), {part: part for part in for_bands | for_shapes})
 
     def _name_parts(
         self, parts: dict[str, str], procedures: list[str], models: list[str], replicates: range
-    ) -> list[str]:
-        """Fill in each procedure's part that depends on these models. Returns the procedures whose part is not saved."""
+    ) -> dict[str, Procedure]:
+        """Fill in each procedure's part that depends on these models. Returns the unsaved parts, with their procedures."""
         missing = {}
         for name in procedures:
             key = fingerprint(self.shared_key, [self.model_keys[model] for model in models], self.procedure_keys[name])
             parts[name] = part_name(key, replicates)
             if not self.parts.holds(key, replicates):
-                missing[parts[name]] = name
-        return list(missing.values())
+                missing[parts[name]] = self.procedures[name]
+        return missing
 
     def _simulate(self, bands: Mapping[str, Bands]) -> None:
         scenario, spec = self.scenario, self.scenario.spec
@@ -126,14 +126,15 @@ class Runner:
         outcomes = self.evaluator.cells(missing.values(), self.procedures, bands)
         self._save(outcomes, {cell: part for part, cell in missing.items()})
 
-    def _save(self, outcomes: Iterator[Outcome], part_names: Mapping[Any, str]) -> None:
-        for outcome in outcomes:
-            for name, part in outcome.items():
-                if isinstance(part, str):
-                    self.failed[part_names[name]] = part
-                else:
-                    self.parts.save(part_names[name], part)
-            self.progress.advance(len(outcome))
+    def _save(self, outcomes: Outcomes, part_names: Mapping[Any, str]) -> None:
+        with closing(outcomes):
+            for outcome in outcomes:
+                for name, part in outcome.items():
+                    if isinstance(part, str):
+                        self.failed[part_names[name]] = part
+                    else:
+                        self.parts.save(part_names[name], part)
+                self.progress.advance(len(outcome))
 
     def _write(self, bands: Mapping[str, Bands]) -> None:
         self.progress.stage("Writing results", 1)

@@ -27,6 +27,8 @@ from mse.store.yearly import quantiles
 
 Outcome = dict[Any, Part | str]  # under the caller's name for each procedure: its arrays, or why it failed
 
+_LARGEST_STORED = np.finfo(np.float32).max
+
 
 @dataclass(frozen=True)
 class Block:
@@ -100,9 +102,7 @@ class ShapeTask:
                 with contextlib.suppress(PluginFailure):  # a rule that needs more than indices has no such shape
                     bare = replace(procedure, checks=(), in_season=())
                     limits = replay(bare, record, self.years, futures.last_limit[:, :1], {}).limits[1:].sum(axis=1)
-            is_boundless = (
-                limits > np.finfo(np.float32).max
-            )  # a rule that builds on its last limit may grow without end
+            is_boundless = limits > _LARGEST_STORED  # a rule that builds on its last limit may grow without end
             outcome[name] = {"limits": np.where(is_boundless, np.inf, limits)}
         return outcome
 

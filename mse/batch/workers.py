@@ -8,7 +8,7 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from typing import TypeVar
 
@@ -29,7 +29,7 @@ class Workers:
             raise InputError("the options", "workers", f"{count} workers can do nothing", "Give 1 or more.")
         self.count = count or cpu_count()
 
-    def run(self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:
+    def run(self, tasks: Sequence[Callable[[], T]]) -> Generator[T, None, None]:
         """Each task's result as it finishes."""
         try:
             yield from self._start(tasks) if tasks else ()
