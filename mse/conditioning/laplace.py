@@ -125,7 +125,15 @@ class Marginal:
     ) -> tuple[Array, list[str]]:
         """Independent steps of one sd of all that is uncertain, [step, parameter], and warnings. See `mode.spread`."""
         of_others, warnings = spread(self.others, as_mode(point, hessian), labels, place, ACCEPTABLE)
-        return np.vstack([of_others.T @ point.following, point.axes]), warnings
+        return np.vstack([of_others.T @ point.following, self._symmetric(point.axes)]), warnings
+
+    def _symmetric(self, axes: Array) -> Array:
+        """Turned into the symmetric square root of the effects' covariance, which is unique.
+
+        The axes are eigenvectors of nearly equal eigenvalues, so rounding turns them, and a seed's draws would follow.
+        """
+        left, _, right = np.linalg.svd(axes[:, self.effects.free])
+        return (left @ right).T @ axes
 
     def _gradients(self, points: Array) -> Array:
         return np.array([self.joint.whole(point)[1] for point in points]).reshape(points.shape)

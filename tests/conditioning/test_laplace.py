@@ -52,6 +52,8 @@ def test_there_may_be_no_effects_or_nothing_else(all_are_effects):
     expected = np.exp(2 + best.z[2:])
     np.testing.assert_allclose(expected + best.z[2:], COUNTS, atol=0.2)
     np.testing.assert_allclose(np.sum(steps**2, axis=0)[2:], 1 / (expected + 1), rtol=0.05)
+    if all_are_effects:  # each random number moves its own effect, whichever way rounding has turned the axes
+        np.testing.assert_allclose(steps[:, 2:], np.diag((expected + 1) ** -0.5), atol=1e-4)
 
 
 def test_cohorts_that_no_data_inform_leave_the_stock_as_its_priors_would(toy):
