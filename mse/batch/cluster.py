@@ -40,6 +40,8 @@ class _Checked(Generic[T]):
 
 
 class Cluster(Workers):
+    are_local = False
+
     def __init__(self, client: Any) -> None:
         super().__init__(max(sum(client.nthreads().values()), 2))  # a count of 1 means this process
         self.client = client
@@ -60,7 +62,7 @@ class Cluster(Workers):
             raise RunInterrupted("The scheduler was lost") from error
 
     @contextlib.contextmanager
-    def warming_up(self, tasks: Sequence[Callable[[], object]] = ()) -> Iterator[None]:
+    def starting(self) -> Iterator[None]:
         yield
 
     def _submit(self, task: Callable[[], T]) -> Any:

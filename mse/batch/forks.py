@@ -39,9 +39,9 @@ class Forks(Workers):
         self.progress = progress
 
     @contextlib.contextmanager
-    def warming_up(self, tasks: Sequence[Callable[[], object]] = ()) -> Iterator[None]:
-        """Copies are warm from the start."""
-        with contextlib.nullcontext() if self._can_fork() else super().warming_up(tasks):
+    def starting(self) -> Iterator[None]:
+        """Copies have nothing to load."""
+        with contextlib.nullcontext() if self._can_fork() else super().starting():
             yield
 
     def _start(self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:

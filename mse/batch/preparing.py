@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable
-from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 
 from mse.base.errors import InputError, InputWarning, raise_all
+from mse.batch.fitting import Fitting
 from mse.batch.progress import Progress
 from mse.batch.summaries import YearlyDetail
 from mse.batch.tasks import Block, CellTask
@@ -24,7 +25,7 @@ from mse.study.slips import slips
 from mse.study.slips.procedures import catchabilities_of, catchability_slips
 
 _MOST_TRIAL_YEARS = 50
-_REHEARSED_REPLICATES = range(2)
+_FEW_REPLICATES = range(2)
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class _Doubted(Conditioned):
 def prepare(scenario: Scenario, progress: Progress, workers: Workers | None = None) -> dict[str, Conditioned]:
     """The models that are run and, if any check has a band, the core models too.
 
-    Given `workers`, it warms them up, and tries there whether the users' plug-ins mix replicates.
+    Given `workers`, it shares the fits among them, and tries there whether the users' plug-ins mix replicates.
     """
     entries = scenario.core | scenario.models
     has_bands = any(entry.procedure.has_bands for entry in scenario.procedures.values())
@@ -52,13 +53,15 @@ def prepare(scenario: Scenario, progress: Progress, workers: Workers | None = No
 
     conditioned: dict[str, Conditioned] = {}
     progress.stage("Conditioning models", len(stocks_of))
-    with ExitStack() as meanwhile:
+    every_stock = [stock for stocks in stocks_of.values() for stock in stocks.values()]
+    with Fitting(every_stock, workers or Workers(1)) as fitting:
         for name, stocks in stocks_of.items():
-            conditioned[name] = condition(entries[name].spec, entries[name].document, stocks)
-            check_future(conditioned[name].model, scenario.spec.years, entries[name].document)
+            entry = entries[name]
+            conditioned[name] = fitting.once_fitted(partial(condition, entry.spec, entry.document, stocks))
+            check_future(conditioned[name].model, scenario.spec.years, entry.document)
             progress.advance()
-            if workers is not None and len(conditioned) == 1 < len(stocks_of):
-                meanwhile.enter_context(workers.warming_up(_rehearsal(scenario, conditioned[name].model)))
+            if fitting.is_on_workers and len(conditioned) == 1:
+                _compile_kernels(scenario, conditioned[name].model)
 
     first = next(iter(scenario.models))
     model = conditioned[first].model
@@ -80,12 +83,13 @@ def warn_of_slips(scenario: Scenario) -> None:
     _warn(unread_columns(entry.document for entry in (scenario.core | scenario.models).values()))
 
 
-def _rehearsal(scenario: Scenario, model: OperatingModel) -> list[CellTask]:
-    """A small task that needs the study's kernels, so that a first run compiles them while the other models are fitted."""
+def _compile_kernels(scenario: Scenario, model: OperatingModel) -> None:
+    """By a small run of one built-in procedure. This process is idle while the workers fit, and they need not repeat it."""
     procedures = (entry.procedure for entry in scenario.procedures.values())
     built_in = [procedure for procedure in procedures if all(map(is_built_in, procedure.plugins()))]
-    block = Block(model, Streams(scenario.spec.seed, _REHEARSED_REPLICATES), scenario.spec.years)
-    return [CellTask(block, {"rehearsal": (procedure, {})}, [], YearlyDetail(kept=1)) for procedure in built_in[:1]]
+    if built_in:
+        block = Block(model, Streams(scenario.spec.seed, _FEW_REPLICATES), scenario.spec.years)
+        CellTask(block, {"trial": (built_in[0], {})}, metrics=[], detail=YearlyDetail(kept=1))()
 
 
 def _mixing(scenario: Scenario, model: OperatingModel, workers: Workers) -> list[InputWarning]:

@@ -40,7 +40,7 @@ def run_into(folder: Path, scenario: Scenario, workers: Workers, progress: Progr
         progress.tell(f"Reusing {parts} of {parts} parts from an earlier run.")
         return folder / RESULTS
 
-    with workers.warming_up(), files_read() as data_files:
+    with workers.starting(), files_read() as data_files:
         conditioned = prepare(scenario, progress, workers)
     runner = Runner(folder, Evaluator(scenario, conditioned, workers), progress, kept)
     runner.run()

@@ -24,6 +24,8 @@ _WATCH_SECONDS = 0.1  # between a worker's looks at the main process
 
 
 class Workers:
+    are_local = True  # whether they share this machine's disk
+
     def __init__(self, count: int | None) -> None:
         if count is not None and count < 1:
             raise InputError("the options", "workers", f"{count} workers can do nothing", "Give 1 or more.")
@@ -37,13 +39,13 @@ class Workers:
             raise RunInterrupted("A worker died, perhaps for lack of memory or by a crash in a plug-in") from error
 
     @contextlib.contextmanager
-    def warming_up(self, tasks: Sequence[Callable[[], object]] = ()) -> Iterator[None]:
-        """While the caller does something else, the workers load the package, and compile whatever these tasks need."""
-        started = self._start(tasks or [int] * self.count) if self.count > 1 else ()
+    def starting(self) -> Iterator[None]:
+        """The workers load the package and its kernels while the caller does something else."""
+        started = self._start([int] * self.count)
         try:
             yield
         finally:
-            with contextlib.suppress(Exception):  # the real tasks tell of any fault, and get new workers if need be
+            with contextlib.suppress(BrokenExecutor):  # the next tasks get new workers
                 list(started)
 
     def _start(self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:

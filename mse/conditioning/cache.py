@@ -29,6 +29,9 @@ _may_compute = ContextVar("may_compute", default=True)
 class NotCached(Exception):
     """A fit is needed, under `without_fitting`."""
 
+    def __init__(self, missing: MissingFit) -> None:
+        self.missing = missing
+
 
 @contextlib.contextmanager
 def without_fitting() -> Iterator[None]:
@@ -47,27 +50,42 @@ class Fit:
     warnings: list[str]
 
 
+@dataclass(frozen=True)
+class MissingFit:
+    """An entry that the cache lacks. Any process of this machine can make it."""
+
+    path: Path
+    compute: Callable[[], Fit]
+
+    def make(self) -> Fit:
+        """A cache that cannot be written only costs time."""
+        try:
+            fit = _on_one_thread(self.compute)
+        except ModuleNotFoundError as error:
+            if error.name not in _FITTING_LIBRARIES:
+                raise
+            problem = f"this model needs a fit, and {error.name} is missing"
+            cure = "Install JAX and NumPyro, or copy the cache of fits from a machine that has them."
+            raise InputError("the installation", "", problem, cure) from None
+        notes = np.array(json.dumps([fit.diagnostics, fit.warnings]).encode())
+        with contextlib.suppress(OSError):
+            save_arrays(self.path, {**fit.arrays, "notes": notes})
+        return fit
+
+
 def cache_folder() -> Path:
-    return Path(os.environ.get("MSE_CACHE") or user_cache_path("fishmse", appauthor=False))
+    return Path(os.environ.get("MSE_CACHE") or user_cache_path("fishmse", appauthor=False)).absolute()
 
 
 def cached(inputs: Any, compute: Callable[[], Fit]) -> Fit:
-    """A missing or damaged entry is computed again. A cache that cannot be written only costs time."""
+    """A missing or damaged entry is computed again."""
     path = cache_folder() / f"{fingerprint(inputs, code_version('conditioning', 'population', 'base'))}{ARRAYS}"
     with contextlib.suppress(OSError):
         return _read(path, path.stat().st_mtime_ns)
+    missing = MissingFit(path, compute)
     if not _may_compute.get():
-        raise NotCached
-    try:
-        fit = _on_one_thread(compute)
-    except ModuleNotFoundError as error:
-        if error.name not in _FITTING_LIBRARIES:
-            raise
-        cure = "Install JAX and NumPyro, or copy the cache of fits from a machine that has them."
-        raise InputError("the installation", "", f"this model needs a fit, and {error.name} is missing", cure) from None
-    with contextlib.suppress(OSError):
-        save_arrays(path, {**fit.arrays, "notes": np.array(json.dumps([fit.diagnostics, fit.warnings]).encode())})
-    return fit
+        raise NotCached(missing)
+    return missing.make()
 
 
 def _on_one_thread(compute: Callable[[], Fit]) -> Fit:

@@ -20,7 +20,7 @@ from mse.conditioning.fleets.assembly import fleet_errors, with_fleets
 from mse.conditioning.future import draws_first_cohort, future_deviations
 from mse.conditioning.future_table import read_multipliers
 from mse.conditioning.model_warnings import with_warnings
-from mse.conditioning.past_data import Where
+from mse.conditioning.past_data import Where, check_within_history
 from mse.conditioning.production.conditioner import ProductionConditioner
 from mse.conditioning.rebuild_stock import RebuildConditioner
 from mse.conditioning.reporting import reported_catch
@@ -56,7 +56,9 @@ def conditioners(spec: ModelSpec, document: Document) -> dict[str, Conditioner]:
             fleets = {label: fleet.stocks[name] for label, fleet in spec.fleets.items() if name in fleet.stocks}
             setting = Setting(name, spec.conditioning, spec.sizes, where, fleets, partial(document.place, "fleets"))
             each[name] = _conditioner(stock, setting, spec.future)
-            errors += _history_errors(stock, each[name].past.years, where)
+            errors += _kill_ratio_errors(stock, each[name].past.years, where)
+            if span := stock.reference.years:
+                check_within_history(span[0], span[1], each[name].past.years, where("reference", "years"))
             read_designs(stock, each[name], where)
     errors += fleet_errors(spec, each, document)
     ends = {name: int(conditioner.past.years[-1]) for name, conditioner in each.items()}
@@ -67,14 +69,11 @@ def conditioners(spec: ModelSpec, document: Document) -> dict[str, Conditioner]:
     return each
 
 
-def _history_errors(spec: StockSpec, years: Array, where: Where) -> Iterator[InputError]:
+def _kill_ratio_errors(spec: StockSpec, years: Array, where: Where) -> Iterator[InputError]:
     future = np.array([years[-1] + 1, *(year for year in spec.kill_ratio if year > years[-1])])
     if by_year(spec.kill_ratio, future).min() < 1:
         cure = f"Less cannot be killed than is retained. Give a ratio of 1 or more from {future[0]}."
         yield where("kill_ratio").error("the future kill ratio is under 1", cure)
-    if (span := spec.reference.years) and (span[0] < years[0] or span[1] > years[-1]):
-        cure = f"Choose years from {years[0]} to {years[-1]}."
-        yield where("reference", "years").error("these years are outside the history", cure)
 
 
 def _conditioner(spec: AnyStockSpec, setting: Setting, future: FutureSpec) -> Conditioner:
