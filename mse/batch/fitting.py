@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import warnings
 from collections.abc import Callable, Generator, Sequence
 from functools import partial
 from types import TracebackType
 from typing import TypeVar
+
+from joblib import cpu_count
 
 from mse.base.errors import InputError
 from mse.batch.workers import Workers
@@ -53,7 +56,8 @@ class Fitting:
         missing = _missing_fits(stocks) if workers.are_local and workers.count > 1 else []
         if len(missing) >= _FEWEST_SHARED:
             self.is_on_workers = True
-            yield from workers.run([partial(_fill, fit) for fit in missing])
+            cores_each = max(cpu_count() // min(workers.count, len(missing)), 1)
+            yield from workers.run([partial(_fill, fit, cores_each) for fit in missing])
 
 
 def _missing_fits(stocks: Sequence[Conditioner]) -> list[MissingFit]:
@@ -68,8 +72,11 @@ def _missing_fits(stocks: Sequence[Conditioner]) -> list[MissingFit]:
     return list(missing.values())
 
 
-def _fill(fit: MissingFit) -> bool:
+def _fill(fit: MissingFit, cores: int) -> bool:
     """A fit that fails is left to the main process, so that the same error is told whatever the workers."""
+    os.environ.setdefault(
+        "PJRT_NPROC", str(cores)
+    )  # JAX's threads. With too many, they spend a third of the time waiting
     with contextlib.suppress(InputError):
         fit.make()
     return fit.path.is_file()
