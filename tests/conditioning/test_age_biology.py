@@ -1,5 +1,7 @@
 """What stated and fitted stocks share with imported ones: curves, the time of spawning, mean F and changes."""
 
+import weakref
+
 import jax
 import numpy as np
 import pytest
@@ -122,3 +124,13 @@ def test_weight_recruitment_and_survival_can_change(toy):
     poor = spawning(changes={"x": {"recruitment_factor": 0.5}})
     assert poor[0] == pytest.approx(usual[0]) and (poor[-1] < 0.75 * usual[-1]).all()
     assert spawning(survival_sd=0.1)[1].std(axis=1).all()
+
+
+def test_a_model_is_freed_as_soon_as_it_is_dropped(toy):
+    """The command seldom looks for garbage, and a fit's dropped models would fill the memory."""
+    stock = conditioner(toy.scenario().with_name("om.toml"))
+    model = stock.problem.model(stock.data.priors.initial[None])
+    assert model.history().spawning.all()
+    watched = weakref.ref(model)
+    del model
+    assert watched() is None

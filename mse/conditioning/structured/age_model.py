@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import weakref
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
@@ -96,18 +97,24 @@ class AgeModel(CohortModel):
         self.mature = p["observed.maturity"][..., None] if "maturity" in shape.observed else self.curve(shape.maturity)
         self.b0 = p["recruitment.r0"] * self.xp.sum(self.unfished() * self.fecundity(), axis=-1, keepdims=True)
 
-    @functools.cached_property
+    @property
     def yearly(self) -> AgeModel:
         """With each past year's own biology, so that whatever is observed has a first axis of years."""
-        return self.with_biology(slice(None))
+        return self._with_every_year if self.shape.observed else self
+
+    # A fit makes thousands of models. With no circle of references, each one's arrays are freed as soon as it is dropped.
 
     @functools.cached_property
     def fishery(self) -> PastFishery:
-        return PastFishery(self)
+        return PastFishery(weakref.proxy(self))
 
     @functools.cached_property
     def _course(self) -> AgeHistory:
-        return AgeHistory(self)
+        return AgeHistory(weakref.proxy(self))
+
+    @functools.cached_property
+    def _with_every_year(self) -> AgeModel:
+        return self.with_biology(slice(None))
 
     def curve(self, shape: CurveShape, shift: Any = 0.0, falling: bool = True) -> Array:
         """[..., age, 1] for a curve by age; [..., 1, length] for one by length."""
