@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -52,8 +52,17 @@ def caveats_of(about: Mapping[str, Any]) -> list[str]:
 
 def stated_caveats(about: Mapping[str, Any]) -> list[str]:
     """Those that the authors of the models and of the scenario wrote."""
-    caveats = [*(model["caveat"] for model in about["models"].values()), about.get("caveat")]
-    return [caveat for caveat in dict.fromkeys(caveats) if caveat]
+    return said_once([*(model["caveat"] for model in about["models"].values()), about.get("caveat", "")])
+
+
+def said_once(caveats: Iterable[str]) -> list[str]:
+    """Without repeats. A variant's caveat begins with its parent's, so only the rest of it is kept beside that."""
+    distinct = [caveat for caveat in dict.fromkeys(caveats) if caveat]
+    own_parts = []
+    for caveat in distinct:
+        parents = [other for other in distinct if caveat.startswith(f"{other} ")]
+        own_parts.append(caveat.removeprefix(max(parents, key=len, default="")).strip())
+    return list(dict.fromkeys(own_parts))
 
 
 def deciding_models(about: Mapping[str, Any]) -> dict[str, float]:

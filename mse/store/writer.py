@@ -20,7 +20,7 @@ from mse.store import assessments, fleets
 from mse.store.axes import ALL, ANY_CHECK, FORMAT, FORMAT_VERSION, RATIOS
 from mse.store.metric_values import metric_values
 from mse.store.parts import MIXED_MEASURES, Label, Part, labels_of
-from mse.store.provenance import deciding_models, describe, resolved_inputs, shares_of
+from mse.store.provenance import deciding_models, describe, resolved_inputs, said_once, shares_of
 from mse.store.yearly import POINTS, QUANTILES, first_block, quantiles
 from mse.study.scenario import Scenario
 from mse.version import __version__
@@ -258,7 +258,7 @@ class _Writer:
 
     def _attributes(self) -> None:
         self.about["warnings"] = [_unassessed(check, cells) for check, cells in self.never_assessed.items()]
-        caveats = dict.fromkeys(model["caveat"] for model in self.about["models"].values() if model["caveat"])
+        caveats = said_once(model["caveat"] for model in self.about["models"].values())
         keys = [(cell, parts[0].split("-")[0]) for cell, parts in self.run.cell_parts.items()]
         self.file.attrs.update(
             format=FORMAT,
