@@ -14,7 +14,6 @@ from mse.base.errors import Place
 from mse.simulation.statistics import pooled_quantile
 from mse.store.evaluation import Measured
 from mse.store.provenance import deciding_models, shares_of
-from mse.store.reader import ResultsFile
 
 POOLED = "the core models pooled"  # in place of a model's name
 
@@ -33,7 +32,7 @@ def pooled_values(
         group = list(members)
         if was_pooled_by_run:
             _require_own_weights(measured, criteria)
-            yield from _pooled_by_run(measured, group)[:, columns].astype(float)
+            yield from measured.pooled_metrics(group)[:, columns].astype(float)
         else:
             for by_model in _by_model(measured, criteria, group, columns):
                 yield _pool(by_model, criteria.model_weights, statistic)
@@ -54,13 +53,6 @@ def _pool(by_model: Array, weights: Array, statistic: str) -> Array:
     no_years = np.zeros(1)
     by_measure = by_model.swapaxes(0, 1)[:, :, None]
     return np.array([pooled_quantile(each, weights, no_years, level=0.5) for each in by_measure])
-
-
-def _pooled_by_run(measured: Measured, procedures: list[int]) -> Array:
-    """[procedure, measure, replicate]"""
-    if isinstance(measured, ResultsFile):
-        return measured.read("pooled_metrics", procedures)
-    return np.array([measured.pooled_metrics(procedure) for procedure in procedures])
 
 
 def _require_own_weights(measured: Measured, criteria: Criteria) -> None:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Mapping
-from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
+from mse.batch.pace import Pace, PacedProcedure
 from mse.batch.summaries import YearlyDetail
 from mse.batch.tasks import BandTask, Block, CellTask, Outcome, ShapeTask
 from mse.batch.workers import Workers
@@ -36,34 +36,6 @@ class Cell(NamedTuple):
     procedure: str
     replicates: range
     detail: YearlyDetail | None = None
-
-
-class _Pace:
-    """Follows the years of projections that run one after another, and tells a watcher the share that is done."""
-
-    def __init__(self, watcher: Callable[[float], None], projections: int, years: int, first_year: int) -> None:
-        self._watcher = watcher
-        self._whole = projections * years
-        self._years = years
-        self._first_year = first_year
-        self._finished = 0  # projections
-        self._year = first_year
-
-    def reach(self, year: int) -> None:
-        self._finished += year < self._year
-        self._year = year
-        self._watcher(min((self._finished * self._years + year - self._first_year) / self._whole, 1))
-
-
-@dataclass(frozen=True, kw_only=True)
-class _PacedProcedure(Procedure):
-    """The loop asks a procedure every year whether it decides. This one answers the same, and notes the year."""
-
-    pace: _Pace
-
-    def decides(self, year: int, first_projected: int) -> bool:
-        self.pace.reach(year)
-        return super().decides(year, first_projected)
 
 
 class Evaluator:
@@ -158,8 +130,8 @@ class Evaluator:
         scenario = self.scenario
         cells = len(procedures) * len(scenario.models) * len(blocks_of(scenario.spec.replicates))
         for_bands = len(scenario.core) * sum(procedure.has_bands for procedure in procedures.values())
-        pace = _Pace(self.watcher, cells + for_bands, scenario.spec.years, first_year)
-        return {name: _PacedProcedure(**vars(procedure), pace=pace) for name, procedure in procedures.items()}
+        pace = Pace(self.watcher, cells + for_bands, scenario.spec.years, first_year)
+        return {name: PacedProcedure(**vars(procedure), pace=pace) for name, procedure in procedures.items()}
 
     def _block(self, model: str, streams: Streams) -> Block:
         years = self.scenario.spec.years

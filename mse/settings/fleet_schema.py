@@ -3,26 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from mse.settings.ages_schema import AgesSpec
 from mse.settings.curve_schema import CurveSpec
 from mse.settings.lengths_schema import LengthsSpec
 from mse.settings.parameters import NonNegativeParameter, ShareParameter, fixed
-from mse.settings.schema import Correlation, NonNegative, Numbered, Positive, Schema, Share, Span
+from mse.settings.schema import Correlation, FromEachYear, NonNegative, Positive, Schema, Share, Span
 from mse.settings.table_files import SeriesFile, TableFile
 from mse.settings.unions import NUMBER, NUMBER_OR_BY_STOCK, TABLE
 
 FIRST_QUOTA, LAST_QUOTA = "first_quota", "last_quota"
 
 
-def _from_year_zero(value: Any) -> Any:
-    return {0: value} if isinstance(value, int | float) else value
-
-
-YearlyAmount = Annotated[dict[int, NonNegative], Field(min_length=1), Numbered, BeforeValidator(_from_year_zero)]
+YearlyAmount = Annotated[dict[int, NonNegative], Field(min_length=1), FromEachYear]
 Shares = Annotated[Annotated[Share, NUMBER] | Annotated[dict[str, Share], TABLE], NUMBER_OR_BY_STOCK]
 
 

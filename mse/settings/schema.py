@@ -46,7 +46,8 @@ Span = Annotated[list[int], Field(min_length=2, max_length=2), AfterValidator(_o
 Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
 Range = Annotated[Pair, AfterValidator(_ordered)]
 Numbered = BeforeValidator(_numbered)  # TOML keys are text, but these are years or ages
-Yearly = Annotated[dict[int, Positive], BeforeValidator(_by_year)]  # a number, or values that hold from each year on
+FromEachYear = BeforeValidator(_by_year)  # a number, or values that hold from each year on
+Yearly = Annotated[dict[int, Positive], FromEachYear]
 
 S = TypeVar("S", bound=BaseModel)
 

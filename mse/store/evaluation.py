@@ -34,8 +34,8 @@ class Measured(Protocol):
     def metrics(self, model: int, procedures: slice) -> Array:
         """A copy, [procedure, measure, replicate], with NaN for a failed cell."""
 
-    def pooled_metrics(self, procedure: int) -> Array:
-        """[measure, replicate], pooled over the scenario's deciding models, of which there are several."""
+    def pooled_metrics(self, procedures: list[int]) -> Array:
+        """[procedure, measure, replicate], pooled over the scenario's deciding models, of which there are several."""
 
 
 class Evaluation:
@@ -91,8 +91,9 @@ class Evaluation:
                 row[:] = self._pooled({self.models[model]: 1}, name)
         return values
 
-    def pooled_metrics(self, procedure: int) -> Array:
-        return self._pooled(deciding_models(self.about), self.procedures[procedure])
+    def pooled_metrics(self, procedures: list[int]) -> Array:
+        weights = deciding_models(self.about)
+        return np.array([self._pooled(weights, self.procedures[position]) for position in procedures])
 
     def _pooled(self, weights: dict[str, float], procedure: str) -> Array:
         cells = [self.parts(model, procedure) for model in weights]

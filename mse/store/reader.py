@@ -63,8 +63,8 @@ class ResultsFile:
     def metrics(self, model: int, procedures: slice) -> Array:
         return self.read("metrics", model, procedures)
 
-    def pooled_metrics(self, procedure: int) -> Array:
-        return self.read("pooled_metrics", procedure)
+    def pooled_metrics(self, procedures: list[int]) -> Array:
+        return self.read("pooled_metrics", procedures)
 
     def inputs(self) -> dict[str, Any]:
         with self._open() as file:
