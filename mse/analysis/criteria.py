@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -93,5 +94,7 @@ def _check(option: str, given: Mapping[str, float] | None, known: Mapping[str, A
     for name, value in (given or {}).items():
         if name not in known:
             raise place.error(f"'{name}' is not among the {what}", suggest(name, known))
+        if math.isnan(value) or (math.isinf(value) and option != "thresholds"):
+            raise place.error(f"'{name}' is given {value}", "Give a finite number.")
         if value < 0 and option != "thresholds":
             raise place.error(f"the weight of '{name}' is negative", "Give zero or more.")

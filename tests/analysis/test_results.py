@@ -129,3 +129,9 @@ def test_other_results_are_set_aside_not_overwritten(toy):
     assert mse.Results(out / "earlier" / "1").metrics().equals(table)
     with pytest.raises(mse.InputError, match="replaced"):
         first.replicates()
+
+
+@pytest.mark.parametrize("option", [{"weights": {"mean_catch": np.inf}}, {"thresholds": {"healthy": np.nan}}])
+def test_weights_and_thresholds_must_be_numbers(toy, option):
+    with pytest.raises(mse.InputError, match="finite number"):
+        toy.run().ranking(**option)
