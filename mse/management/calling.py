@@ -52,7 +52,7 @@ class Caller:
             if answer is None:
                 raise TypeError("the function returned nothing")
         except (Exception, SystemExit) as error:
-            raise self.failure(seen, f"raised {describe_error(error)}") from error
+            raise self.failure(seen, f"raised {self.stage.plugin.explain(error)}") from error
         return answer
 
     def failure(self, seen: Observations, what: str) -> PluginFailure:

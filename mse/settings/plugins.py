@@ -17,6 +17,7 @@ from typing import Any
 
 import numpy as np
 
+from mse.base.arrays import Array
 from mse.base.errors import InputError, Place, suggest
 from mse.base.fingerprints import fingerprint
 from mse.settings.library import is_file
@@ -75,12 +76,27 @@ class Plugin:
         parameters = dict(self.parameters)
         for name, value in self.parameters.items():
             if isinstance(value, ByStock):
-                if set(value) != set(stocks):
-                    problem = f"`{name}` is given for {', '.join(value)}, but the stocks are {', '.join(stocks)}"
-                    unknown = [suggest(stock, stocks) for stock in value if stock not in stocks]
-                    raise self.place.error(problem, " ".join([*unknown[:1], "Give one number, or one for each stock."]))
-                parameters[name] = np.array([[value[stock]] for stock in stocks], dtype=float)
+                parameters[name] = self._column(name, value, stocks)
         return functools.partial(self.function, **parameters)
+
+    def explain(self, error: BaseException) -> str:
+        """An error that the function raised, and its likely cause if a count or a list was given by stock."""
+        description = describe_error(error)
+        for name, value in self.parameters.items():
+            if isinstance(value, ByStock) and not all(isinstance(own, float) for own in value.values()):
+                return f"{description}. `{name}` is given by stock, and may need to be one value for all stocks"
+        return description
+
+    def _column(self, name: str, value: ByStock, stocks: Sequence[str]) -> Array:
+        if set(value) != set(stocks):
+            problem = f"`{name}` is given for {', '.join(value)}, but the stocks are {', '.join(stocks)}"
+            unknown = [suggest(stock, stocks) for stock in value if stock not in stocks]
+            raise self.place.error(problem, " ".join([*unknown[:1], "Give one number, or one for each stock."]))
+        try:
+            return np.array([[value[stock]] for stock in stocks], dtype=float)
+        except (TypeError, ValueError):
+            cure = "Give one value for all stocks."
+            raise self.place.error(f"`{name}` is given by stock, and only numbers can be", cure) from None
 
 
 class PluginFailure(Exception):

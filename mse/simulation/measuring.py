@@ -12,7 +12,7 @@ import numpy as np
 
 from mse.base.arrays import Array
 from mse.management.declarations import Function, is_built_in, may_read
-from mse.settings.plugins import Plugin, PluginFailure, describe_error
+from mse.settings.plugins import Plugin, PluginFailure
 from mse.simulation.statistics import Reducer
 from mse.simulation.trajectories import Trajectories
 
@@ -68,7 +68,7 @@ class Metric:
                 answer = self.plugin.bind(run.stocks)(run)
             values = np.asarray(answer, dtype=float)
         except (Exception, SystemExit) as error:
-            raise PluginFailure(f"metric '{self.name}' raised {describe_error(error)}") from error
+            raise PluginFailure(f"metric '{self.name}' raised {self.plugin.explain(error)}") from error
         if self.reducer:
             return values
         if values.shape not in ((stocks, replicates), (replicates,)):

@@ -12,6 +12,8 @@ CASES = [
     ({"scenario": nested("metrics.healthy.point", "top")}, ["study.toml", "metrics.healthy.point", "'lrp'"]),
     ({"scenario": nested("models.weights.omm", 1)}, ["models.weights.omm", "'om'"]),
     ({"scenario": nested("checks.x.function", "ratio")}, ["study.toml", "checks.x", "`below`"]),
+    ({"procedure": nested("rule.mean", {"cod": "geometric", "hake": "arithmetic"})}, ["mp.toml", "only numbers"]),
+    ({"procedure": nested("rule.years", {"cod": 2, "hake": 3})}, ["`years` is given by stock"]),
     ({"stock": nested("growth.lnf", 3)}, ["om.toml", "every_stock.growth.lnf", "Did you mean 'linf'"]),
     ({"stock": {"mortality": -1}}, ["om.toml", "every_stock.mortality", "above 0"]),
     ({"stock": {"mortality": "high"}}, ["om.toml", "every_stock.mortality", "'high'"]),
