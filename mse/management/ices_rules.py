@@ -123,7 +123,7 @@ def index_harvest_rate(
         limit = I × H × multiplier
 
     I is the mean index of the last `years`. H is `harvest_rate`, or else the mean of catch / index over
-    `reference_years` or over the list of `chosen_years`.
+    `reference_years` or over the list of `chosen_years`. A year that lacks a catch or an index does not count.
 
     Example:
         rule = { function = "index_harvest_rate", reference_years = [2015, 2024], multiplier = 0.8 }

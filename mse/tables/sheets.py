@@ -38,6 +38,10 @@ def readings(path: Path, sheet: str | None, encoding: str | None) -> Iterator[tu
     yield " ", _tidied(enumerate(words, 1), path)
 
 
+def is_workbook(path: Path) -> bool:
+    return workbooks.is_workbook(read_bytes(path))
+
+
 def sheet_names(path: Path) -> list[str]:
     """Of the sheets that hold data; none if this is not a workbook."""
     raw = read_bytes(path)

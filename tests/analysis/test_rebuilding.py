@@ -179,3 +179,8 @@ def test_version_3_12_with_and_without_a_sex_ratio_correction(outside, toy):
     )
     corrected = mse.rebuild(toy.write("corrected.dat", text), base_only=True, replicates=5)
     assert (corrected.reference["value"][0], corrected.caveats) == (reference["b0"], [])
+
+
+def test_base_only_is_said_to_have_no_effect_on_a_model(toy):
+    with pytest.warns(UserWarning, match="only a rebuild.dat"):
+        mse.rebuild(toy.scenario().with_name("om.toml"), stock="cod", base_only=True, replicates=5)

@@ -262,3 +262,10 @@ def test_gzip_is_read_within_a_limit(tmp_path, monkeypatch):
 def test_a_broken_report_is_refused(read, edit, expected):
     with pytest.raises(InputError, match=expected):
         read(edit)
+
+
+def test_ages_of_mean_f_that_the_model_lacks_are_remarked_on(read):
+    imported = read(("unweighted_3_7", "unweighted_3_99"))
+    assert imported.f_ages == (3, imported.at_age.ages[-1])
+    assert says(imported, "over ages 3 to 99")
+    assert not says(read(), "mean F")

@@ -1,5 +1,6 @@
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -7,7 +8,9 @@ import pytest
 
 from mse import InputError
 from mse.formats.draws import stacked
+from mse.formats.matrices import Matrix
 from mse.formats.registry import read_assessment
+from mse.formats.taf.landings import split_catch
 from mse.formats.taf.lowestoft import read_lowestoft
 
 YEARS = pd.Index(range(2001, 2008), name="Year")
@@ -154,3 +157,17 @@ def test_assessments_that_differ_are_not_stacked_in_silence(folder):
     assert "different ages" in " ".join(stacked([one, replace(one, f_ages=(1, 3))]).simplified)
     with pytest.raises(InputError, match="in t and kg"):
         stacked([replace(one, unit="t"), replace(one, unit="kg")])
+
+
+def test_landings_that_outweigh_the_catch_are_cut_to_it_with_a_note():
+    years = np.array([2001])
+
+    def matrix(*values):
+        return Matrix(Path("table.csv"), years, np.array([1, 2, 3]), np.array([values], dtype=float))
+
+    matrices = {"numbers": matrix(9, 9, 9), "weight": matrix(1, 2, 3), "catch_weight": matrix(1, 2, 3)}
+    matrices |= {"landed_share": matrix(0.5, 1, 1), "landings_weight": matrix(1, 2.01, 4)}
+    notes = []
+    split_catch(matrices, years, notes)
+    assert matrices["landed_weight"].values.tolist() == [[0.5, 2, 3]]
+    assert notes == ["The landings outweigh the catch in 1 of its cells by year and age, and are cut to it."]

@@ -1,5 +1,6 @@
 """Studies with fleets: what is refused, each kind of stock, and what is stored."""
 
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
@@ -152,3 +153,10 @@ def test_the_mixed_starter_runs(tmp_path):
     assert (
         results.chokes("base", "quotas").query("fleet == 'longline' and limited_by == 'haddock'")["chance"].max() == 0
     )
+
+
+def test_the_stages_of_effort_advice_are_not_said_to_be_in_biomass(toy):
+    procedure = {"limits": "effort", "rule": {"function": "status_quo_effort"}}
+    results = toy.run(procedure=procedure, model={"fleets": {"a": {"stocks": BOTH}}})
+    with h5py.File(results.path) as file:
+        assert "multiple of effort" in file["stage_limit"].attrs["units"]

@@ -8,6 +8,7 @@ import mse
 from mse.base import limits
 from mse.settings.age_files import AgesFile
 from mse.settings.table_files import LengthsFile, SeriesFile
+from mse.tables.table import read_table
 
 CLEAN = "year,catch,survey\n2001,1250.5,3\n2002,80,\n2003,0.25,5\n"
 SAVED = {
@@ -151,3 +152,9 @@ def test_a_file_over_the_limit_is_refused_unread(tmp_path):
         file.truncate(limits.TABLE_BYTES + 10**6)
     with pytest.raises(mse.InputError, match="over the limit of 50 MB"):
         SeriesFile(file=str(tmp_path / "a.csv")).read("catch")
+
+
+def test_a_sheet_that_is_named_for_a_text_file_is_remarked_on(tmp_path):
+    (tmp_path / "data.csv").write_text("year,catch\n2001,5\n", encoding="utf-8")
+    with pytest.warns(UserWarning, match="no sheet 'Catch'"):
+        read_table(tmp_path / "data.csv", sheet="Catch")

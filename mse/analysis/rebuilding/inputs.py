@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from mse.analysis.option_error import option_error
-from mse.base.errors import suggest
+from mse.base.errors import InputWarning, suggest
 from mse.conditioning.conditioned import ConditionedStock
 from mse.conditioning.operating_model import assemble, conditioners
 from mse.conditioning.rebuild_stock import RebuildConditioner
@@ -99,6 +100,9 @@ def _with_one_stock(spec: ModelSpec, name: str, recruitment: str | None, base_on
     if stock.kind == "rebuild":
         changes["recruitment"] = recruitment or stock.recruitment
         changes["base_only"] = base_only or stock.base_only
+    elif base_only:
+        problem = "it has no effect, because only a rebuild.dat has parameter vectors"
+        warnings.warn(InputWarning("the options", "base_only", problem, "Leave it out."), stacklevel=1)
     return spec.model_copy(update={"stocks": {name: stock.model_copy(update=changes)}})
 
 

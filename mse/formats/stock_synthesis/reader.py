@@ -78,6 +78,7 @@ class _Reader:
             causes.append("discards by size become shares at age")
         surveys = SurveyReader(layout, self.stock, self.fleets, pooling, history, self.fecundity, self.notes).read()
         ages = np.array(layout.ages[pooling.first_age :])
+        f_ages = self._f_ages()
         survivors = _survivors(history)
         if pooling.first_age > 0 and len(layout.years) > past:  # these recruits were born in the history
             survivors[:, 0] = self.values["numbers"][past, :, 0]
@@ -92,7 +93,7 @@ class _Reader:
             retained=self.retained[None, :past],
             spawning_sd=self._log_errors("ssb", "spb"),
             recruits_sd=self._log_errors("recr", lag=pooling.first_age),
-            f_ages=self._f_ages(),
+            f_ages=f_ages,
             surveys=surveys,
             fleets=self._future_fleets(),
             benchmarks=benchmarks,
@@ -172,8 +173,14 @@ class _Reader:
         found = basis and re.search(r"for_ages_(?:unweighted_)?(\d+)_(\d+)", basis[1])
         if not found:
             return None
-        first, last = np.clip([int(found[1]), int(found[2])], self.pooling.first_age, self.layout.ages[-1])
-        return int(first), int(last)
+        stated = (int(found[1]), int(found[2]))
+        first, last = np.clip(stated, self.pooling.first_age, self.layout.ages[-1]).tolist()
+        if (first, last) != stated:
+            self.notes.append(
+                f"The source's mean F is over ages {stated[0]} to {stated[1]}. Ours is over {first} to {last}, "
+                "which are the ages that the model has."
+            )
+        return first, last
 
 
 def _one_draw(values: dict[str, Array]) -> dict[str, Array]:

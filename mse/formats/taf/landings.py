@@ -12,6 +12,7 @@ from mse.formats.taf.lowestoft import CATCH_NUMBERS
 
 CATCH_TABLES = (CATCH_NUMBERS, "landings_numbers", "landings_weight", "landed_share")
 _DISCARD_TABLES = ("discards_numbers", "discards_weight")
+_MOST_BY_ROUNDING = 1.05  # landed weight over the weight of the whole catch
 
 
 def split_catch(matrices: dict[str, Matrix], years: Array, notes: list[str]) -> None:
@@ -37,8 +38,12 @@ def split_catch(matrices: dict[str, Matrix], years: Array, notes: list[str]) -> 
         weights = matrices.get("catch_weight", matrices["weight"])
         if np.array_equal(weights.ages, numbers.ages):  # if not, that is reported later
             killed = weights.over(years)
-            landed = np.fmin(_part(share, tables.get("landings_weight", killed)), killed)  # rounding can exceed it
-            matrices["landed_weight"] = replace(weights, years=years, values=landed)
+            landed = _part(share, tables.get("landings_weight", killed))
+            if excesses := np.count_nonzero(landed > _MOST_BY_ROUNDING * killed):
+                notes.append(
+                    f"The landings outweigh the catch in {excesses} of its cells by year and age, and are cut to it."
+                )
+            matrices["landed_weight"] = replace(weights, years=years, values=np.fmin(landed, killed))
 
 
 def _landed_share(tables: dict[str, Array]) -> Array | None:
