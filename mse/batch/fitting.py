@@ -74,9 +74,8 @@ def _missing_fits(stocks: Sequence[Conditioner]) -> list[MissingFit]:
 
 def _fill(fit: MissingFit, cores: int) -> bool:
     """A fit that fails is left to the main process, so that the same error is told whatever the workers."""
-    os.environ.setdefault(
-        "PJRT_NPROC", str(cores)
-    )  # JAX's threads. With too many, they spend a third of the time waiting
+    # JAX's threads. With too many, they spend a third of the time waiting.
+    os.environ.setdefault("PJRT_NPROC", str(cores))
     with contextlib.suppress(InputError):
         fit.make()
     return fit.path.is_file()

@@ -27,9 +27,7 @@ _SLIGHT_SHORTFALL = 1e-9  # as a share of the catch: no more than rounding
 @dataclass(frozen=True)
 class YearlyDetail:
     kept: int  # replicates under this number keep their whole trajectories
-    keeps_raw: bool = (
-        False  # these replicates are only some of the first block, so its quantiles must wait for the rest
-    )
+    keeps_raw: bool = False  # these replicates are only some of the first block, whose quantiles must wait
 
 
 def summarise(

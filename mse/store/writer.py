@@ -109,14 +109,11 @@ class _Writer:
     def write(self) -> None:
         self._axes()
         self._labels()
-        if any(procedure.advises_effort for procedure in self.procedures.values()):
-            for name in ("stage_limit", "stage_trajectories"):
-                self.of_cells[name] = (
-                    self.of_cells[name][0],
-                    f"{self.unit}, or a multiple of effort if that is advised",
-                )
         for name, (axes, units) in self.of_cells.items():
             self._dataset(name, ("operating_model", "procedure", *axes), units=units or self.unit)
+        if any(procedure.advises_effort for procedure in self.procedures.values()):
+            for name in ("stage_limit", "stage_trajectories"):
+                self.file[name].attrs["units"] = f"{self.unit}, or a multiple of effort where that is advised"
         self._dataset("reference_points", ("operating_model", "point", "stock"), units=self.unit)
         for m, model in enumerate(self.models):
             self._cells(m, model)

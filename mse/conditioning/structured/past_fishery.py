@@ -17,9 +17,7 @@ _TRACE = 1e-12  # of fishing by each fleet, so that a year without any still has
 
 class PastFishery:
     vulnerabilities: Any  # a sequence of each year's fishing that kills, for one unit of the stock's rate
-    weights: (
-        Any  # likewise, what each fish killed counts for in the catch. For a pulse, it is times survival until then
-    )
+    weights: Any  # likewise, what each fish killed adds to the catch. For a pulse, it is times survival until then
     rates: Array | None = None  # [year, ..., 1], where they are parameters
 
     def __init__(self, model: Any) -> None:
