@@ -13,7 +13,6 @@ CASES = [
     ({"scenario": nested("models.weights.omm", 1)}, ["models.weights.omm", "'om'"]),
     ({"scenario": nested("checks.x.function", "ratio")}, ["study.toml", "checks.x", "`below`"]),
     ({"procedure": nested("rule.mean", {"cod": "geometric", "hake": "arithmetic"})}, ["mp.toml", "only numbers"]),
-    ({"procedure": nested("rule.years", {"cod": 2, "hake": 3})}, ["`years` is given by stock"]),
     ({"stock": nested("growth.lnf", 3)}, ["om.toml", "every_stock.growth.lnf", "Did you mean 'linf'"]),
     ({"stock": {"mortality": -1}}, ["om.toml", "every_stock.mortality", "above 0"]),
     ({"stock": {"mortality": "high"}}, ["om.toml", "every_stock.mortality", "'high'"]),
@@ -81,3 +80,8 @@ def test_list_shows_what_is_built_in(cli):
     status, printed, _ = cli("list")
     assert status == 0
     assert all(name in printed for name in ("redfish/OM1", "redfish/MP48", "hockey_stick", "small_fish", "below_umsy"))
+
+
+def test_a_check_explains_a_count_that_is_given_by_stock(toy, cli):
+    status, _, errors = cli("check", toy.scenario(procedure=nested("rule.years", {"cod": 2, "hake": 3})))
+    assert status == 2 and "`years` is given by stock" in errors
