@@ -1,32 +1,12 @@
-import os
-import shutil
-
 import pytest
-from browser import settle
+from browser import chromium, settle
 from processes import until
-from selenium.webdriver import ActionChains, Chrome, ChromeOptions, ChromeService, Keys
-
-
-def loopback_chromium():
-    """Headless, and able to reach only this computer."""
-    browser, driver = shutil.which("chromium") or shutil.which("chromium-browser"), shutil.which("chromedriver")
-    if not (browser and driver):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("this test needs chromium and chromedriver")
-    options = ChromeOptions()
-    options.binary_location = browser
-    flags = ["headless", "disable-gpu", "disable-background-networking", "no-proxy-server", "window-size=1280,900"]
-    flags.append("host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        flags.append("no-sandbox")
-    for flag in flags:
-        options.add_argument(f"--{flag}")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    return Chrome(options, ChromeService(driver))
+from selenium.webdriver import ActionChains, Keys
 
 
 @pytest.fixture
 def page(served):
-    with loopback_chromium() as page:
+    with chromium(1280, 900, reaches_loopback=True) as page:
         page.get(served.address)
         answered(page)
         yield page

@@ -1,4 +1,4 @@
-"""Headless Chromium, which can reach no network."""
+"""Headless Chromium, which can reach no other computer."""
 
 import contextlib
 import os
@@ -8,7 +8,7 @@ import pytest
 
 
 @contextlib.contextmanager
-def chromium(width=1366, height=768):
+def chromium(width=1366, height=768, reaches_loopback=False):
     from selenium import webdriver
 
     browser, driver = shutil.which("chromium") or shutil.which("chromium-browser"), shutil.which("chromedriver")
@@ -17,12 +17,14 @@ def chromium(width=1366, height=768):
     options = webdriver.ChromeOptions()
     options.binary_location = browser
     flags = ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking", "disable-sync"]
-    flags += ["disable-component-update", "host-resolver-rules=MAP * ~NOTFOUND", f"window-size={width},{height}"]
+    flags += ["disable-component-update", "no-proxy-server", f"window-size={width},{height}"]
+    flags.append("host-resolver-rules=MAP * ~NOTFOUND" + (", EXCLUDE 127.0.0.1" if reaches_loopback else ""))
     for flag in flags + ["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0):
         options.add_argument(f"--{flag}")
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as page:
-        page.set_network_conditions(offline=True, latency=0, throughput=0)
+        if not reaches_loopback:
+            page.set_network_conditions(offline=True, latency=0, throughput=0)
         yield page
 
 
