@@ -15,7 +15,7 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 
 import mse
-from benchmarks import assessment, fleets, in_process, peers
+from benchmarks import assessment, fleets, in_process, meeting, peers
 from benchmarks.commands import ROOT, Version, quickest
 from benchmarks.made_up import write_assessment
 
@@ -97,7 +97,11 @@ def mixed(now, before, options):
     yield from fleets.fleets()
 
 
-SECTIONS = {section.__name__: section for section in (study, imported, ices, mixed, scaling, plugins, others)}
+def serve(now, before, options):
+    yield from meeting.timings()
+
+
+SECTIONS = {section.__name__: section for section in (study, imported, ices, mixed, scaling, plugins, others, serve)}
 
 
 def main():
