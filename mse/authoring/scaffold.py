@@ -40,6 +40,8 @@ def write_new(folder: Path, files: Mapping[str, bytes]) -> None:
     except OSError as error:
         problem = f"a study cannot be written here ({error.strerror})"
         raise InputError(folder, "", problem, "Choose another folder.") from None
+    with contextlib.suppress(OSError):  # a study of built-in procedures runs without this, but its user will add some
+        (folder / "procedures").mkdir(exist_ok=True)
 
 
 def start(folder: Path, case: str | None) -> Path:

@@ -38,6 +38,7 @@ def test_plain_tables_in_three_shapes_recover_the_curve(table, tmp_path):
             matrix.T.rename_axis(None).to_csv(tmp_path / "folder" / f"{name}.csv", quoting=2)  # as R writes it
     for i, source in enumerate(["long.csv", "book.xlsx", "folder"]):
         result = mse.import_assessment(tmp_path / source, tmp_path / str(i))
+        assert (tmp_path / str(i) / "procedures").is_dir()
         study = mse.load(result.scenario)
         curve = study.internal.models["imported"].spec.stocks["stock"].recruitment
         assert (curve.r0, curve.steepness) == pytest.approx((100, 0.6), 1e-3)
