@@ -110,7 +110,8 @@ McAllister and Duplisea (2011), Tables 15 to 19: the published median and 90% in
 {table(["Stock", "r", "K (kt)", "B2010 / B_MSY", *MIXING], map(posterior_row, STOCKS, POSTERIORS))}
 
 Our 2J3K stock is far more depleted. The posterior there is a narrow ridge, which the paper's importance sampler may have
-missed.
+missed. A run with an R-hat of 1.01 or more, or an ESS of 400 or less, mixed poorly, and its results carry a warning. Chains
+differ between machines, so a run near those bounds can fall on either side.
 
 ## The demographic prior for r (Table 9)
 
@@ -121,7 +122,7 @@ the origin. The reference runs use the published priors.
 
 ## Bayes factors against the reference run (Table 30)
 
-Ours are by bridge sampling, with their Monte Carlo errors. † marks a run whose chains mixed poorly.
+Ours are by bridge sampling, with their Monte Carlo errors. † marks a factor where either run mixed poorly.
 
 {table(["Run", *STOCKS], factors)}
 
