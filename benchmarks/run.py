@@ -2,11 +2,13 @@
 
     python -m benchmarks.run [SECTION ...] [--against COMMIT] [--assessment FILE]
 
-It needs the `dev` extra, a git clone and a quiet machine. Times on different machines or days cannot be compared, but ratios
-within a run can. The first run of each version, which fills its caches, is always made.
+It needs the extras `dev` and `benchmark`, a git clone and a quiet machine. Times on different machines or days cannot be
+compared, but ratios within a run can.
+The first run of each version, which fills its caches, is always made.
 """
 
 import argparse
+import importlib.util
 import os
 import platform
 import tempfile
@@ -112,6 +114,8 @@ def main():
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"there is no section '{unknown.pop()}'")
+    if options.against == FIRST_RELEASE and not importlib.util.find_spec("plotly"):
+        parser.error('the first release needs plotly. Run: pip install -e ".[dev,benchmark]"')
 
     print(
         f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}; against {options.against}\n"
