@@ -4,17 +4,27 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from numba import njit
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+
+from mse.base.fingerprints import code_version
 
 
 class _Cache(FunctionCache):
-    """numba's own, but a damaged entry is compiled again, and a full disk only costs time.
+    """numba's own, but a damaged or outdated entry is compiled again, and a full disk only costs time.
 
     numba does not promise to keep this class. tests/base/test_compiling.py fails if it changes in a way that matters here.
     """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        """numba watches only a kernel's own file, but also compiles in what that imports, which an upgrade may change."""
+        super().__init__(function)
+        own_folder = Path(function.__code__.co_filename).resolve().parent
+        stamp = code_version("base", "population", str(own_folder))
+        self._cache_file = IndexDataCacheFile(self.cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, *arguments: Any) -> Any:
         try:
@@ -30,7 +40,10 @@ class _Cache(FunctionCache):
 
 
 def compiled(function: Callable[..., Any]) -> Any:
-    """A kernel, compiled when it is first called. Its arithmetic keeps its order, so every replicate rounds alike."""
+    """A kernel, compiled when it is first called. Its arithmetic keeps its order, so every replicate rounds alike.
+
+    It may use what is in its own folder, in `base` and in `population`. A change to any of those has it compiled again.
+    """
     kernel: Any = njit(error_model="numpy", nogil=True)(function)
     with contextlib.suppress(RuntimeError):  # with no folder to write to, it is compiled in each run
         kernel._cache = _Cache(function)  # noqa: SLF001 (numba has no public way to set it)

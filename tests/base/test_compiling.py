@@ -33,6 +33,15 @@ def test_compiled_code_is_kept_and_made_again_if_damaged(tmp_path):
     assert hits() == 1, "numba no longer uses the cache that `compiled` gives it"
 
 
+def test_a_kernel_is_compiled_again_when_a_file_that_it_uses_changes(tmp_path):
+    (tmp_path / "kernel.py").write_text("from factor import FACTOR\n" + KERNEL.replace("2", "FACTOR"), encoding="utf-8")
+    command = [sys.executable, "-B", "-c", "from kernel import double; print(double(10))"]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    for factor in (2, 3):
+        (tmp_path / "factor.py").write_text(f"FACTOR = {factor}", encoding="utf-8")
+        assert int(subprocess.check_output(command, env=environment, cwd=tmp_path)) == 10 * factor
+
+
 def test_a_kernel_runs_where_no_cache_can_be_written(monkeypatch):
     def read_only(*arguments, **named):
         raise PermissionError("read-only file system")
