@@ -45,7 +45,8 @@ def compiled(function: Callable[..., Any]) -> Any:
     It may use what is in its own folder, in `base` and in `population`. A change to any of those has it compiled again.
     """
     kernel: Any = njit(error_model="numpy", nogil=True)(function)
-    with contextlib.suppress(RuntimeError):  # with no folder to write to, it is compiled in each run
+    # With no folder to write to, or a numba whose cache has changed, it is compiled in each run.
+    with contextlib.suppress(RuntimeError, AttributeError, TypeError):
         kernel._cache = _Cache(function)  # noqa: SLF001 (numba has no public way to set it)
     return kernel
 
