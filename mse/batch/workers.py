@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import importlib
+import math
 import os
 import signal
 import threading
@@ -15,6 +16,7 @@ from typing import TypeVar
 import numpy as np
 import psutil
 from joblib import Parallel, cpu_count, delayed
+from joblib.externals.loky import process_executor
 
 from mse.base.errors import InputError, RunInterrupted
 from mse.batch.memory import tune_memory
@@ -71,6 +73,8 @@ def follow(parent: int) -> None:
 def _load(parent: int) -> None:
     follow(parent)
     tune_memory()
+    # joblib takes a worker that grows by 300 MB for a leak, and replaces it. A fit grows so, and would be compiled again.
+    process_executor._MAX_MEMORY_LEAK_SIZE = math.inf  # noqa: SLF001 (joblib has no public way to set it)
     importlib.import_module("mse.batch.tasks")
     importlib.import_module("mse.population.kernels").pulse(np.ones(1), np.ones(1), 1.0)
 

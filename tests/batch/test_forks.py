@@ -55,3 +55,20 @@ for _ in Forks(2, Progress()).run([int, lambda: time.sleep(600)]):
 print("left")
 """
     assert printed(code) == ["left"]
+
+
+def test_a_worker_of_joblib_is_kept_when_it_grows_as_a_fit_makes_it():
+    code = """
+from mse.batch.workers import Workers
+
+def grow():
+    if not hasattr(os, "kept"):
+        os.kept = np.ones(45_000_000)
+    time.sleep(1.1)  # joblib looks at the memory once a second
+    return os.getpid()
+
+workers = Workers(2)
+before = set(workers.run([lambda: time.sleep(0.5) or os.getpid()] * 2))
+print(len(before | set(workers.run([grow] * 4))))
+"""
+    assert int(*printed(code)) <= 2
