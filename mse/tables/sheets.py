@@ -5,11 +5,12 @@ from __future__ import annotations
 import csv
 import io
 import re
+import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from mse.base import limits
-from mse.base.errors import InputError
+from mse.base.errors import InputError, InputWarning
 from mse.tables import workbooks
 from mse.tables.cells import tidy
 from mse.tables.text import decode, read_bytes, require_at_most, require_few_words
@@ -28,6 +29,9 @@ def readings(path: Path, sheet: str | None, encoding: str | None) -> Iterator[tu
     if workbooks.is_workbook(raw):
         yield "", _tidied(enumerate(workbooks.sheet_rows(raw, path, sheet), 1), path)
         return
+    if sheet is not None:
+        warning = InputWarning(path, "", f"this is not a workbook, so it has no sheet '{sheet}'", "Remove `sheet`.")
+        warnings.warn(warning, stacklevel=1)
     text = decode(raw, path, encoding)
     for delimiter in _DELIMITERS:
         if delimiter in text:
@@ -36,10 +40,6 @@ def readings(path: Path, sheet: str | None, encoding: str | None) -> Iterator[tu
     require_few_words(text, limits.TABLE_CELLS, path)
     words = ([word.strip('"') for word in _WORD.findall(line)] for line in text.split("\n"))
     yield " ", _tidied(enumerate(words, 1), path)
-
-
-def is_workbook(path: Path) -> bool:
-    return workbooks.is_workbook(read_bytes(path))
 
 
 def sheet_names(path: Path) -> list[str]:

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from mse.base.errors import InputError, InputWarning, raise_all, suggest
 from mse.tables.cells import decimal_mark, fold, is_number, is_year, names_remarks, number, tidy, without_unit
 from mse.tables.layout import from_header, rectangle
-from mse.tables.sheets import Rows, is_workbook, readings, sheet_names
+from mse.tables.sheets import Rows, readings, sheet_names
 
 T = TypeVar("T")
 MOST_ERRORS = 20  # of one kind in one column
@@ -134,9 +134,6 @@ def read_table(
     """The table in a text file or a workbook. Its sheet, encoding and decimal mark are worked out unless given."""
     if sheet is None:
         sheet = _only_sheet(path, key)
-    elif not is_workbook(path):
-        warning = InputWarning(path, "", f"this is not a workbook, so it has no sheet '{sheet}'", "Remove `sheet`.")
-        warnings.warn(warning, stacklevel=1)
     for delimiter, rows in readings(path, sheet, encoding):
         found = from_header(rows, key)
         if found is not None:
