@@ -3,8 +3,7 @@
     python -m benchmarks.run [SECTION ...] [--against COMMIT] [--assessment FILE]
 
 It needs the extras `dev` and `benchmark`, a git clone and a quiet machine. Times on different machines or days cannot be
-compared, but ratios within a run can.
-The first run of each version, which fills its caches, is always made.
+compared, but ratios within a run can. The first run of each version, which fills its caches, is always made.
 """
 
 import argparse

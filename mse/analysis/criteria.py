@@ -91,10 +91,11 @@ class Criteria:
 
 def _check(option: str, given: Mapping[str, float] | None, known: Mapping[str, Any], what: str) -> None:
     place = Place("the options", option)
+    is_weight = option != "thresholds"
     for name, value in (given or {}).items():
         if name not in known:
             raise place.error(f"'{name}' is not among the {what}", suggest(name, known))
-        if math.isnan(value) or (math.isinf(value) and option != "thresholds"):
+        if math.isnan(value) or (is_weight and math.isinf(value)):
             raise place.error(f"'{name}' is given {value}", "Give a finite number.")
-        if value < 0 and option != "thresholds":
+        if is_weight and value < 0:
             raise place.error(f"the weight of '{name}' is negative", "Give zero or more.")

@@ -24,7 +24,7 @@ def require_free(folder: Path, names: Iterable[str]) -> None:
 
 
 def write_new(folder: Path, files: Mapping[str, bytes]) -> None:
-    """All of them or, if any is already there or cannot be written, none."""
+    """All of them or, if any is already there or cannot be written, none. A study also gets a folder for procedures."""
     require_free(folder, files)
     try:
         with contextlib.ExitStack() as undo:

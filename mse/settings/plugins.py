@@ -33,6 +33,11 @@ _ONE_FOR_EACH_REPLICATE = (
 class ByStock(dict[str, float]):
     """A parameter given as a table by stock. The function receives it as an array [stock, 1]."""
 
+    @property
+    def has_counts_or_lists(self) -> bool:
+        """The array holds floats, so a function may not be able to use it in place of those."""
+        return not all(isinstance(own, float) for own in self.values())
+
 
 @dataclass(frozen=True)
 class Source:
@@ -83,7 +88,7 @@ class Plugin:
         """An error that the function raised, and its likely cause if a count or a list was given by stock."""
         description = describe_error(error)
         for name, value in self.parameters.items():
-            if isinstance(value, ByStock) and not all(isinstance(own, float) for own in value.values()):
+            if isinstance(value, ByStock) and value.has_counts_or_lists:
                 return f"{description}. `{name}` is given by stock, and may need to be one value for all stocks"
         return description
 

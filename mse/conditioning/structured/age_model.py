@@ -97,12 +97,13 @@ class AgeModel(CohortModel):
         self.mature = p["observed.maturity"][..., None] if "maturity" in shape.observed else self.curve(shape.maturity)
         self.b0 = p["recruitment.r0"] * self.xp.sum(self.unfished() * self.fecundity(), axis=-1, keepdims=True)
 
+    # A fit makes thousands of models, whose arrays are freed at once only if there is no circle of references. So a model
+    # never caches itself, and its parts hold it weakly.
+
     @property
     def yearly(self) -> AgeModel:
         """With each past year's own biology, so that whatever is observed has a first axis of years."""
         return self._with_every_year if self.shape.observed else self
-
-    # A fit makes thousands of models. With no circle of references, each one's arrays are freed as soon as it is dropped.
 
     @functools.cached_property
     def fishery(self) -> PastFishery:

@@ -78,7 +78,7 @@ class _Reader:
             causes.append("discards by size become shares at age")
         surveys = SurveyReader(layout, self.stock, self.fleets, pooling, history, self.fecundity, self.notes).read()
         ages = np.array(layout.ages[pooling.first_age :])
-        f_ages = self._f_ages()
+        f_ages = self._f_ages()  # before the notes are gathered, since it may add one
         survivors = _survivors(history)
         if pooling.first_age > 0 and len(layout.years) > past:  # these recruits were born in the history
             survivors[:, 0] = self.values["numbers"][past, :, 0]
